@@ -110,7 +110,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("fcnet")
-    if name in ("kernels", "settings"):
+    if name in ("bench", "kernels", "report", "settings", "testing"):
         return import_module(f"fcnet.{name}")
     for module, names in _HOMES.items():
         if name in names.split():
