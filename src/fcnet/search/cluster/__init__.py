@@ -1,0 +1,1 @@
+"""Solves on a Dask cluster. Dask is imported only when one is used."""

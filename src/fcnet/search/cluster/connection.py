@@ -1,0 +1,70 @@
+"""Reach a Dask scheduler, or say quickly why that cannot be done."""
+
+from __future__ import annotations
+
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+from urllib.parse import urlsplit
+
+from fcnet.errors import InputError
+
+_KNOCK_SECONDS = 5.0
+_HANDSHAKE_SECONDS = 10.0
+WORKER_SECONDS = 10.0  # How long a scheduler may be without workers, as they may be starting.
+
+
+@contextmanager
+def connect(address: str) -> Iterator[Any]:
+    """Give a Dask client of the scheduler at ``[tcp://]HOST:PORT``, and close it afterwards.
+
+    Raises
+    ------
+    InputError
+        If Dask is not installed, no scheduler answers there, or it has no workers.
+    """
+    _knock(address)
+    try:
+        from distributed import Client  # noqa: PLC0415 - optional, and slow to import
+    except ImportError:
+        raise InputError(
+            'a scheduler needs Dask. In fcnet\'s folder, run: pip install ".[dask]"'
+        ) from None
+    try:
+        client = Client(address, timeout=_HANDSHAKE_SECONDS, set_as_default=False)
+    except Exception as error:  # What a stranger on that port provokes is of no one type.
+        raise InputError(f"{address} does not answer as a Dask scheduler: {error}") from None
+    with client:
+        threads_of(client)
+        yield client
+
+
+def threads_of(client: Any) -> dict[str, int]:
+    """Return each worker's threads by its address. With no worker, a job would wait for ever."""
+    give_up = time.monotonic() + WORKER_SECONDS
+    while not (threads := client.nthreads()):
+        if time.monotonic() > give_up:
+            address = client.scheduler.address
+            raise InputError(
+                f"the scheduler at {address} has no workers; start one with: dask worker {address}"
+            )
+        time.sleep(0.1)
+    return dict(threads)
+
+
+def _knock(address: str) -> None:
+    """Fail at once if nothing listens. Dask would try again until its time was up."""
+    try:
+        place = urlsplit(address if "://" in address else f"tcp://{address}")
+        host, port = place.hostname, place.port
+    except ValueError:
+        host = port = None
+    if not (host and port):
+        raise InputError(f"a scheduler's address is written tcp://HOST:PORT, not {address!r}")
+    try:
+        socket.create_connection((host, port), _KNOCK_SECONDS).close()
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"no Dask scheduler at {address}: {cause}") from None
