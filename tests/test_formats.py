@@ -28,7 +28,9 @@ def read(folder, name, text, codec="utf-8", **options):
 
 
 def contents(network):
-    return {name: list(value) for name, value in network.__getstate__().items()}
+    return {
+        name: list(value) for name, value in network.__getstate__().items() if value is not None
+    }
 
 
 def test_a_matrix_is_read_row_by_row(tmp_path):

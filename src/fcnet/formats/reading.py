@@ -11,7 +11,16 @@ from fcnet.plugin import registry
 from fcnet.plugin.hookspecs import Format
 
 
-def read(path: PathLike, *, format: str | None = None, encoding: str | None = None) -> Network:
+def read(
+    path: PathLike,
+    *,
+    nodes: PathLike | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    columns: dict[str, str] | None = None,
+    sheets: dict[str, str] | None = None,
+) -> Network:
     """Read a network from a file.
 
     The extension, in any letter case, picks the format. Where it does not, the
@@ -23,6 +32,8 @@ def read(path: PathLike, *, format: str | None = None, encoding: str | None = No
     InputError
         Naming the file, the place in it, and the cause.
     """
+    if nodes or decimal or columns or sheets:
+        raise InputError("this format is not a table")
     chosen: Format | None = registry.installed().find(registry.FORMAT, format) if format else None
     with naming(path):
         text = read_text(path, encoding)

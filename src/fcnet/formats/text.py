@@ -108,19 +108,30 @@ def check_writable(path: PathLike) -> None:
             scratch.unlink()
 
 
-def write_text(path: PathLike, text: str) -> None:
-    """Write a file so that it is either complete or as it was."""
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Give a path to write to, so that the file at `path` ends up complete or as it was."""
     with naming(path):
+        if Path(path).is_dir():
+            raise InputError("it is a folder")
         if _is_special(path):
-            Path(path).write_text(text, encoding="utf-8")
+            yield Path(path)
             return
         target = Path(path).resolve()
         scratch = _scratch_beside(target)
         try:
-            scratch.write_text(text, encoding="utf-8")
+            yield scratch
+            if target.exists():
+                scratch.chmod(target.stat().st_mode)
             scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Write a file so that it is either complete or as it was."""
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
 
 
 def _is_special(path: PathLike) -> bool:

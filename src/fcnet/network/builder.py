@@ -28,7 +28,7 @@ class NetworkBuilder:
 
     def __init__(self) -> None:
         self._index: dict[str, int] = {}
-        self._columns: defaultdict[str, list[Any]] = defaultdict(
+        self._columns: defaultdict[str, Any] = defaultdict(
             list, tail=[], head=[], min_net=[], max_net=[]
         )
 

@@ -1,16 +1,21 @@
 """Turn what callers pass into the read-only columns of a network."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fcnet.arrays import Floats, Ints, plain_number, read_only
 from fcnet.errors import InputError, unknown
 
 FREE, OPEN, CLOSED = 0, 1, -1
 STATES = {"free": FREE, "open": OPEN, "closed": CLOSED}
+
+# Text without a Python object for each entry.
+TEXT = np.dtypes.StringDType()
+Column = NDArray[Any]
 
 
 def _floats(field: str, values: ArrayLike) -> Floats:
@@ -100,4 +105,21 @@ def names(values: Sequence[str] | None, size: int) -> tuple[str, ...]:
         raise InputError(f"names must have {size} entries, not {len(result)}")
     if values is not None and len(set(result)) != size:
         raise InputError(f"two nodes are named {Counter(result).most_common(1)[0][0]!r}")
+    return result
+
+
+def extras(field: str, values: Mapping[str, ArrayLike] | None, size: int) -> dict[str, Column]:
+    """Copy the user's own columns, each as numbers or else as text."""
+    result = {}
+    for heading, cells in (values or {}).items():
+        array = np.asarray(cells)
+        if array.shape != (size,):
+            raise InputError(
+                f"{field}[{heading!r}] must have {size} entries, but its shape is {array.shape}"
+            )
+        try:
+            kept = array.astype(np.float64 if array.dtype.kind in "iuf" else TEXT)
+        except (TypeError, ValueError):
+            raise InputError(f"{field}[{heading!r}] must hold numbers or valid text") from None
+        result[str(heading)] = read_only(kept)
     return result

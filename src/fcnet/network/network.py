@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from fcnet.arrays import Floats, Ints, read_only
 from fcnet.errors import InputError
 from fcnet.network import columns
+from fcnet.network.model import Model
 from fcnet.network.validation import validate
 
 
@@ -22,7 +23,7 @@ class Network:
     The goal is to minimise ``sum(cost * x) + sum(fixed[x > 0])``, plus node
     charges and shortage costs, with ``lower <= x <= capacity`` and every node's
     net outflow between `min_net` and `max_net`. Any argument but `tail`, `head`,
-    `min_net` and `names` may be one value for all.
+    `min_net` and the last four may be one value for all.
 
     Parameters
     ----------
@@ -47,6 +48,12 @@ class Network:
         The price of a unit of unmet demand. Infinite where demand must be met.
     names
         One distinct name for each node. By default a node is named by its index.
+    arc_extras, node_extras
+        The user's own columns by heading, which the search ignores and the
+        solution table repeats. Each is held as text, or as numbers with NaN for a gap.
+    model
+        Set when the network was read from MPS or LP: it maps a flow to the
+        model's columns.
 
     Raises
     ------
@@ -70,6 +77,9 @@ class Network:
     shortage_cost: Floats
     node_state: Ints
     names: tuple[str, ...]
+    arc_extras: Mapping[str, columns.Column]
+    node_extras: Mapping[str, columns.Column]
+    model: Model | None
 
     def __init__(
         self,
@@ -90,6 +100,9 @@ class Network:
         shortage_cost: ArrayLike = np.inf,
         node_state: ArrayLike = 0,
         names: Sequence[str] | None = None,
+        arc_extras: Mapping[str, ArrayLike] | None = None,
+        node_extras: Mapping[str, ArrayLike] | None = None,
+        model: Model | None = None,
     ) -> None:
         nodes = columns.length("min_net", min_net)
         arcs = columns.length("tail", tail)
@@ -110,6 +123,9 @@ class Network:
             shortage_cost=columns.numbers("shortage_cost", shortage_cost, nodes),
             node_state=columns.states("node_state", node_state, nodes),
             names=columns.names(names, nodes),
+            arc_extras=columns.extras("arc_extras", arc_extras, arcs),
+            node_extras=columns.extras("node_extras", node_extras, nodes),
+            model=model,
         )
         validate(self)
 
@@ -186,10 +202,15 @@ class Network:
         return f"<Network: {self.num_nodes} nodes, {self.num_arcs} arcs, {kind}>"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Pickling hands arrays back writeable.
-        for name, value in state.items():
-            frozen = read_only(value) if isinstance(value, np.ndarray) else value
-            object.__setattr__(self, name, frozen)
+        for name, value in {"arc_extras": {}, "node_extras": {}, "model": None, **state}.items():
+            object.__setattr__(self, name, _frozen(value))
 
     def __getstate__(self) -> dict[str, Any]:
         return attrs.asdict(self, recurse=False)
+
+
+def _frozen(value: Any) -> Any:
+    """Protect the arrays that pickling hands back writeable."""
+    if isinstance(value, dict):
+        return {key: _frozen(item) for key, item in value.items()}
+    return read_only(value) if isinstance(value, np.ndarray) else value
