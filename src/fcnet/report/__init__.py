@@ -1,0 +1,1 @@
+"""Show a solve: progress in a terminal, an HTML page, and plots."""
