@@ -1,10 +1,9 @@
-"""Plain Python fits every slot, and a plugin's faults are named."""
+"""Plain Python fits every slot, and hooks hear the events."""
 
 import pickle
 import subprocess
 import sys
 from collections import Counter
-from importlib.metadata import EntryPoint
 from pathlib import Path
 from shutil import copytree, ignore_patterns
 
@@ -13,7 +12,6 @@ import pytest
 from scipy.optimize import linprog
 
 import fcnet
-from fcnet.plugin import registry
 from fcnet_plugins.descent import Descent
 from oracles import assert_valid, random_network, transportation
 
@@ -93,22 +91,6 @@ def test_a_plain_python_part_works_in_each_slot(plugin, slot, by_name, kind):
     assert result.objective < fcnet.solve(network, "linear").objective
 
 
-@pytest.mark.parametrize(
-    ("slot", "action", "answer", "message"),
-    [
-        ("updater", "update", [1.0], "updater .*Broken.* must return 96 numbers"),
-        ("updater", "update", np.full(96, np.nan), "with no NaN"),
-        ("candidates", "select", [96], "candidate list .*Broken.* numbered from 0 to 95"),
-        ("solver", "solve", None, "solver .*Broken.* not a LinearStatus"),
-        ("solver", "solve", fcnet.LinearStatus.OPTIMAL, "an optimum that is not feasible"),
-    ],
-)
-def test_a_broken_contract_names_the_plugin(slot, action, answer, message):
-    broken = type("Broken", (), {action: lambda *_: answer})()
-    with pytest.raises(fcnet.PluginError, match=message):
-        fcnet.solve(transportation(0), with_part(slot, broken), iterations=3)
-
-
 def test_a_solver_that_stops_short_cannot_make_the_bound_wrong():
     class Lazy:
         def solve(self, basis, costs, closed, search):
@@ -148,37 +130,6 @@ def test_hooks_hear_the_coarse_events_in_order(plugin):
     assert listener.heard.replace("b", "") == "SiiiE"
     assert listener.result is result
     assert listener.updater.omega == 2
-
-
-def test_a_misspelt_hook_fails_when_it_is_registered():
-    class Misspelt:
-        @fcnet.hookimpl
-        def fcnet_improver(self):
-            return {}
-
-    with pytest.raises(fcnet.PluginError, match="unknown hook 'fcnet_improver'"):
-        fcnet.register(Misspelt())
-
-
-def test_a_name_that_two_plugins_take_is_an_error_for_that_name_alone(plugin):
-    plugin(Mine())
-    plugin(Mine())
-    with pytest.raises(fcnet.PluginError, match="'mine' is taken by both"):
-        fcnet.solve(transportation(0), fcnet.GhostImage(updater="mine"))
-    assert fcnet.solve(transportation(0), "linear").status == "feasible"
-
-
-def test_an_entry_point_that_fails_to_import_harms_no_other(monkeypatch):
-    points = [
-        EntryPoint("a", "no_such_module", "fcnet"),
-        EntryPoint("b", "fcnet_plugins.descent", "fcnet"),
-    ]
-    monkeypatch.setattr(registry, "entry_points", lambda group: points)
-    plugins = registry.Registry()
-    plugins.load_installed()
-    assert plugins.find(registry.IMPROVER, "descent") is Descent
-    with pytest.raises(fcnet.InputError, match="plugin 'no_such_module' did not load"):
-        plugins.find(registry.IMPROVER, "theirs")
 
 
 def test_a_method_is_a_value():

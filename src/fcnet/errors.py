@@ -2,10 +2,22 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import Any
 
 
 class FcnetError(Exception):
-    """The base of every error below. Its message is written for the user."""
+    """The base of every error below. Its message is written for the user.
+
+    Attributes
+    ----------
+    result
+        If the error ended a search, the `Result` with the best solution so far.
+    culprit
+        If a plugin is at fault, how the message names it.
+    """
+
+    result: Any = None
+    culprit: str | None = None
 
 
 class InputError(FcnetError, ValueError):
@@ -22,7 +34,7 @@ class InputError(FcnetError, ValueError):
 
 
 class PluginError(FcnetError):
-    """A plugin could not be loaded, or broke its contract."""
+    """A plugin could not be loaded, raised, or broke its contract."""
 
 
 class NumericalError(FcnetError):

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import textwrap
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fcnet.cli import output
+from fcnet.errors import PluginError
+
+if TYPE_CHECKING:
+    from fcnet.plugin.registry import Entry, Registry, Slot
 
 
 def command() -> None:
@@ -17,27 +21,51 @@ def command() -> None:
         for slot in (*registry.PART_SLOTS, registry.FORMAT):
             print(f"{slot.noun.capitalize()}s")
             for entry in plugins.entries(slot):
-                is_format = slot is registry.FORMAT
-                details = " ".join(entry.value.extensions) if is_format else _settings(entry.value)
-                print(f"  {entry.name:<18} {entry.package or entry.plugin}")
-                for line in textwrap.wrap(details, 90, break_on_hyphens=False):
-                    print(f"      {line}")
+                _show(entry.name, entry.package or entry.plugin, _details(plugins, slot, entry))
+        if listeners := plugins.listeners():
+            print("Listeners")
+        for plugin, hooks in listeners.items():
+            _show(plugin, plugins.package_of(plugin), [" ".join(hooks)])
+        if plugins.failures:
+            print("Not loaded")
+        for plugin, cause in plugins.failures.items():
+            _show(plugin, plugins.package_of(plugin), [cause])
 
 
-def _settings(factory: Any) -> str:
-    from fcnet.plugin.parts import settings_of
+def _show(name: str, package: str, details: list[str]) -> None:
+    print(f"  {name:<18} {package}".rstrip())
+    for detail in details:
+        for line in textwrap.wrap(detail, 90, break_on_hyphens=False, break_long_words=False):
+            print(f"      {line}")
 
+
+def _details(plugins: Registry, slot: Slot, entry: Entry) -> list[str]:
+    from fcnet.plugin import faults, parts, registry
+
+    details = []
     try:
-        settings = settings_of(factory())
+        if slot is registry.FORMAT:
+            details.append(" ".join(entry.value.extensions))
+        else:
+            settings = parts.settings_of(parts.build(slot, entry))
+            details.append(" ".join(f"{key}={_spelt(value)}" for key, value in settings.items()))
+        plugins.entry(slot, entry.name)
     except Exception as error:  # One broken plugin must not hide the others.
-        return f"cannot be built: {type(error).__name__}: {error}"
-    return " ".join(f"{key}={_spelt(value)}" for key, value in settings.items())
+        details.append(
+            f"error: {error if isinstance(error, PluginError) else faults.summarise(error)}"
+        )
+    return details
 
 
 def _spelt(value: Any) -> str:
-    """Write a value as --set takes it."""
+    """Write a value as --set takes it, and a part by its name."""
+    from fcnet.plugin import parts, registry
+
     if isinstance(value, tuple | list):
         return ",".join(map(_spelt, value))
     if isinstance(value, bool | None):
         return str(value).lower()
-    return str(value) if isinstance(value, str | int | float) else type(value).__name__
+    if isinstance(value, str | int | float):
+        return str(value)
+    slots = [slot for slot in registry.PART_SLOTS if hasattr(value, slot.action)]
+    return parts.name_of(slots[0], value) if slots else type(value).__name__

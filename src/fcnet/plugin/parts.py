@@ -5,6 +5,7 @@ A field of an attrs class holds parts if its name ends in one of the words below
 
 from __future__ import annotations
 
+import contextlib
 import inspect
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
@@ -12,8 +13,8 @@ from typing import Any
 import attrs
 
 from fcnet.errors import InputError, unknown
-from fcnet.plugin import registry
-from fcnet.plugin.registry import Slot
+from fcnet.plugin import faults, registry
+from fcnet.plugin.registry import Entry, Slot
 
 _SLOT_WORDS = {
     "solver": registry.SOLVER,
@@ -25,15 +26,56 @@ _SLOT_WORDS = {
 }
 
 
-def resolve(slot: Slot, part: Any) -> Any:
-    """Return a part, made from its name if need be, with every name inside it resolved too."""
+def resolve(slot: Slot, part: Any, *, by_default: bool = False) -> Any:
+    """Return a part, made from its name if need be, with every name inside it resolved too.
+
+    `by_default` says that the name was not the user's choice; see `Registry.entry`.
+    """
     if isinstance(part, str):
-        part = registry.installed().find(slot, part)()
+        entry = registry.installed().entry(slot, part, by_default=by_default)
+        part, by_default = build(slot, entry), True
     if isinstance(part, type):
         raise InputError(f"the {slot.noun} must be an object: write {part.__name__}()")
     if not callable(getattr(part, slot.action, None)):
         raise InputError(f"{part!r} is no {slot.noun}: it has no method {slot.action}()")
-    return _map_children(part, lambda child_slot, _field, child: resolve(child_slot, child))
+
+    def resolve_child(child_slot: Slot, field: str, child: Any) -> Any:
+        return resolve(child_slot, child, by_default=by_default or _is_default(part, field))
+
+    return _map_children(part, resolve_child)
+
+
+def build(slot: Slot, entry: Entry) -> Any:
+    """Return what an entry's factory makes with its default settings."""
+    if not callable(entry.value):
+        raise faults.fault(entry.describe(slot), "is handed over as an object, not as its class")
+    try:
+        part = entry.value()
+    except Exception as error:
+        deed = f"cannot be built: {faults.summarise(error)}"
+        raise faults.fault(entry.describe(slot), deed) from error
+    if isinstance(part, type) or not callable(getattr(part, slot.action, None)):
+        raise faults.fault(entry.describe(slot), f"makes no object with a method {slot.action}()")
+    return part
+
+
+def describe(slot: Slot, part: Any) -> str:
+    """Name a part for an error: by its registered name and its plugin, or else by its class."""
+    entries = registry.installed().entries(slot)
+    if isinstance(part, str):
+        matches = [entry for entry in entries if entry.name == part]
+    else:
+        matches = [entry for entry in entries if entry.value is type(part)]
+        matches = matches or [entry for entry in entries if _makes(entry, part)]
+    if len(matches) == 1:
+        return matches[0].describe(slot)
+    return f"{slot.noun} {part if isinstance(part, str) else type(part).__name__!r}"
+
+
+def describe_with_children(slot: Slot, part: Any) -> str:
+    """Name a part, and the parts that it holds, when any of them may be at fault."""
+    held = [describe(kind, each) for kind, _, value in _children(part) for each in _each(value)]
+    return " or its ".join([describe(slot, part), *held])
 
 
 def name_of(slot: Slot, part: Any) -> str:
@@ -51,13 +93,18 @@ def settings_of(part: Any) -> dict[str, Any]:
     return {name: getattr(part, name) for name in parameters if hasattr(part, name)}
 
 
+def part_names(method: Any) -> set[str]:
+    """Return what `configure` takes as PART for a method."""
+    return _aliases(method).union(*_part_names(resolve(registry.METHOD, method)))
+
+
 def configure(method: Any, changes: Mapping[str, Any]) -> Any:
     """Return a resolved method with each ``PART.KEY`` in `changes` set, in order.
 
     PART is ``method``, the method's name, the registered name of one of its parts,
     or the name of the field that holds a part.
     """
-    aliases = {"method", method if isinstance(method, str) else name_of(registry.METHOD, method)}
+    aliases = _aliases(method)
     method = resolve(registry.METHOD, method)
     for path, value in changes.items():
         target, dot, key = path.rpartition(".")
@@ -76,6 +123,21 @@ def configure(method: Any, changes: Mapping[str, Any]) -> Any:
         except (ValueError, TypeError) as error:
             raise InputError(f"setting {path}: {error}") from None
     return method
+
+
+def _aliases(method: Any) -> set[str]:
+    return {"method", method if isinstance(method, str) else name_of(registry.METHOD, method)}
+
+
+def _is_default(part: Any, field: str) -> bool:
+    default = next(each.default for each in attrs.fields(type(part)) if each.alias == field)
+    return _each(settings_of(part)[field]) == _each(default)
+
+
+def _makes(entry: Entry, part: Any) -> bool:
+    with contextlib.suppress(Exception):
+        return not isinstance(entry.value, type) and type(entry.value()) is type(part)
+    return False
 
 
 def _children(part: Any) -> Iterator[tuple[Slot, str, Any]]:

@@ -12,8 +12,10 @@ import attrs
 import pluggy
 
 from fcnet.errors import InputError, PluginError, unknown
-from fcnet.plugin import hookspecs
+from fcnet.plugin import faults, hookspecs
 
+_OWN_PACKAGE = "fcnet"
+_EVENT_HOOKS = "fcnet_start", "fcnet_new_best", "fcnet_iteration", "fcnet_end"
 _log = logging.getLogger("fcnet")
 
 
@@ -44,6 +46,15 @@ class Entry:
     plugin: str
     package: str
 
+    @property
+    def origin(self) -> str:
+        """Where it comes from, for a message."""
+        return f"plugin {self.plugin!r}" + (f" of package {self.package}" if self.package else "")
+
+    def describe(self, slot: Slot) -> str:
+        """Name it for a message."""
+        return f"{slot.noun} {self.name!r} ({self.origin})"
+
 
 class Registry:
     """A set of plugins. One that is broken, or takes a name twice, harms no other."""
@@ -52,17 +63,20 @@ class Registry:
         self._manager = pluggy.PluginManager("fcnet")
         self._manager.add_hookspecs(hookspecs)
         self._packages: dict[str, str] = {}
+        self._overruled: set[tuple[Slot, str]] = set()
         self.hook = self._manager.hook
         self.failures: dict[str, str] = {}
 
     def load_installed(self) -> None:
         """Register every plugin in the `fcnet` entry-point group."""
         for point in entry_points(group="fcnet"):
+            package = point.dist.name if point.dist else ""
             try:
                 plugin = point.load()
                 if not self._manager.is_registered(plugin):
-                    self.add(plugin, point.value, point.dist.name if point.dist else "")
-            except Exception as error:
+                    self.add(plugin, point.value, package)
+            except (Exception, SystemExit) as error:  # A script may exit when it is imported.
+                self._packages.setdefault(point.value, package)
                 self._fail(point.value, error)
 
     def add(self, plugin: object, name: str | None = None, package: str = "") -> None:
@@ -83,16 +97,19 @@ class Registry:
         """Forget a plugin."""
         if not self._manager.is_registered(plugin):
             raise PluginError(f"plugin {plugin!r} is not registered")
+        self.failures.pop(str(self._manager.get_name(plugin)), None)
         self._manager.unregister(plugin)
+
+    def package_of(self, plugin: str) -> str:
+        """Return the package that installed a plugin, or nothing if it was registered by hand."""
+        return self._packages.get(plugin, "")
 
     def entries(self, slot: Slot) -> list[Entry]:
         """Return all that plugins hand over for a slot, sorted by name."""
         found = []
         for hook in getattr(self.hook, slot.hook).get_hookimpls():
             try:
-                offered = hook.function()
-                if not isinstance(offered, Mapping):
-                    raise TypeError(f"{slot.hook} must return a dict, not {offered!r}")
+                offered = _checked(slot, hook.function())
             except Exception as error:
                 self._fail(hook.plugin_name, error)
                 continue
@@ -102,22 +119,56 @@ class Registry:
             ]
         return sorted(found, key=lambda entry: entry.name)
 
+    def listeners(self) -> dict[str, list[str]]:
+        """Return the event hooks of each plugin that has any."""
+        found: dict[str, list[str]] = {}
+        for name in _EVENT_HOOKS:
+            for hook in getattr(self.hook, name).get_hookimpls():
+                found.setdefault(hook.plugin_name, []).append(name)
+        return found
+
     def find(self, slot: Slot, name: str) -> Any:
         """Return what was handed over under a name."""
+        return self.entry(slot, name).value
+
+    def entry(self, slot: Slot, name: str, *, by_default: bool = False) -> Entry:
+        """Return the entry of a name, which only one plugin may have taken.
+
+        A name that is used `by_default` was not the user's choice. If it is one of
+        fcnet's own it keeps that meaning, or one plugin could break every method.
+        """
         entries = self.entries(slot)
         matches = [entry for entry in entries if entry.name == name]
-        if len(matches) > 1:
-            rivals = " and ".join(repr(entry.plugin) for entry in matches)
-            raise PluginError(f"the {slot.noun} name {name!r} is taken by both {rivals}")
         if not matches:
-            broken = "".join(f" (plugin {each!r} did not load)" for each in self.failures)
+            broken = "".join(
+                f"; plugin {plugin!r} did not load: {why}" for plugin, why in self.failures.items()
+            )
             raise InputError(unknown(slot.noun, name, [entry.name for entry in entries]) + broken)
-        return matches[0].value
+        if len(matches) == 1:
+            return matches[0]
+        rivals = " and ".join(entry.origin for entry in matches)
+        clash = faults.fault(f"the {slot.noun} name {name!r}", f"is taken by both {rivals}")
+        own = [entry for entry in matches if entry.package == _OWN_PACKAGE]
+        if not (by_default and own):
+            raise clash
+        if (slot, name) not in self._overruled:
+            self._overruled.add((slot, name))
+            _log.warning("%s; as a default, it means fcnet's own", clash)
+        return own[0]
 
-    def _fail(self, plugin: str, error: Exception) -> None:
+    def _fail(self, plugin: str, error: BaseException) -> None:
         if plugin not in self.failures:
-            self.failures[plugin] = f"{type(error).__name__}: {error}"
+            self.failures[plugin] = faults.summarise(error)
             _log.warning("plugin %r did not load: %s", plugin, self.failures[plugin])
+
+
+def _checked(slot: Slot, offered: object) -> Mapping[Any, Any]:
+    if not isinstance(offered, Mapping):
+        raise TypeError(f"{slot.hook} must return a dict, not {offered!r}")
+    for name, value in offered.items():
+        if slot is FORMAT and not isinstance(value, hookspecs.Format):
+            raise TypeError(f"{slot.hook} must give a Format for {name!r}, not {value!r}")
+    return offered
 
 
 @functools.cache

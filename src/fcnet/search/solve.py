@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from fcnet.arrays import Floats, read_only
 from fcnet.basis.basis import Basis
-from fcnet.errors import InputError, NumericalError
+from fcnet.errors import FcnetError, InputError, NumericalError
 from fcnet.network import columns
 from fcnet.network.check import check
 from fcnet.network.network import Network
@@ -22,6 +22,7 @@ from fcnet.plugin import parts, registry
 from fcnet.plugin.events import Event
 from fcnet.plugin.interfaces import LinearStatus, Method
 from fcnet.search.clock import Clock
+from fcnet.search.guarded import Guarded
 from fcnet.search.result import Result, Status
 from fcnet.search.stop import (
     PROOF_GAP,
@@ -37,8 +38,6 @@ from fcnet.search.team import Findings, Incumbent, Team
 from fcnet.search.threads import catching_interrupts, run_workers
 from fcnet.search.worker import Worker
 from fcnet.settings import number, whole
-
-DEFAULT_SECONDS = 10.0
 
 
 @attrs.frozen
@@ -105,7 +104,8 @@ def solve(
     InputError
         If an argument, a name or the start is wrong.
     PluginError
-        If a plugin breaks its contract.
+        If a plugin raises or breaks its contract. The error names it, and its
+        `result` holds the best solution so far.
     NumericalError
         If the data span so wide a range that no solution passes the check.
     """
@@ -116,24 +116,29 @@ def solve(
     rules = _Arguments(time_limit, iterations, gap, target, seed, workers).rules()
     name = method if isinstance(method, str) else parts.name_of(registry.METHOD, method)
     loop = parts.resolve(registry.METHOD, method)
-    solver = parts.resolve(registry.SOLVER, getattr(loop, "solver", "simplex"))
+    solver = parts.resolve(registry.SOLVER, getattr(loop, "solver", "simplex"), by_default=True)
+    guarded = Guarded(loop, method if isinstance(method, str) else None)
     size = int(workers) if getattr(loop, "parallel", False) else 1
 
     clock = Clock()
     given = _checked_start(network, start)
     reduction = Reduction(network)
-    rule = _with_budget([*rules, stop] if stop else rules, loop, reduction)
+    rule = _with_budget([*rules, stop] if stop else rules, guarded, reduction)
     team = Team(size, rule.deadline == math.inf, clock, callback)
     crew = [Worker(reduction, solver, rule, team, worker, int(seed)) for worker in range(size)]
     team.announce("start", network=network, method=loop)
     with clock.sparing_numba(), catching_interrupts(team):
         try:
-            reason = _run(loop, reduction, team, crew, given)
+            reason = _run(guarded, reduction, team, crew, given)
         except KeyboardInterrupt:
             reason = "interrupted"
+        except FcnetError as error:
+            team.fail(error)
     team.trade()
 
+    reason = "error" if team.failure else reason
     status, found = _status(reason, team.findings), team.findings
+    is_cut_short = reason in ("interrupted", "error")
     incumbent = found.incumbent if status in ("optimal", "feasible") else None
     bound = min(found.bound, found.objective)
     result = Result(
@@ -141,7 +146,7 @@ def solve(
         objective=incumbent.objective if incumbent else None,
         lower_bound=bound if math.isfinite(bound) else None,
         flow=incumbent.flow if incumbent else None,
-        stop_reason="optimal" if status == "optimal" and reason != "interrupted" else reason,
+        stop_reason="optimal" if status == "optimal" and not is_cut_short else reason,
         seconds=clock.seconds(),
         iterations=max(team.iterations),
         method=name,
@@ -151,6 +156,10 @@ def solve(
         history=tuple(team.history),
     )
     team.announce("end", result=result)
+    if isinstance(team.failure, FcnetError):
+        team.failure.result = result
+    if team.failure:
+        raise team.failure
     return result
 
 
@@ -171,13 +180,12 @@ def _checked_start(network: Network, start: Result | ArrayLike | None) -> Incumb
     return Incumbent(verdict.objective, flow)
 
 
-def _with_budget(rules: list[StopRule], method: Method, reduction: Reduction) -> StopRule:
+def _with_budget(rules: list[StopRule], method: Guarded, reduction: Reduction) -> StopRule:
     outset = Progress(
         iterations=0, stalled=0, objective=math.inf, lower_bound=-math.inf, clock=float
     )
     if all(rule.spent(outset) is None for rule in rules):
-        own = getattr(method, "default_stop", None)
-        rules = [*rules, own(reduction.problem) if own else TimeLimit(DEFAULT_SECONDS)]
+        rules = [*rules, method.default_stop(reduction.problem)]
     return functools.reduce(operator.or_, rules)
 
 

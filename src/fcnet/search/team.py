@@ -18,8 +18,7 @@ import attrs
 
 from fcnet.arrays import Floats
 from fcnet.basis.basis import Snapshot
-from fcnet.plugin import registry
-from fcnet.plugin.events import Event, EventKind
+from fcnet.plugin.events import Event, EventKind, Listeners
 from fcnet.search.clock import Clock
 
 ITERATIONS_PER_ROUND = 4
@@ -71,8 +70,9 @@ class Team:
         self.iterations = [0] * size
         self.history: list[Event] = []
         self.stop_reason: str | None = None
+        self.failure: Exception | None = None  # What the solve raises in the end.
         self._callback = callback
-        self._hook = registry.installed().hook
+        self._listeners = Listeners()
         self._lock = threading.RLock()
         self._outboxes: list[list[Any]] = [[] for _ in range(size)]
         self._resignations: dict[int, str] = {}
@@ -120,7 +120,7 @@ class Team:
         self.iterations[worker] = completed
         if self.lockstep and completed % ITERATIONS_PER_ROUND == 0:
             self._meet()
-        if worker == 0 and (self._callback or self._hook.fcnet_iteration.get_hookimpls()):
+        if worker == 0 and (self._callback or self._listeners.want("iteration")):
             self.announce("iteration")
 
     def resign(self, worker: int, reason: str) -> None:
@@ -140,6 +140,12 @@ class Team:
         self.halt(reason)
         self._barrier.abort()
 
+    def fail(self, error: Exception) -> None:
+        """Stop every worker because of an error. The first one is the cause of any others."""
+        with self._lock:
+            self.failure = self.failure or error
+        self.abort("error")
+
     def announce(self, kind: EventKind, **details: Any) -> None:
         """Tell the history, the hooks and the callback."""
         with self._lock:
@@ -155,10 +161,18 @@ class Team:
             )
             if kind in ("new_best", "new_bound"):
                 self.history.append(attrs.evolve(event, flow=None))
-            if kind != "new_bound":
-                getattr(self._hook, f"fcnet_{kind}")(event=event, **details)
+            self._listeners.tell(event, **details)
+            self._call_back(event)
+
+    def _call_back(self, event: Event) -> None:
+        try:
             if self._callback:
                 self._callback(event)
+        except Exception as error:
+            # Raised here, the caller's own error would be blamed on the part that is running.
+            # This may be the barrier's action, which must not abort the barrier.
+            self.failure, self._callback = self.failure or error, None
+            self.halt("error")
 
     def _deliver(self, sender: int, item: object) -> None:
         for worker, inbox in enumerate(self.inboxes):

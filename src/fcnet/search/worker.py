@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -11,10 +12,10 @@ import numpy as np
 
 from fcnet.arrays import Bools, Floats, Ints, read_only
 from fcnet.basis.basis import Basis, Snapshot
-from fcnet.errors import FcnetError, InputError, PluginError
+from fcnet.errors import FcnetError, InputError
 from fcnet.network.check import check
 from fcnet.network.reduction import Reduction
-from fcnet.plugin import parts, registry
+from fcnet.plugin import faults, parts, registry
 from fcnet.plugin.context import Search
 from fcnet.plugin.interfaces import (
     Block,
@@ -58,6 +59,7 @@ class Worker(Search):
         self._nothing_closed = read_only(np.zeros(self.problem.num_arcs, dtype=bool))
         self._in_iteration = False
         self._stalled, self._last_objective = 0, math.inf
+        self.left_unsolved = False  # Whether the solver last ended short of a feasible flow.
 
     def next_iteration(self) -> bool:
         if self._in_iteration:
@@ -75,6 +77,10 @@ class Worker(Search):
         self._team.resign(self.worker, reason)
         return reason
 
+    def fail(self, error: Exception) -> None:
+        """End the solve, which will raise `error` once it has its result."""
+        self._team.fail(error)
+
     def stop_reason(self) -> str | None:
         """Return why the solve should end now, if it should."""
         view = self._view
@@ -84,7 +90,11 @@ class Worker(Search):
             return "time_limit" if self.seconds_left <= 0 else None
         if relative_gap(view.objective, view.bound) <= PROOF_GAP:
             return "optimal"
-        return self._rule.reason(self._progress())
+        try:
+            return self._rule.reason(self._progress())
+        except Exception as error:
+            self.fail(faults.blame(f"stop rule {self._rule!r}", error))
+            return self._team.stop_reason
 
     @property
     def stopped(self) -> bool:
@@ -167,44 +177,73 @@ class Worker(Search):
             raise InputError(f"costs and closed must have {self.problem.num_arcs} entries each")
         if not np.isfinite(costs).all():
             raise InputError("costs must be finite; to bar an arc, mark it in closed")
-        # One array type for all callers, or kernels would be compiled once for each.
-        answer = self._solver.solve(basis, read_only(costs), read_only(closed), self)
-        if answer not in _STATUSES:
-            raise PluginError(f"solver {self._solver!r} returned {answer!r}, not a LinearStatus")
-        if answer == LinearStatus.OPTIMAL and not basis.is_feasible:
-            raise PluginError(f"solver {self._solver!r} reported an optimum that is not feasible")
+        solver, was_feasible = self._solver, basis.is_feasible
+        try:
+            # One array type for all callers, or kernels would be compiled once for each.
+            answer = solver.solve(basis, read_only(costs), read_only(closed), self)
+        except Exception as error:
+            raise _blame(registry.SOLVER, solver, error)  # noqa: B904 - it has its cause
+        if not (isinstance(answer, str) and answer in _STATUSES):
+            raise _fault(registry.SOLVER, solver, f"returned {answer!r}, not a LinearStatus")
+        self.left_unsolved = not basis.is_feasible
+        if self.left_unsolved and answer == LinearStatus.OPTIMAL:
+            raise _fault(registry.SOLVER, solver, "reported an optimum that is not feasible")
+        if self.left_unsolved and was_feasible and is_abandoned(basis):
+            raise _fault(registry.SOLVER, solver, "left an infeasible flow")
+        if answer == LinearStatus.INFEASIBLE and not (self.left_unsolved or closed.any()):
+            raise _fault(registry.SOLVER, solver, "reported INFEASIBLE at a feasible flow")
         return LinearStatus(answer)
 
     def update(self, updater: ParamUpdater | str, seen: Observation) -> Floats:
-        v = np.asarray(self._part(registry.UPDATER, updater).update(seen, self), dtype=np.float64)
-        if v.shape != (self.problem.num_arcs,) or np.isnan(v).any():
-            arcs = self.problem.num_arcs
-            raise PluginError(f"updater {updater!r} must return {arcs} numbers, with no NaN")
-        return v
+        part = self._part(registry.UPDATER, updater)
+        try:
+            answer = part.update(seen, self)
+        except Exception as error:
+            raise _blame(registry.UPDATER, part, error)  # noqa: B904
+        with contextlib.suppress(TypeError, ValueError):
+            v = np.asarray(answer, dtype=np.float64)
+            if v.shape == (self.problem.num_arcs,) and not np.isnan(v).any():
+                return v
+        arcs = self.problem.num_arcs
+        raise _fault(registry.UPDATER, part, f"must return {arcs} numbers, with no NaN")
 
     def improve(self, improver: Improver | str, basis: Basis) -> None:
+        part, was_feasible = self._part(registry.IMPROVER, improver), basis.is_feasible
         before = None if self.problem.is_integral else basis.snapshot()
-        self._part(registry.IMPROVER, improver).improve(basis, self)
+        try:
+            part.improve(basis, self)
+        except Exception as error:
+            raise _blame(registry.IMPROVER, part, error)  # noqa: B904
+        if was_feasible and is_abandoned(basis):
+            raise _left_infeasible(part)
         # With extreme gains, rounding can carry a long walk out of the feasible flows.
         if before and not (basis.settle() and basis.is_feasible):
             basis.restore(before)
+        self.refusal = None
         self.offer(basis)
+        if self.refusal and self.problem.is_integral:  # Whole flows leave rounding no excuse.
+            raise _left_infeasible(part, f": {self.refusal}")
 
     def select(
         self, candidates: CandidateList | str, basis: Basis, below: float
     ) -> tuple[Ints, int]:
-        answer = self._part(registry.CANDIDATE_LIST, candidates).select(basis, below, self)
+        part = self._part(registry.CANDIDATE_LIST, candidates)
+        try:
+            answer = part.select(basis, below, self)
+        except Exception as error:
+            raise _blame(registry.CANDIDATE_LIST, part, error)  # noqa: B904
         arcs, pivots = answer if isinstance(answer, Block) else (answer, 1)
         try:
             return basis.arc_indices(arcs), int(pivots) if pivots > 1 else 1
-        except InputError as error:
-            raise PluginError(f"candidate list {candidates!r}: {error}") from None
+        except (TypeError, ValueError, OverflowError) as error:
+            deed = f"returned a wrong block: {error}"
+            raise _fault(registry.CANDIDATE_LIST, part, deed) from None
 
     def _part(self, slot: registry.Slot, part: Any) -> Any:
         if not isinstance(part, str):
             return part
         if (slot, part) not in self._named:
-            self._named[slot, part] = parts.resolve(slot, part)
+            self._named[slot, part] = parts.resolve(slot, part, by_default=True)
         return self._named[slot, part]
 
     def _is_better(self, basis: Basis) -> bool:
@@ -219,3 +258,22 @@ class Worker(Search):
             lower_bound=self._view.bound,
             clock=self._team.clock.seconds,
         )
+
+
+def is_abandoned(basis: Basis) -> bool:
+    """Say whether a basis is infeasible in a way that rounding cannot explain."""
+    return not basis.is_feasible and (basis.problem.is_integral or not basis.flow.any())
+
+
+def _blame(slot: registry.Slot, part: Any, error: Exception) -> FcnetError:
+    return faults.blame(parts.describe(slot, part), error)
+
+
+def _fault(slot: registry.Slot, part: Any, deed: str) -> FcnetError:
+    return faults.fault(parts.describe(slot, part), deed)
+
+
+def _left_infeasible(improver: Improver, detail: str = "") -> FcnetError:
+    # Its candidate list had the basis too, and `select` is too hot to look after each call.
+    culprit = parts.describe_with_children(registry.IMPROVER, improver)
+    return faults.fault(culprit, f"left an infeasible flow{detail}")
