@@ -245,7 +245,7 @@ def test_an_error_in_one_worker_ends_them_all(failing):
             while search.next_iteration():
                 assert (search.worker, search.iteration) != (failing, 6), "on purpose"
 
-    with pytest.raises(AssertionError, match="on purpose"):
+    with pytest.raises(fcnet.PluginError, match="on purpose"):
         fcnet.solve(transportation(0), Faulty(), workers=2, iterations=10**12)
 
 

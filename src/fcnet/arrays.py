@@ -19,6 +19,16 @@ def read_only(array: NDArray[_Scalar]) -> NDArray[_Scalar]:
     return view
 
 
+def compact(column: NDArray[_Scalar]) -> NDArray[_Scalar]:
+    """Return just the one value of a column that repeats it, to broadcast as the column does."""
+    return column[:1] if column.strides == (0,) else column
+
+
+def positions(mask: Bools, size: int) -> Ints:
+    """Return where a mask is true. It may be `compact`, standing for `size` entries."""
+    return np.flatnonzero(mask) if len(mask) == size else np.arange(size if mask[0] else 0)
+
+
 def sum_by(index: Ints, values: Floats, size: int) -> Floats:
     """Add up `values` into `size` bins."""
     return np.bincount(index, weights=values, minlength=size).astype(np.float64, copy=False)

@@ -74,7 +74,7 @@ class Annealing:
         seconds = search.seconds_left
         cooling = self.end_temperature / self.start_temperature
         done, excess, position = 0, 0.0, 0.0
-        walk.begin(basis.handle)
+        basis.remember()
         while position < 1 and not search.stopped:
             source.prepare(draws, search)
             made, excess = walk.walk(

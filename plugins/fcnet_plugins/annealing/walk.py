@@ -24,12 +24,6 @@ _ALLOWANCES = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
 @kernel
-def begin(handle: Handle) -> None:
-    """Mark the starting solution as the best so far."""
-    kernels.remember(handle)
-
-
-@kernel
 def fill_table(accepted: NDArray[np.float32], fading: float, offset: float, table: Ints) -> None:
     """Give each arc places by the fourth root of its acceptances, and let those fade."""
     total = 0.0

@@ -5,10 +5,14 @@ priced at a penalty. Once it is empty and out of the basis it costs infinity, wh
 keeps it out for good.
 """
 
+from typing import Any
+
 import numpy as np
 
 from fcnet import kernels
 from fcnet.kernels import Bools, Floats, Handle, Ints, helper, inline, kernel
+from fcnet_plugins.simplex import shortlist
+from fcnet_plugins.simplex.shortlist import Shortlist
 
 OPTIMAL, UNBOUNDED, PAUSED = range(3)
 
@@ -17,8 +21,14 @@ NOISE = 0  # The share of the largest potential below which a reduced cost is ro
 LARGEST = 1  # The largest number that has gone into the potentials.
 CURSOR = 2  # Where block pricing goes on.
 STREAK = 3  # Degenerate pivots in a row.
-STALE = 4  # Pivots since the potentials were computed afresh.
-TALLY_SIZE = 5
+STALE = 4  # Pivots since the potentials were computed afresh; infinite if they never were.
+LISTED = 5  # The length of the shortlist.
+NEXT_PASS = 6  # The count of work at which the shortlist is filled again.
+TALLY_SIZE = 7
+
+_STEPS_PER_SLICE = 2_000_000
+_STEPS_PER_ARC = 5  # Between two passes.
+_BLOCK_FACTOR = 2.0
 
 
 @kernel
@@ -87,12 +97,6 @@ def refresh(handle: Handle, prices: Floats, potentials: Floats, tally: Floats) -
 
 
 @inline
-def _slope(handle: Handle, prices: Floats, potentials: Floats, arc: int) -> float:
-    """Return the cost of a unit of the move that an arc can make. Negative is a saving."""
-    return kernels.direction(handle, arc) * kernels.reduced_cost(handle, prices, potentials, arc)
-
-
-@helper
 def _enter(
     handle: Handle,
     arc: int,
@@ -101,8 +105,11 @@ def _enter(
     limits: Floats,
     potentials: Floats,
     tally: Floats,
-) -> bool:
-    """Pivot on an arc. Return False if fresh potentials show that nothing limits its saving."""
+) -> int:
+    """Pivot on an arc, and return the one that is non-basic in its place.
+
+    The result is -1 if fresh potentials show that nothing limits the saving.
+    """
     # Other pivot rules leave trees that are not strongly feasible, and those can cycle.
     # Breaking ties at random escapes from any cycle.
     shuffle = int(tally[STREAK]) if tally[STREAK] > 5 * len(potentials) + 50 else 0
@@ -110,7 +117,7 @@ def _enter(
     if step == np.inf:
         was_stale = tally[STALE] > 0
         _refresh(handle, prices, potentials, tally)
-        return bool(was_stale)
+        return arc if was_stale else -1
     if leaving < len(closed) and closed[leaving] and kernels.flow(handle, leaving) == 0:
         prices[leaving] = np.inf
     tally[LARGEST] = max(tally[LARGEST], size)
@@ -118,26 +125,7 @@ def _enter(
     tally[STALE] += 1
     if tally[STALE] > len(potentials) + 100:
         _refresh(handle, prices, potentials, tally)
-    return True
-
-
-@inline
-def _price_blocks(
-    handle: Handle, prices: Floats, potentials: Floats, tally: Floats, arcs: int, block: int
-) -> tuple[int, int]:
-    """Return the best arc of the first block that has a saving, or -1, and the arcs scanned."""
-    best, best_slope = -1, -tally[NOISE] * tally[LARGEST]
-    start, scanned = int(tally[CURSOR]), 0
-    while best < 0 and scanned < arcs:
-        end = min(start + block, arcs)
-        for arc in range(start, end):
-            slope = _slope(handle, prices, potentials, arc)
-            if slope < best_slope:
-                best, best_slope = arc, slope
-        scanned += end - start
-        start = end if end < arcs else 0
-    tally[CURSOR] = start
-    return best, scanned
+    return leaving
 
 
 @kernel
@@ -148,24 +136,49 @@ def pivot_by_blocks(
     limits: Floats,
     potentials: Floats,
     tally: Floats,
-    block: int,
-    budget: int,
+    list_arrays: tuple[Any, ...],
+    block_size: int,
+    is_rough: bool,
 ) -> int:
-    """Pivot with block pricing until the optimum, or until `budget` steps are spent."""
-    _refresh(handle, prices, potentials, tally)
-    last_step = kernels.work(handle) + budget
-    while kernels.work(handle) < last_step:
-        arc, scanned = _price_blocks(handle, prices, potentials, tally, len(closed), block)
-        kernels.add_work(handle, scanned // 2)
-        if arc >= 0:
-            if not _enter(handle, arc, closed, prices, limits, potentials, tally):
-                return UNBOUNDED
-            continue
-        # The verdict stands unless numbers that have since left made the tolerance coarse.
-        coarse = tally[LARGEST]
+    """Pivot with block pricing until the optimum, or until a slice of work is done.
+
+    If it `is_rough`, the optimum over the present list will do.
+    """
+    listed = Shortlist(*list_arrays)
+    arcs, last_step = len(closed), kernels.work(handle) + _STEPS_PER_SLICE
+    count, cursor = int(tally[LISTED]), int(tally[CURSOR])
+    if tally[STALE] == np.inf:
         _refresh(handle, prices, potentials, tally)
-        if coarse <= 16 * tally[LARGEST]:
+    while kernels.work(handle) < last_step:
+        is_fresh = kernels.work(handle) >= tally[NEXT_PASS]
+        if is_fresh:
+            count = shortlist.fill(handle, prices, potentials, arcs, 4 * tally[LARGEST], listed)
+            cursor = 0
+            tally[LISTED], tally[NEXT_PASS] = count, kernels.work(handle) + _STEPS_PER_ARC * arcs
+        entry, noise = -1, tally[NOISE] * tally[LARGEST]
+        if count:
+            block = block_size or max(int(_BLOCK_FACTOR * np.sqrt(count)), shortlist.LANES)
+            entry, cursor = shortlist.best_entry(
+                handle, listed, potentials, count, cursor, block, noise
+            )
+        tally[CURSOR] = cursor
+        if entry >= 0:
+            leaving = _enter(handle, listed.arcs[entry], closed, prices, limits, potentials, tally)
+            if leaving < 0:
+                return UNBOUNDED
+            shortlist.put(
+                handle, listed, entry, leaving, prices[leaving] if leaving < arcs else np.inf
+            )
+        elif is_rough:
             return OPTIMAL
+        elif is_fresh:
+            # The verdict stands unless numbers that have since left made the tolerance coarse.
+            coarse = tally[LARGEST]
+            _refresh(handle, prices, potentials, tally)
+            if coarse <= 16 * tally[LARGEST]:
+                return OPTIMAL
+        if entry < 0:
+            tally[NEXT_PASS] = 0
     return PAUSED
 
 
@@ -182,8 +195,8 @@ def pivot_among(
     """Pivot on each of `arcs` that still has a saving when its turn comes."""
     outcome = OPTIMAL
     for arc in arcs:
-        if _slope(handle, prices, potentials, arc) < -tally[NOISE] * tally[LARGEST]:
+        if shortlist.slope(handle, prices, potentials, arc) < -tally[NOISE] * tally[LARGEST]:
             outcome = PAUSED
-            if not _enter(handle, arc, closed, prices, limits, potentials, tally):
+            if _enter(handle, arc, closed, prices, limits, potentials, tally) < 0:
                 return UNBOUNDED
     return outcome

@@ -11,10 +11,11 @@ from fcnet import Basis, LinearStatus, Problem, Search
 from fcnet.kernels import Bools, Floats
 from fcnet.settings import choice, whole
 from fcnet_plugins.simplex import pivoting
-from fcnet_plugins.simplex.pivoting import LARGEST, NOISE, STREAK
+from fcnet_plugins.simplex.pivoting import LARGEST, NEXT_PASS, NOISE, STALE, STREAK
+from fcnet_plugins.simplex.shortlist import new_shortlist
 
 _NOISE = 1e-13
-_STEPS_PER_SLICE = 2_000_000
+_FIRST_PRICE, _PRICE_GROWTH = 0.1, 3.0  # Of the artificial arcs, beside the median cost.
 _PROHIBITIVE = 1e4  # An empty arc this much dearer than all used arcs blurs their prices.
 
 
@@ -27,11 +28,28 @@ class _Workspace:
         self.potentials = np.empty(problem.num_nodes + 1)
         self.tally = np.zeros(pivoting.TALLY_SIZE)
         self.arrays = self.prices, self.limits, self.potentials, self.tally
+        self.listed = tuple(new_shortlist(problem))  # numba takes a plain tuple faster.
+        self._arcs = problem.num_arcs
         # Reduced costs multiply the potentials, and their rounding, by the multipliers.
         self.noise = _NOISE
         if not problem.is_pure:
             largest = max(np.abs(problem.gain).max(), np.abs(problem.tail_multiplier).max())
             self.noise *= min(max(largest, 1.0), 1e3)
+
+    def start_phase(
+        self, basis: Basis, costs: Floats, closed: Bools, weight: float, penalty: float
+    ) -> None:
+        """Price the arcs at `weight` times their costs, and flow on barred arcs at `penalty`."""
+        capacity, tally = basis.problem.capacity, self.tally
+        pivoting.start_phase(
+            basis.handle, costs, closed, capacity, weight, penalty, self.prices, self.limits
+        )
+        tally[NOISE], tally[STREAK], tally[STALE], tally[NEXT_PASS] = self.noise, 0, np.inf, 0
+
+    def price_artificials(self, price: float) -> None:
+        """Change the penalty of the artificial arcs. The shortlist holds none, so it stays."""
+        self.prices[self._arcs :] = price
+        self.tally[STALE] = np.inf
 
 
 @attrs.frozen(kw_only=True)
@@ -41,11 +59,11 @@ class NetworkSimplex:
     Parameters
     ----------
     pricing
-        ``block`` scans a block of arcs in compiled code, and pivots on its best.
+        ``block`` scans a shortlist of arcs in compiled code, a block for each pivot.
         ``numpy`` prices all arcs at once through the sparse incidence matrix, and
         pivots on a block of the best while they still save something.
     block_size
-        The arcs in a block. By default, the square root of the number of arcs.
+        The arcs in a block. By default, it grows with the square root of their number.
     """
 
     pricing: str = attrs.field(default="block", validator=choice("block", "numpy"))
@@ -54,12 +72,14 @@ class NetworkSimplex:
     def solve(self, basis: Basis, costs: Floats, closed: Bools, search: Search) -> LinearStatus:
         """Move the basis to the optimum of `costs`."""
         nodes = basis.problem.num_nodes
+        space = search.memory(self, lambda: _Workspace(basis.problem))
         if pivoting.must_drain(basis.handle, closed, nodes):
-            status = self._drain(basis, costs, closed, search)
+            status = self._drain(basis, costs, closed, space, search)
             if status is not LinearStatus.OPTIMAL:
                 return status
         while True:
-            status = self._phase(basis, costs, closed, 1.0, 0.0, search)
+            space.start_phase(basis, costs, closed, 1.0, 0.0)
+            status = self._pivot(basis, closed, space, search)
             used, idle = pivoting.dearest_basic(basis.handle, costs, closed, nodes)
             if idle and not used:
                 used = np.abs(costs[costs != 0]).min()
@@ -70,39 +90,55 @@ class NetworkSimplex:
             closed = closed | ((costs >= 1e-3 * idle) & (basis.flow == 0))
             closed.flags.writeable = False
 
-    def _drain(self, basis: Basis, costs: Floats, closed: Bools, search: Search) -> LinearStatus:
+    def _drain(
+        self, basis: Basis, costs: Floats, closed: Bools, space: _Workspace, search: Search
+    ) -> LinearStatus:
         """Empty the closed and the artificial arcs."""
         # A penalty above any path's cost reaches feasibility and nearly the optimum at
         # once. Gains can outweigh any penalty, so only a phase without costs is proof.
         nodes = basis.problem.num_nodes
-        penalty = (np.abs(costs).max(initial=0.0) or 1.0) * (nodes + 1)
-        for phase in (1.0, penalty), (0.0, 1.0):
-            status = self._phase(basis, costs, closed, *phase, search)
-            if status is LinearStatus.STOPPED:
-                return status
+        penalty = (max(costs.max(initial=0.0), -costs.min(initial=0.0)) or 1.0) * (nodes + 1)
+        for weight, price in (1.0, penalty), (0.0, 1.0):
+            space.start_phase(basis, costs, closed, weight, price)
+            if weight and not basis.is_feasible and self.pricing == "block":
+                self._ramp_up(basis, costs, closed, penalty, space, search)
+                if not pivoting.must_drain(basis.handle, closed, nodes):
+                    return LinearStatus.OPTIMAL
+            if self._pivot(basis, closed, space, search) is LinearStatus.STOPPED:
+                return LinearStatus.STOPPED
             if not pivoting.must_drain(basis.handle, closed, nodes):
                 return LinearStatus.OPTIMAL
         return LinearStatus.INFEASIBLE
 
-    def _phase(
+    def _ramp_up(
         self,
         basis: Basis,
         costs: Floats,
         closed: Bools,
-        weight: float,
         penalty: float,
+        space: _Workspace,
         search: Search,
+    ) -> None:
+        """Raise the artificial arcs' price to `penalty` in stages, or until they are empty.
+
+        The short routes are then laid first, and the potentials never have far to jump.
+        """
+        sample = np.abs(costs[:: len(costs) // 101 + 1])
+        median = np.sort(sample)[len(sample) // 2] if len(sample) else 0.0
+        price = max(_FIRST_PRICE * median, 1e-9 * penalty) if median else penalty
+        while price < penalty and not basis.is_feasible:
+            space.price_artificials(price)
+            if self._pivot(basis, closed, space, search, is_rough=True) is LinearStatus.STOPPED:
+                break
+            price *= _PRICE_GROWTH
+        space.price_artificials(penalty)
+
+    def _pivot(
+        self, basis: Basis, closed: Bools, space: _Workspace, search: Search, is_rough: bool = False
     ) -> LinearStatus:
-        problem = basis.problem
-        space = search.memory(self, lambda: _Workspace(problem))
-        pivoting.start_phase(
-            basis.handle, costs, closed, problem.capacity, weight, penalty, *space.arrays[:2]
-        )
-        space.tally[NOISE], space.tally[STREAK] = space.noise, 0
-        run = self._run_blocks if self.pricing == "block" else self._run_numpy
-        patience = 200 * (problem.num_arcs + problem.num_nodes)
-        first_pivot = basis.pivots
-        while (outcome := run(basis, closed, space, search)) == pivoting.PAUSED:
+        """Pivot to the optimum of the phase that has been started."""
+        patience, first_pivot = 200 * len(space.prices), basis.pivots
+        while (outcome := self._slice(basis, closed, space, search, is_rough)) == pivoting.PAUSED:
             if search.stopped:
                 return LinearStatus.STOPPED
             if basis.pivots - first_pivot > patience:
@@ -110,27 +146,25 @@ class NetworkSimplex:
                 # that keeps widening must come to exceed it.
                 first_pivot = basis.pivots
                 space.tally[NOISE] *= 10
-        if not problem.is_integral:
+        if not basis.problem.is_integral:
             basis.settle()
         return LinearStatus.OPTIMAL if outcome == pivoting.OPTIMAL else LinearStatus.UNBOUNDED
 
-    def _block(self, arcs: int) -> int:
-        return min(self.block_size or max(math.isqrt(arcs), 10), max(arcs, 1))
-
-    def _run_blocks(self, basis: Basis, closed: Bools, space: _Workspace, search: Search) -> int:
-        budget = _STEPS_PER_SLICE + 20 * len(space.potentials)
-        block = self._block(len(closed))
-        return pivoting.pivot_by_blocks(basis.handle, closed, *space.arrays, block, budget)
-
-    def _run_numpy(self, basis: Basis, closed: Bools, space: _Workspace, search: Search) -> int:
-        with search.paused():  # The first use imports scipy.
-            import scipy.sparse  # noqa: F401, PLC0415
+    def _slice(
+        self, basis: Basis, closed: Bools, space: _Workspace, search: Search, is_rough: bool
+    ) -> int:
+        if self.pricing == "block":
+            return pivoting.pivot_by_blocks(
+                basis.handle, closed, *space.arrays, space.listed, self.block_size or 0, is_rough
+            )
         arcs, tally = len(closed), space.tally
         pivoting.refresh(basis.handle, space.prices, space.potentials, tally)
+        with search.paused():  # The first use imports scipy.
+            import scipy.sparse  # noqa: F401, PLC0415
         reduced = space.prices[:arcs] - basis.problem.incidence.T @ space.potentials[:-1]
         slopes = np.where(basis.direction < 0, -reduced, reduced)
         saving = np.flatnonzero((slopes < -tally[NOISE] * tally[LARGEST]) & (basis.direction != 0))
-        if len(saving) > (block := self._block(arcs)):
+        if len(saving) > (block := self.block_size or max(math.isqrt(arcs), 10)):
             saving = saving[np.argpartition(slopes[saving], block)[:block]]
         best_first = saving[np.argsort(slopes[saving], kind="stable")]
         return pivoting.pivot_among(basis.handle, closed, *space.arrays, best_first)

@@ -57,7 +57,7 @@ class TabuSearch:
         """Search in rounds, and end at the best solution seen."""
         memory = search.memory(self, lambda: _Memory(search.problem))
         for round_number in range(self.rounds):
-            moves.begin(basis.handle)
+            basis.remember()
             self._round(basis, search, memory, diversify=round_number % 2 == 1)
             basis.recall()
 

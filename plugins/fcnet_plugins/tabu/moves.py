@@ -10,12 +10,6 @@ _DEGENERATE_SAMPLE = 8  # Degenerate pivots abound, so only one in this many is 
 
 
 @kernel
-def begin(handle: Handle) -> None:
-    """Mark the starting solution as the best so far."""
-    kernels.remember(handle)
-
-
-@kernel
 def choose(
     handle: Handle,
     arcs: Ints,

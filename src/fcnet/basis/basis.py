@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fcnet.arrays import Floats, Ints, read_only
-from fcnet.basis import crossover, linear, pivot, settle, tree
-from fcnet.basis.handle import AT_LOWER, AT_UPPER, BASIC
+from fcnet.basis import crossover, duals, journal, pivot, settle, tree
+from fcnet.basis.handle import AT_UPPER, BASIC
 from fcnet.basis.jit import kernel
 from fcnet.basis.layout import new_handle
 from fcnet.basis.pivot import Move
@@ -83,7 +83,7 @@ class Basis:
         self.flow: Floats = read_only(self.handle.flow[: problem.num_arcs])
         self.direction: Ints = read_only(self.handle.direction[: problem.num_arcs])
         self._artificial_flow = self.handle.flow[problem.num_arcs :]
-        self._all_empty = np.where(self.handle.capacity > 0, AT_LOWER, BASIC).astype(np.int8)
+        self._all_empty = (self.handle.capacity > 0).view(np.int8)  # AT_LOWER, or else BASIC.
         self._ledger = np.empty((problem.num_nodes + 1, 4))
         self._heavy_child = np.empty(problem.num_nodes + 1, dtype=np.int32)
         self.reset()
@@ -154,19 +154,11 @@ class Basis:
 
         The reduced costs are ``costs - problem.incidence.T @ potentials``.
         """
-        problem = self.problem
-        padded = np.zeros(problem.num_arcs + problem.num_nodes)
-        padded[: problem.num_arcs] = columns.numbers("costs", costs, problem.num_arcs)
-        potentials = np.empty(problem.num_nodes + 1)
-        linear.fill_potentials(self.handle, padded, potentials)
-        return potentials[:-1]
+        return duals.solve_duals(self.handle, columns.numbers("costs", costs, len(self.flow)))[0]
 
     def reduced_costs(self, costs: ArrayLike) -> Floats:
         """Return what a unit more on each arc would add to ``costs @ flow``."""
-        problem, potentials = self.problem, np.append(self.potentials(costs), 0.0)
-        at_tail = problem.tail_multiplier * potentials[problem.tail]
-        at_head = problem.gain * potentials[problem.head]
-        return np.asarray(np.subtract(costs, at_tail) + at_head)
+        return duals.solve_duals(self.handle, columns.numbers("costs", costs, len(self.flow)))[1]
 
     def settle(self) -> bool:
         """Recompute the basic flows from the data, and return whether they keep their bounds.
@@ -228,8 +220,12 @@ class Basis:
             raise InputError("the snapshot belongs to another problem")
         self._plant(snapshot._parent, snapshot._parent_arc, snapshot.arcs, snapshot.amounts)
 
+    def remember(self) -> None:
+        """Mark the present solution for `recall`, at a cost that does not grow with the arcs."""
+        journal.begin(self.handle)
+
     def recall(self) -> None:
-        """Go back to the solution that the kernel `remember` last marked, if it marked one."""
+        """Go back to the solution that `remember`, or the kernel of that name, last marked."""
         tree.reindex(self.handle, bool(self.handle.journal_on))
         self.handle.journal_on = 0
 

@@ -7,6 +7,8 @@ import numba
 import numpy as np
 from numba.extending import overload, register_jitable
 
+from fcnet.basis.cache import Store
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # With NumPy's error model a division raises nothing, which keeps checks out of the loops.
@@ -15,12 +17,17 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 # Widens an index. numba would compile a helper again for each width that it is called with.
 wide = cast("Callable[[Any], int]", np.int64)
 
+# An unsigned index spares numba's test for a negative one.
+unsigned = cast("Callable[[Any], int]", np.uint32)
+
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls: cached on disk, and free of the GIL."""
     try:
         compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-    except RuntimeError:  # There is no source file, or nowhere to keep a cache.
+        if hasattr(getattr(compiled, "_cache", None), "_cache_file"):
+            compiled._cache._cache_file = Store(function, compiled._cache.cache_path)
+    except (RuntimeError, OSError):  # There is no source file, or nowhere to keep a cache.
         compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     return cast("_Function", compiled)
 

@@ -5,7 +5,7 @@ costs no more than the pivots themselves.
 """
 
 from fcnet.basis.handle import Handle
-from fcnet.basis.jit import helper, inline
+from fcnet.basis.jit import helper, inline, kernel
 
 
 @inline
@@ -42,6 +42,12 @@ def remember(handle: Handle) -> None:
     handle.noted_arcs = 0
     handle.noted_nodes = 0
     handle.journal_on = 1
+
+
+@kernel
+def begin(handle: Handle) -> None:
+    """Let Python call `remember`."""
+    remember(handle)
 
 
 @helper

@@ -7,6 +7,7 @@ import numpy as np
 
 from fcnet.basis import fan, screen, simd
 from fcnet.basis.handle import Handle
+from fcnet.network.flow_bounds import total_flow
 from fcnet.network.problem import Problem
 
 _CACHE_LINE = 64
@@ -59,7 +60,9 @@ def _template(problem: Problem) -> Handle:
     if handle.generalized:
         handle.gain = np.append(problem.gain, np.ones(root))
         handle.tail_multiplier = np.append(problem.tail_multiplier, np.ones(root))
-    handle.largest_step = min(2 * problem.max_flow.max(initial=0.0), np.finfo(float).max)
+    # Whole flows lose nothing in a long step, so a bound that is quick to find will do.
+    most = total_flow(problem) if problem.is_integral else problem.max_flow
+    handle.largest_step = min(2 * np.max(most, initial=0.0), np.finfo(float).max)
     if not problem.is_integral:
         _set_noise(handle, problem)
     if problem.is_pure and 0 < root <= screen.MOST_NODES:
@@ -76,19 +79,8 @@ def _set_noise(handle: Handle, problem: Problem) -> None:
 
 
 def _size_screen(handle: Handle, problem: Problem, largest_charge: float) -> None:
-    # Powers of two, so that scaling adds no rounding of its own.
-    def scale_for(largest: float) -> float:
-        return 2.0 ** min(math.floor(math.log2(simd.LANE_MAX - 1) - math.log2(largest)), 500)
-
     handle.screen_words = math.ceil(problem.num_nodes / simd.LANES)
     handle.screen_stride = simd.WORDS_AT_ONCE * math.ceil(handle.screen_words / simd.WORDS_AT_ONCE)
-    handle.room_scale = scale_for(problem.useful_flow.max(initial=0.0) or 1.0)
-    if not problem.is_integral:
-        # Rooms that tie but for rounding must share a lane value, so keep round numbers
-        # off the boundaries between values.
-        handle.room_scale *= math.pi / 4
-    handle.room_size = 1 / handle.room_scale
-    handle.room_error = 0.0 if problem.is_integral and handle.room_scale >= 1 else 1.0
-    handle.charge_scale = scale_for(largest_charge)
+    handle.charge_scale = screen.scale_for(largest_charge)
     handle.charge_size = 1 / handle.charge_scale
     handle.charge_error = 1e-12 * largest_charge

@@ -9,7 +9,7 @@ import numpy as np
 
 from fcnet.arrays import Floats
 from fcnet.basis.handle import Handle
-from fcnet.basis.jit import by_kind, helper, inline, kernel, wide
+from fcnet.basis.jit import by_kind, helper, inline, unsigned, wide
 from fcnet.basis.path import cycle_loss, trace
 from fcnet.basis.step import FLIP, is_blocked, longest_step, room, take_step
 from fcnet.basis.tree import closes_cycle, far_end
@@ -25,6 +25,26 @@ def direction(handle: Handle, arc: int) -> int:
 def flow(handle: Handle, arc: int) -> float:
     """Return the flow on an arc."""
     return float(handle.flow[arc])
+
+
+@inline
+def is_pure(handle: Handle) -> bool:
+    """Whether every multiplier is 1. It is settled while compiling, so a test of it is free."""
+    return not handle.generalized
+
+
+@inline
+def ends(handle: Handle, arc: int) -> tuple[int, int]:
+    """Return an arc's tail and head."""
+    return unsigned(handle.tail[arc]), unsigned(handle.head[arc])
+
+
+@inline
+def multipliers(handle: Handle, arc: int) -> tuple[float, float]:
+    """Return what a unit on an arc takes out of its tail, and what it brings to its head."""
+    if handle.generalized:
+        return handle.tail_multiplier[arc], handle.gain[arc]
+    return 1.0, 1.0
 
 
 @inline
@@ -56,7 +76,7 @@ def reduced_cost(handle: Handle, costs: Floats, potentials: Floats, arc: int) ->
     at_head = potentials[np.uint32(handle.head[arc])]
     if handle.generalized:
         at_tail, at_head = at_tail * handle.tail_multiplier[arc], at_head * handle.gain[arc]
-    return float(costs[np.uint64(arc)] - at_tail + at_head)
+    return float(costs[np.uint64(arc)] + (at_head - at_tail))
 
 
 @inline
@@ -101,10 +121,13 @@ def compute_potentials(handle: Handle, costs: Floats, potentials: Floats) -> flo
 def _reprice_pure(handle: Handle, costs: Floats, potentials: Floats, top: int) -> float:
     above = potentials[handle.parent[top]]
     shift = above + handle.unit[top] * costs[handle.parent_arc[top]] - potentials[top]
-    node = top
-    for _ in range(handle.size[top]):
-        potentials[np.uint32(node)] += shift
-        node = handle.after[node]
+    # Each step waits for a load, so two walks from both ends take half the time of one.
+    early, late = top, wide(handle.last[top])
+    for _ in range(handle.size[top] >> 1):
+        potentials[np.uint32(early)] += shift
+        potentials[np.uint32(late)] += shift
+        early, late = handle.after[early], handle.before[late]
+    potentials[np.uint32(early)] += shift * (handle.size[top] & 1)
     handle.work += handle.size[top]
     return float(abs(shift))
 
@@ -166,9 +189,3 @@ def linear_pivot(
     top = take_step(handle, limits, arc, sign, step, leaving)
     handle.screen_ready = 0
     return step, leaver, 0.0 if top < 0 else _reprice(handle, costs, potentials, top)
-
-
-@kernel
-def fill_potentials(handle: Handle, costs: Floats, potentials: Floats) -> None:
-    """Let Python call `compute_potentials`."""
-    compute_potentials(handle, costs, potentials)

@@ -25,8 +25,31 @@ MOST_NODES = 640  # The scan grows with the nodes, and a walk only with the tree
 # Each word has four rows of lanes: room up, room down, and then the two effects.
 _ROWS, _DOWN, _EFFECT = 4, LANES, 2 * LANES
 _LANE_BITS = LANES.bit_length() - 1
+_LANE_EXPONENT = LANE_MAX.bit_length()
+_HEADROOM = 3.0  # For flows to grow in, before the next rebuild.
 _LEVEL_NOISE = 1e-9
 _UPDATES_PER_REBUILD = 100_000  # Keeps the drift of the levels far below their noise.
+
+
+@inline
+def scale_for(largest: float) -> float:
+    """Return the largest scale at which a number fits a lane. A power of two adds no rounding."""
+    return math.ldexp(1.0, min(_LANE_EXPONENT - math.frexp(largest * (1 + 2**-13))[1], 500))
+
+
+@inline
+def _scale_rooms(handle: Handle) -> None:
+    # A room too large for its lane counts as unlimited, so any scale is safe.
+    largest = 0.0
+    for node in range(handle.root):
+        largest = max(largest, handle.flow[handle.parent_arc[node]])
+    scale = scale_for(_HEADROOM * largest if largest > 0 else 1.0)
+    is_integral = handle.relative_noise == 0
+    # Rooms that tie but for rounding must share a lane value, so keep round numbers
+    # off the boundaries between values.
+    handle.room_scale = scale if is_integral else scale * math.pi / 4
+    handle.room_size = 1 / handle.room_scale
+    handle.room_error = 0.0 if is_integral and scale >= 1 else 1.0
 
 
 @inline
@@ -63,6 +86,7 @@ def _word_and_bit(slot: int) -> tuple[int, int]:
 @helper
 def _rebuild(handle: Handle) -> None:
     words, root = handle.screen_stride, handle.root
+    _scale_rooms(handle)
     highest = 0.0
     node = handle.after[root]
     while node != root:

@@ -8,8 +8,6 @@ no lengths, no slices, no negative indices.
 
 from __future__ import annotations
 
-import hashlib
-from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
@@ -20,19 +18,7 @@ from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import NativeValue, models, register_model, unbox
 from numpy.typing import NDArray
 
-
-def _source_fingerprint() -> str:
-    digest = hashlib.sha256()
-    for path in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-# numba refreshes a cached function only when that function's own file changes. It
-# does look the cache up by argument types, though, and this is part of a table's
-# type. So any change to the core's kernels recompiles all code that can call them,
-# a third party's included.
-FINGERPRINT = _source_fingerprint()
+from fcnet.basis.cache import CORE_FINGERPRINT
 
 
 class _Field:
@@ -95,7 +81,7 @@ class Table:
         self.arrays: dict[str, NDArray[Any]] = {}
         self.cells = np.zeros(len(self.fields), dtype=np.int64)
         self.address = self.cells.ctypes.data
-        self._numba_type_ = TableType(generalized, FINGERPRINT)
+        self._numba_type_ = TableType(generalized, CORE_FINGERPRINT)
 
     def allocate(self, size: int, *names: str) -> None:
         """Give each of the named array fields `size` zeros."""
@@ -109,7 +95,11 @@ class Table:
 
 
 class TableType(types.Type):  # type: ignore[misc]
-    """A table's type in compiled code. Old caches unpickle it, so it must keep its name."""
+    """A table's type in compiled code. Old caches unpickle it, so it must keep its name.
+
+    numba looks its cache up by argument types. With the core's fingerprint in the type,
+    a change to the kernels recompiles even a third party's plain ``njit(cache=True)``.
+    """
 
     def __init__(self, generalized: bool, fingerprint: str) -> None:
         self.generalized = generalized

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fcnet.arrays import Bools, Floats, plain_number, sum_by
+from fcnet.arrays import Bools, Floats, Ints, compact, plain_number, positions, sum_by
 from fcnet.network import columns
 from fcnet.network.columns import CLOSED, OPEN
 from fcnet.network.network import Network
@@ -46,12 +46,12 @@ def check(network: Network, flow: ArrayLike) -> Check:
     Any positive flow pays its charge, however small it is.
     """
     flow = columns.numbers("flow", flow, network.num_arcs)
-    if not np.isfinite(flow).all():
-        faults = _arc_faults(network, ~np.isfinite(flow), flow, "is not finite")
+    used = np.flatnonzero(flow != 0)
+    if not np.isfinite(flow[used]).all():
+        faults = _arc_faults(network, used[~np.isfinite(flow[used])], flow, "is not finite")
         return Check(
             variable_cost=math.nan, fixed_cost=math.nan, shortage_cost=math.nan, violations=faults
         )
-    used = np.flatnonzero(flow != 0)
     ends = np.concatenate([network.tail[used], network.head[used]])
     taken = np.concatenate([network.tail_multiplier[used], -network.gain[used]])
     taken *= np.tile(flow[used], 2)
@@ -63,32 +63,35 @@ def check(network: Network, flow: ArrayLike) -> Check:
     shortage = np.clip(net - network.max_net, 0, may_lack)
     short = shortage > _RESIDUE * meeting
     charges = (
-        network.fixed[(flow > 0) | (network.state == OPEN)],
+        network.fixed[used[(flow[used] > 0) & (network.state[used] != OPEN)]],
+        network.fixed[positions(compact(network.state) == OPEN, network.num_arcs)],
         network.node_fixed[(sent > 0) | (network.node_state == OPEN)],
     )
     return Check(
-        variable_cost=math.fsum(network.cost[used] * flow[used]),
-        fixed_cost=math.fsum(np.concatenate(charges)),
+        variable_cost=math.fsum((network.cost[used] * flow[used]).tolist()),
+        fixed_cost=math.fsum(np.concatenate(charges).tolist()),
         shortage_cost=math.fsum(network.shortage_cost[short] * shortage[short]),
         violations=(
-            *_broken_bounds(network, flow, meeting),
+            *_broken_bounds(network, flow, used, meeting),
             *_broken_balances(network, net, may_lack, TOLERANCE * meeting),
             *_broken_node_limits(network, sent),
         ),
     )
 
 
-def _broken_bounds(network: Network, flow: Floats, meeting: Floats) -> tuple[str, ...]:
-    below = flow < network.lower * (1 - TOLERANCE)
+def _broken_bounds(network: Network, flow: Floats, used: Ints, meeting: Floats) -> tuple[str, ...]:
+    forced = positions(compact(network.lower) > 0, network.num_arcs)
+    short = forced[flow[forced] < network.lower[forced] * (1 - TOLERANCE)]
     # Other solvers leave specks of negative flow, which have no size of their own to go by.
-    specks = np.flatnonzero(below & (network.lower == 0))
+    specks = used[(flow[used] < 0) & (network.lower[used] == 0)]
     beside = np.minimum(meeting[network.tail[specks]], meeting[network.head[specks]])
-    below[specks] = flow[specks] < -TOLERANCE * beside
-    above = flow * (1 - TOLERANCE) > network.capacity
+    below = np.sort(np.append(short, specks[flow[specks] < -TOLERANCE * beside]))
+    above = used[flow[used] * (1 - TOLERANCE) > network.capacity[used]]
+    closed = used[(flow[used] > 0) & (network.state[used] == CLOSED)]
     return (
         *_arc_faults(network, below, flow, "is below its lower bound", network.lower),
         *_arc_faults(network, above, flow, "is above its capacity", network.capacity),
-        *_arc_faults(network, (flow > 0) & (network.state == CLOSED), flow, "is on a closed arc"),
+        *_arc_faults(network, closed, flow, "is on a closed arc"),
     )
 
 
@@ -115,12 +118,12 @@ def _broken_node_limits(network: Network, sent: Floats) -> list[str]:
 
 
 def _arc_faults(
-    network: Network, broken: Bools, flow: Floats, cause: str, bound: Floats | None = None
+    network: Network, broken: Ints, flow: Floats, cause: str, bound: Floats | None = None
 ) -> tuple[str, ...]:
     return tuple(
         f"{network.describe_arc(arc)}: flow {plain_number(flow[arc])} {cause}"
         + ("" if bound is None else f" {plain_number(bound[arc])}")
-        for arc in _first(broken)
+        for arc in map(int, broken[:_MOST_REPORTED])
     )
 
 

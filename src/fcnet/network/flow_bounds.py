@@ -1,9 +1,15 @@
 """Bounds on what each arc needs to carry. Lower bounds and MIP models rest on them."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from fcnet.arrays import Bools, Floats, Ints, sum_by
-from fcnet.network.problem import Problem
+from fcnet.arrays import Floats, compact, sum_by
+
+if TYPE_CHECKING:
+    from fcnet.network.problem import Problem
 
 _MOST_ROUNDS = 200
 _MOST_ARC_VISITS = 2_000_000
@@ -12,7 +18,7 @@ _ROUNDING_MARGIN = 1e-13
 
 def max_flow(problem: Problem) -> Floats:
     """Return bounds, perhaps infinite, that one optimal solution obeys all at once."""
-    bound = np.minimum(problem.capacity, _total_flow(problem))
+    bound = np.minimum(problem.capacity, total_flow(problem))
     rounds = min(max(_MOST_ARC_VISITS // max(problem.num_arcs, 1), 1), _MOST_ROUNDS)
     with np.errstate(over="ignore"):
         for _ in range(rounds):
@@ -33,7 +39,7 @@ def useful_flow(problem: Problem, bound: Floats) -> Floats:
     return np.where(finite, bound, estimate)
 
 
-def _total_flow(problem: Problem) -> Floats | float:
+def total_flow(problem: Problem) -> Floats | float:
     """Bound the flow on any arc by all that enters the network or circles in it.
 
     A flow is a sum of paths and cycles. Dropping a cycle that earns nothing raises
@@ -44,7 +50,8 @@ def _total_flow(problem: Problem) -> Floats | float:
         paths = max(supply[supply > 0].sum(), -supply[supply < 0].sum())
         # A cycle that earns has an arc of negative cost and, if the problem is
         # bounded, an arc of finite capacity.
-        cycles = min(capacity[problem.cost < 0].sum(), capacity[np.isfinite(capacity)].sum())
+        cycles = capacity[problem.cost < 0].sum()
+        cycles = cycles and min(cycles, capacity[np.isfinite(capacity)].sum())
         return float(paths + cycles) * (1 if problem.is_integral else 1 + _ROUNDING_MARGIN)
     only_loses = (problem.gain > 0) & (problem.gain <= problem.tail_multiplier)
     if only_loses.all() and (problem.cost >= 0).all() and (supply <= 0).all():
@@ -57,20 +64,23 @@ def _total_flow(problem: Problem) -> Floats | float:
 def _implied_by_balances(problem: Problem, bound: Floats) -> Floats:
     """No arc takes more from a node than can reach it, or brings more than can leave."""
     supply = np.append(problem.supply, 0.0)
-    ends: list[tuple[Ints, Floats, Bools]] = [
-        (problem.tail, np.abs(problem.tail_multiplier), problem.tail_multiplier > 0),
-        (problem.head, np.abs(problem.gain), problem.gain < 0),
+    size = len(supply)
+    # Each end of an arc is booked in one of two halves: taking from its node, or bringing to it.
+    ends = [
+        (node + size * ((sign * compact(multiplier)) < 0), np.abs(compact(multiplier)))
+        for node, multiplier, sign in (
+            (problem.tail, problem.tail_multiplier, 1),
+            (problem.head, problem.gain, -1),
+        )
     ]
-    arriving, leaving = np.zeros(len(supply)), np.zeros(len(supply))
-    for node, size, takes in ends:
-        most = size * bound
-        leaving += sum_by(node[takes], most[takes], len(supply))
-        arriving += sum_by(node[~takes], most[~takes], len(supply))
+    totals = sum(sum_by(book, rate * bound, 2 * size) for book, rate in ends)
+    leaving, arriving = np.split(totals, 2)
     # Sums of whole numbers are exact, unless a capacity such as 2**63 is among them.
     margin = 0.0 if problem.is_integral and bound.sum() < 2**53 else _ROUNDING_MARGIN
     may_take = np.maximum(arriving * (1 + margin) + supply + margin * np.abs(supply), 0)
     may_bring = np.maximum(leaving * (1 + margin) - supply + margin * np.abs(supply), 0)
     may_take[-1] = may_bring[-1] = np.inf
-    for node, size, takes in ends:
-        bound = np.minimum(bound, np.where(takes, may_take[node], may_bring[node]) / size)
+    allowed = np.concatenate([may_take, may_bring])
+    for book, rate in ends:
+        bound = np.minimum(bound, allowed[book] / rate)
     return bound

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from fcnet.arrays import Floats, Ints, read_only
+from fcnet.network import flow_bounds
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -30,10 +31,6 @@ class Problem:
     tail, head
         Each arc's nodes. The number `num_nodes` stands for the outside, which
         has no balance to keep.
-    max_flow
-        A bound on each flow that some optimal solution obeys. It may be infinite.
-    useful_flow
-        `max_flow`, with an estimate where that is infinite. It is always finite.
     is_pure
         Whether every multiplier is 1.
     is_integral
@@ -48,8 +45,6 @@ class Problem:
     gain: Floats
     tail_multiplier: Floats
     supply: Floats
-    max_flow: Floats
-    useful_flow: Floats
     offset: float
     is_pure: bool
     is_integral: bool
@@ -63,6 +58,16 @@ class Problem:
     def num_arcs(self) -> int:
         """The number of arcs."""
         return len(self.tail)
+
+    @cached_property
+    def max_flow(self) -> Floats:
+        """A bound on each flow that some optimal solution obeys. It may be infinite."""
+        return read_only(flow_bounds.max_flow(self))
+
+    @cached_property
+    def useful_flow(self) -> Floats:
+        """`max_flow`, with an estimate where that is infinite. It is always finite."""
+        return read_only(flow_bounds.useful_flow(self, self.max_flow))
 
     @cached_property
     def incidence(self) -> csc_array:
@@ -87,7 +92,10 @@ class Problem:
 
     def ghost_cost(self, v: Floats) -> Floats:
         """Return the unit costs ``cost + fixed / v``, in which a `v` of 0 is prohibitive."""
-        return self.cost + self.fixed / np.maximum(v, self._negligible_flow)
+        costs: Floats = np.maximum(v, self._negligible_flow, out=np.empty(self.num_arcs))
+        np.divide(self.fixed, costs, out=costs)
+        costs += self.cost
+        return costs
 
     @cached_property
     def _negligible_flow(self) -> float:

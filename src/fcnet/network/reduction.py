@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fcnet.arrays import Bools, Floats, Ints, read_only, sum_by
-from fcnet.network import flow_bounds
+from fcnet.arrays import Bools, Floats, Ints, compact, positions, read_only, sum_by
 from fcnet.network.columns import CLOSED, OPEN
 from fcnet.network.network import Network
 from fcnet.network.problem import Problem
@@ -42,14 +42,16 @@ class Reduction:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.units: Units = choose_units(network)
-        self._lower = self.units.inward(network.lower) if network.lower.any() else network.lower
+        # Columns that hold one value are kept compact, to spare passes over all arcs.
+        self._forced = positions(compact(network.lower) > 0, network.num_arcs)
+        self._lower = self.units.inward(network.lower[self._forced])
         low, high = self._net_ranges()
         self._base = np.clip(0.0, low, high)
         charge = np.where(network.node_state == OPEN, 0.0, network.node_fixed)
         limit = np.where(network.node_state == CLOSED, 0.0, network.node_capacity)
         limit = self.units.inward(limit)
         gated = (charge > 0) | (limit < np.inf)
-        source = self._is_source(low, high) & gated
+        source = self._is_source(low, high) & gated if gated.any() else gated
         self._split = np.flatnonzero(gated & ~source)
         self._givers = np.flatnonzero(high > self._base)
         self._takers = np.flatnonzero(low < self._base)
@@ -78,14 +80,17 @@ class Reduction:
             ),
         ]
         supply = np.concatenate([self._base, np.zeros(len(halves))])
-        supply -= sum_by(own.tail, network.tail_multiplier * self._lower, outside)
-        supply += sum_by(own.head, network.gain * self._lower, outside)
-        self.problem = self._assemble(runs, self._without_residue(supply, own))
+        self.problem = self._assemble(runs, self._less_lower_bounds(supply, own))
 
     def to_network(self, flow: Floats) -> Floats:
         """Return the user's flow for a flow of the problem."""
-        result = (flow[: self.network.num_arcs] + self._lower) / self.units.scale
-        return np.minimum(np.maximum(result, self.network.lower), self.network.capacity)
+        network, result = self.network, flow[: self.network.num_arcs].copy()
+        result[self._forced] += self._lower
+        used = np.flatnonzero(result != 0)
+        result[used] = np.clip(
+            result[used] / self.units.scale, network.lower[used], network.capacity[used]
+        )
+        return result
 
     def to_problem(self, flow: Floats) -> Floats:
         """Return the problem's flow for a feasible flow of the user's."""
@@ -95,7 +100,8 @@ class Reduction:
         taken = np.concatenate([network.tail_multiplier * scaled, -network.gain * scaled])
         sent = sum_by(ends, np.maximum(taken, 0), nodes)
         surplus = sum_by(ends, taken, nodes) - self._base
-        parts = [scaled - self._lower, sent[self._split], surplus[self._givers]]
+        scaled[self._forced] -= self._lower
+        parts = [scaled, sent[self._split], surplus[self._givers]]
         parts += [-surplus[self._takers], surplus[self._short]]
         return np.asarray(np.clip(np.concatenate(parts), 0, self.problem.capacity))
 
@@ -103,7 +109,7 @@ class Reduction:
     def has_whole_objective(self) -> bool:
         """Whether the optimum is a whole number, so that a bound may be rounded up."""
         problem = self.problem
-        prices = problem.cost, problem.fixed, np.array(problem.offset)
+        prices = problem.cost, compact(problem.fixed), np.array(problem.offset)
         return problem.is_integral and all((np.rint(each) == each).all() for each in prices)
 
     def _net_ranges(self) -> tuple[Floats, Floats]:
@@ -124,57 +130,64 @@ class Reduction:
 
     def _own_arcs(self, halves: Ints) -> _Arcs:
         network = self.network
-        sender = np.arange(network.num_nodes, dtype=np.int32)
-        sender[self._split] = halves
-        room = self.units.inward(network.capacity) - self._lower
-        return _Arcs(
-            tail=np.where(network.tail_multiplier > 0, sender[network.tail], network.tail),
-            head=np.where(network.gain < 0, sender[network.head], network.head),
-            capacity=np.where(network.state == CLOSED, 0.0, room),
-            cost=network.cost / self.units.scale,
-            fixed=np.where(self._always_paid(), 0.0, network.fixed),
-            gain=network.gain,
-            tail_multiplier=network.tail_multiplier,
-        )
+        tail, head, fixed = network.tail, network.head, network.fixed
+        if len(halves):
+            sender = np.arange(network.num_nodes, dtype=np.int32)
+            sender[self._split] = halves
+            tail = np.where(network.tail_multiplier > 0, sender[tail], tail)
+            head = np.where(network.gain < 0, sender[head], head)
+        closed = positions(compact(network.state) == CLOSED, network.num_arcs)
+        if len(closed) or len(self._forced):
+            room = self.units.inward(network.capacity)
+            room[self._forced] -= self._lower
+            room[closed] = 0.0
+        else:
+            room = self.units.inward(compact(network.capacity))
+        if len(paid := self._always_paid()):
+            fixed = fixed.copy()
+            fixed[paid] = 0.0
+        cost = network.cost if self.units.scale == 1 else network.cost / self.units.scale
+        return _Arcs(tail, head, room, cost, fixed, network.gain, network.tail_multiplier)
 
-    def _always_paid(self) -> Bools:
-        is_paid: Bools = (self.network.lower > 0) | (self.network.state == OPEN)
-        return is_paid
+    def _always_paid(self) -> Ints:
+        network = self.network
+        is_paid = (compact(network.lower) > 0) | (compact(network.state) == OPEN)
+        return positions(is_paid, network.num_arcs)
 
-    def _without_residue(self, supply: Floats, own: _Arcs) -> Floats:
-        """Zero the supplies that are only what rounding left of cancelled lower bounds."""
-        if self.units.is_integral:
-            return supply
-        moved = sum_by(own.tail, np.abs(self.network.tail_multiplier) * self._lower, len(supply))
-        moved += sum_by(own.head, np.abs(self.network.gain) * self._lower, len(supply))
-        return np.where(np.abs(supply) <= 1e-14 * moved, 0.0, supply)
+    def _less_lower_bounds(self, supply: Floats, own: _Arcs) -> Floats:
+        """Return the supplies that remain once every arc carries its lower bound."""
+        network, forced = self.network, self._forced
+        ends = np.concatenate([own.tail[forced], own.head[forced]])
+        taken = np.concatenate([network.tail_multiplier[forced], -network.gain[forced]])
+        taken *= np.tile(self._lower, 2)
+        supply = supply - sum_by(ends, taken, len(supply))
+        if not self.units.is_integral:  # Lower bounds that cancel leave rounding behind.
+            supply[np.abs(supply) <= 1e-14 * sum_by(ends, np.abs(taken), len(supply))] = 0.0
+        return supply
 
     def _assemble(self, runs: list[_Arcs], supply: Floats) -> Problem:
-        network = self.network
+        network, forced = self.network, self._forced
+        runs = [run for run in runs if len(run.tail)] or runs[:1]
 
-        def column(field: str) -> Floats:
+        def column(field: str, kind: type = np.float64) -> Any:
             parts = [np.broadcast_to(getattr(run, field), len(run.tail)) for run in runs]
-            return read_only(np.concatenate(parts, dtype=np.float64))
+            whole = np.concatenate(parts) if len(parts) > 1 else parts[0]
+            return read_only(np.ascontiguousarray(whole, dtype=kind))
 
-        pure = network.is_pure
+        pure = self.units.is_integral or network.is_pure
         ones = np.broadcast_to(1.0, sum(len(run.tail) for run in runs))
-        paid = network.fixed[self._always_paid()], network.node_fixed[network.node_state == OPEN]
-        capacity = column("capacity")
-        loose = Problem(
-            tail=read_only(np.concatenate([run.tail for run in runs], dtype=np.int32)),
-            head=read_only(np.concatenate([run.head for run in runs], dtype=np.int32)),
+        offset = (network.cost[forced] * network.lower[forced]).sum()
+        offset += network.fixed[self._always_paid()].sum()
+        return Problem(
+            tail=column("tail", np.int32),
+            head=column("head", np.int32),
             cost=column("cost"),
             fixed=column("fixed"),
-            capacity=capacity,
+            capacity=column("capacity"),
             gain=ones if pure else column("gain"),
             tail_multiplier=ones if pure else column("tail_multiplier"),
             supply=read_only(supply),
-            max_flow=capacity,
-            useful_flow=capacity,
-            offset=float((network.cost * network.lower).sum() + paid[0].sum() + paid[1].sum()),
+            offset=float(offset + network.node_fixed[network.node_state == OPEN].sum()),
             is_pure=pure,
             is_integral=self.units.is_integral,
         )
-        max_flow = read_only(flow_bounds.max_flow(loose))
-        useful_flow = read_only(flow_bounds.useful_flow(loose, max_flow))
-        return attrs.evolve(loose, max_flow=max_flow, useful_flow=useful_flow)

@@ -7,7 +7,7 @@ from a real trickle beside a large flow. Counted in tenths, there is no residue.
 import attrs
 import numpy as np
 
-from fcnet.arrays import Floats
+from fcnet.arrays import Floats, compact
 from fcnet.network.network import Network
 from fcnet.network.validation import LARGEST
 
@@ -24,8 +24,12 @@ class Units:
 
     def inward(self, amounts: Floats) -> Floats:
         """Convert the user's amounts. Those too large to compute with become unlimited."""
-        amounts = np.where(np.abs(amounts) > LARGEST, np.copysign(np.inf, amounts), amounts)
-        return np.rint(amounts * self.scale) if self.is_integral else amounts
+        inner = amounts.copy()
+        inner[amounts > LARGEST], inner[amounts < -LARGEST] = np.inf, -np.inf
+        if self.is_integral:
+            inner *= self.scale
+            np.rint(inner, out=inner)
+        return inner
 
 
 def choose_units(network: Network) -> Units:
@@ -33,11 +37,13 @@ def choose_units(network: Network) -> Units:
     if not network.is_pure:
         return Units()
     limits = network.min_net, network.max_net, network.capacity, network.node_capacity
-    amounts = np.abs(np.concatenate([*limits, network.lower]))
+    amounts = np.abs(np.concatenate([compact(each) for each in (*limits, network.lower)]))
     fractions = amounts[np.rint(amounts) != amounts]
-    moved = np.abs(np.clip(0.0, network.min_net, network.max_net)).sum() + network.lower.sum()
-    if (network.cost < 0).any():  # Cycles that earn money are filled to some limit.
-        moved += min(network.capacity[network.cost < 0].sum(), amounts[amounts <= LARGEST].sum())
+    moved = np.abs(np.clip(0.0, network.min_net, network.max_net)).sum()
+    moved += network.lower.sum() if compact(network.lower).any() else 0.0
+    if network.cost.min(initial=0.0) < 0:  # Cycles that earn money are filled to some limit.
+        every = np.abs(np.concatenate([*limits, network.lower]))
+        moved += min(network.capacity[network.cost < 0].sum(), every[every <= LARGEST].sum())
     for decimals in range(_MOST_DECIMALS + 1):
         scale = 10.0**decimals
         if moved * scale > _EXACT_UP_TO:

@@ -6,6 +6,7 @@ import numpy as np
 
 from fcnet.arrays import Floats
 from fcnet.basis.basis import Basis
+from fcnet.basis.duals import unrealised_savings
 
 _DUAL_NOISE = 1e-11
 
@@ -17,13 +18,12 @@ def linear_bound(basis: Basis, costs: Floats) -> float:
     """
     problem = basis.problem
     used = np.flatnonzero(basis.flow > 0)
-    value = problem.offset + math.fsum(costs[used] * basis.flow[used])
-    promise = -basis.direction * basis.reduced_costs(costs)
-    doubtful = np.flatnonzero(
-        promise > _DUAL_NOISE * np.abs(basis.potentials(costs)).max(initial=0)
-    )
+    value = problem.offset + math.fsum((costs[used] * basis.flow[used]).tolist())
+    doubtful, promise = unrealised_savings(basis.handle, costs, _DUAL_NOISE)
+    if not len(doubtful):
+        return value
     room = np.where(basis.direction[doubtful] > 0, problem.max_flow[doubtful], basis.flow[doubtful])
-    return value - float((promise[doubtful] * room).sum())
+    return value - float((promise * room).sum())
 
 
 def round_up(bound: float) -> float:
