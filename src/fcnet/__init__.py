@@ -9,13 +9,14 @@ if TYPE_CHECKING:
     from fcnet.errors import FcnetError, InputError, NumericalError, PluginError
     from fcnet.formats.reading import read
     from fcnet.formats.solution import read_solution, write_solution
+    from fcnet.formats.writing import write
     from fcnet.network.builder import NetworkBuilder
     from fcnet.network.check import Check, check
     from fcnet.network.network import Network
     from fcnet.network.problem import Problem
     from fcnet.plugin.context import Search
     from fcnet.plugin.events import Event
-    from fcnet.plugin.hookspecs import Format, hookimpl
+    from fcnet.plugin.hookspecs import Format, Source, hookimpl
     from fcnet.plugin.interfaces import (
         Block,
         CandidateList,
@@ -47,13 +48,14 @@ _HOMES = {
     "errors": "FcnetError InputError NumericalError PluginError",
     "formats.reading": "read",
     "formats.solution": "read_solution write_solution",
+    "formats.writing": "write",
     "network.builder": "NetworkBuilder",
     "network.check": "Check check",
     "network.network": "Network",
     "network.problem": "Problem",
     "plugin.context": "Search",
     "plugin.events": "Event",
-    "plugin.hookspecs": "Format hookimpl",
+    "plugin.hookspecs": "Format Source hookimpl",
     "plugin.interfaces": (
         "Block CandidateList Improver LinearStatus Method NetworkSolver Observation ParamUpdater"
     ),
@@ -93,6 +95,7 @@ __all__ = [
     "Result",
     "Search",
     "Snapshot",
+    "Source",
     "StopRule",
     "Target",
     "TimeLimit",
@@ -103,6 +106,7 @@ __all__ = [
     "register",
     "solve",
     "unregister",
+    "write",
     "write_solution",
 ]
 

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import json
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 from fcnet.errors import InputError, unknown
 
+_Pairs = list[tuple[str, Any]]
 
-def load_object(text: str, version: int) -> dict[str, Any]:
+
+def load_object(
+    text: str, version: int, make_object: Callable[[_Pairs], Any] | None = None
+) -> dict[str, Any]:
     """Parse a JSON object whose optional ``version`` is no newer than `version`."""
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
+        document = json.loads(text, object_pairs_hook=make_object or without_repeats)
     except json.JSONDecodeError as error:
         ends_early = not text[error.pos :].strip() or error.msg.startswith("Unterminated")
         cause = "the JSON ends early; is it cut off?" if ends_early else f"bad JSON: {error.msg}"
@@ -30,7 +34,8 @@ def load_object(text: str, version: int) -> dict[str, Any]:
     return document
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def without_repeats(pairs: _Pairs) -> dict[str, Any]:
+    """Return an object whose keys must be distinct."""
     result = dict(pairs)
     if len(result) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
@@ -40,8 +45,12 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def show(value: Any) -> str:
     """Return the start of a value, as the file has it."""
-    text = json.dumps(value)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+    text = ""
+    for piece in json.JSONEncoder().iterencode(value):  # It may be huge, or nested deeply.
+        text += piece
+        if len(text) > 60:
+            return f"{text[:57]}..."
+    return text
 
 
 def as_record(

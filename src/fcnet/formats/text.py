@@ -1,100 +1,124 @@
-"""Read and write text files. Every format's bytes pass through here."""
+"""Read and write files. Every format's bytes pass through here."""
 
 from __future__ import annotations
 
 import codecs
+import gzip
+import io
 import logging
 import os
-import re
 import uuid
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from fcnet.errors import InputError
+from fcnet.formats import limits
 
 PathLike = str | os.PathLike[str]
 
-# A file that claims more is refused before any memory is taken for it.
-MOST_NODES = 20_000_000
-MOST_ARCS = 200_000_000
+ZIP = b"PK\x03\x04"
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 _log = logging.getLogger("fcnet")
+_GZIP = b"\x1f\x8b"
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it goes first.
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
 )
-# Stricter than float(), which also takes 1_000 and the digits of other scripts.
-_NUMBER = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf|infinity|nan)", re.I | re.A)
+
+
+class _FileError(InputError):
+    """An error that names its file already."""
 
 
 @contextmanager
 def naming(path: PathLike) -> Iterator[None]:
-    """Put a file's name in front of the errors that arise in a block."""
+    """Put a file's name in front of the errors that arise in a block, unless they have one."""
     try:
         yield
+    except _FileError:
+        raise
     except InputError as error:
-        raise InputError(f"{os.fspath(path)}: {error}", arc=error.arc, node=error.node) from None
+        raise _FileError(f"{os.fspath(path)}: {error}", arc=error.arc, node=error.node) from None
     except OSError as error:
-        raise InputError(f"{os.fspath(path)}: {error.strerror or error}") from None
+        raise _FileError(f"{os.fspath(path)}: {error.strerror or error}") from None
+
+
+def ending(path: PathLike) -> str:
+    """Return a file's extension in lower case, looking past ``.gz``."""
+    return Path(Path(path).name.lower().removesuffix(".gz")).suffix
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """Return a file's content, unpacked if it is gzipped."""
+    data = Path(path).read_bytes()
+    if not data.startswith(_GZIP):
+        return data
+    try:
+        # The size that the file states may be false, so count first, and keep nothing.
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            while file.read(2**20):
+                limits.check_unpacked(file.tell(), len(data))
+        return gzip.decompress(data)
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+        raise InputError(f"it is a damaged gzip file ({error})") from None
 
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
     """Return a file's text, with any line ends turned into newlines."""
-    data = Path(path).read_bytes()
-    chosen = encoding or _detect_encoding(data, path)
+    return decode(read_bytes(path), encoding, path)
+
+
+def decode(data: bytes, encoding: str | None, path: PathLike | None = None) -> str:
+    """Return the text in some bytes. With a `path`, a guessed code page gets a notice."""
+    if data.startswith(OLD_OFFICE):
+        raise InputError("it is an old .xls workbook, or has a password; save it as a plain .xlsx")
+    if data.startswith(ZIP):
+        raise InputError("it is not a text file; if it is a workbook, name it .xlsx")
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    chosen = marked or encoding or _wide_encoding(data)
     try:
-        text = data.decode(chosen)
+        text = data.decode(chosen) if chosen else _decode_unmarked(data, path)
     except LookupError:
         raise InputError(f"unknown encoding {chosen!r}") from None
     except UnicodeError as error:
-        raise InputError(f"it is not {chosen} text ({error}); --encoding names another") from None
+        wanted = chosen or "UTF-8 or Windows-1252"
+        raise InputError(f"it is not {wanted} text ({error}); --encoding names another") from None
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS programs end a file with Ctrl-Z.
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise InputError("it is not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"it is not a text file: line {line} has a NUL character")
     if not text or text.isspace():
         raise InputError("the file is empty")
-    return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+    return text
 
 
-def _detect_encoding(data: bytes, path: PathLike) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    if len(data) >= 2 and (data[0] == 0) != (data[1] == 0):  # Every format starts in ASCII.
+def _wide_encoding(data: bytes) -> str | None:
+    if len(data) >= 2 and (data[0] == 0) != (data[1] == 0):  # Nearly every file starts in ASCII.
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return None
+
+
+def _decode_unmarked(data: bytes, path: PathLike | None) -> str:
     try:
-        data.decode("utf-8")
+        return data.decode("utf-8")
     except UnicodeDecodeError:
-        if b"\0" not in data:
-            _log.warning("%s is not UTF-8, so it is read as Windows-1252", os.fspath(path))
-        return "cp1252" if b"\0" not in data else "latin-1"
-    return "utf-8"
-
-
-def is_number(word: str) -> bool:
-    """Whether a word is a number, written with a decimal point if any."""
-    return _NUMBER.fullmatch(word) is not None
-
-
-def parse_number(word: str, what: str) -> float:
-    """Return the value of a word that stands for `what`."""
-    if not is_number(word):
-        hint = "; write decimals with a point, and no separators" if "," in word else ""
-        raise InputError(f"{what} must be a number, not {word[:40]!r}{hint}")
-    return float(word)
-
-
-def parse_count(word: str, what: str, most: int) -> int:
-    """Return the value of a word that says how many there are of something."""
-    value = parse_number(word, what)
-    if not (value >= 0 and value.is_integer()):
-        raise InputError(f"{what} must be a whole number, 0 or more, not {word[:40]}")
-    if value > most:
-        raise InputError(f"{what} is {word[:40]}, but fcnet reads at most {most:,}")
-    return int(value)
+        if b"\0" in data:
+            return data.decode("latin-1")
+    text = data.decode("cp1252")
+    if path is not None:
+        _log.warning(
+            "%s is not UTF-8, so it is read as Windows-1252; --encoding names another",
+            os.fspath(path),
+        )
+    return text
 
 
 def check_writable(path: PathLike) -> None:

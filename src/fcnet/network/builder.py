@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 from collections import defaultdict
+from collections.abc import Collection
 from typing import Any
 
 from fcnet.arrays import plain_number
 from fcnet.errors import InputError, unknown
 from fcnet.network.columns import state_code
 from fcnet.network.network import Network
+
+_MOST_COMPARED = 500
+_LONGEST_COMPARED = 200
 
 
 class NetworkBuilder:
@@ -57,7 +62,7 @@ class NetworkBuilder:
         try:
             if name in self._index:
                 raise InputError("there is already a node with this name")
-            low, high = _net_range(supply, demand, exact, min_net, max_net)
+            low, high = net_range(supply, demand, exact, min_net, max_net)
             code = state_code(state)
         except InputError as error:
             raise InputError(f"node {name!r}: {error}", node=node) from None
@@ -110,7 +115,7 @@ class NetworkBuilder:
 
     def _find(self, name: str) -> int:
         if str(name) not in self._index:
-            raise InputError(unknown("node", name, self._index))
+            raise InputError(unknown_node(str(name), self._index))
         return self._index[str(name)]
 
     def _append(self, **row: float) -> None:
@@ -118,13 +123,30 @@ class NetworkBuilder:
             self._columns[field].append(value)
 
 
-def _net_range(
-    supply: float | None,
-    demand: float | None,
-    exact: bool,
-    min_net: float | None,
-    max_net: float | None,
+def unknown_node(name: str, names: Collection[str]) -> str:
+    """Say that there is no such node, and suggest the nearest, quickly even among millions."""
+    folded = name.lower()
+    pairs = {folded[start : start + 2] for start in range(min(len(folded), _LONGEST_COMPARED))}
+
+    def likeness(other: str) -> tuple[int, int]:
+        return sum(map(other.lower().__contains__, pairs)), -abs(len(other) - len(name))
+
+    if name.isdecimal():  # A spreadsheet turns 007 into 7.
+        for other in names:
+            if other.lstrip("0") == name.lstrip("0"):
+                return f"unknown node {name!r}; did you mean {other!r}?"
+    nearest = heapq.nlargest(_MOST_COMPARED, names, key=likeness)
+    return unknown("node", name[:_LONGEST_COMPARED], nearest)
+
+
+def net_range(
+    supply: float | None = None,
+    demand: float | None = None,
+    exact: bool = False,
+    min_net: float | None = None,
+    max_net: float | None = None,
 ) -> tuple[float, float]:
+    """Return the least and greatest net outflow that a node's fields allow."""
     for field, amount in ("supply", supply), ("demand", demand):
         if amount is not None and not amount >= 0:
             raise InputError(f"{field} must be 0 or more, not {plain_number(amount)}")

@@ -43,6 +43,11 @@ def numbers(field: str, values: ArrayLike, size: int) -> Floats:
     return read_only(array)
 
 
+def compact(values: Floats) -> Floats:
+    """Return the one value of a constant column, which then takes no memory, or else the column."""
+    return values[:1].reshape(()) if len(values) and (values == values[0]).all() else values
+
+
 def amounts(field: str, values: ArrayLike) -> Floats:
     """Copy a column of supplies or demands, which are written without a sign."""
     array = numbers(field, values, length(field, values))
@@ -65,8 +70,11 @@ def flat_matrix(field: str, values: ArrayLike, shape: tuple[int, int]) -> Floats
 
 def node_indices(field: str, values: ArrayLike, size: int, nodes: int) -> Ints:
     """Copy a column of arc ends."""
-    array = numbers(field, values, size)
-    wrong = np.flatnonzero(~((array >= 0) & (array < nodes) & (array == np.floor(array))))
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iuf" and values.shape == (size,):
+        array = values
+    else:
+        array = numbers(field, values, size)
+    wrong = np.flatnonzero(~((array >= 0) & (array < nodes) & (array == array.round())))
     if len(wrong):
         arc = int(wrong[0])
         raise InputError(

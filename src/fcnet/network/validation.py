@@ -17,42 +17,60 @@ if TYPE_CHECKING:
 # Products of a few such numbers stay clear of floating-point overflow.
 LARGEST = 1e60
 
-# Where the rule is broken, a message, and the columns whose values fill its gaps.
-_Rule = tuple[Bools, str, tuple[Floats, ...]]
+# The field, where its rule is broken, a message, and the columns whose values fill its gaps.
+_Rule = tuple[str, Bools, str, tuple[Floats, ...]]
+_IN_WORDS = {
+    "min_net": "the least net outflow",
+    "max_net": "the greatest net outflow",
+    "fixed": "fixed charge",
+}
+
+
+class FieldError(InputError):
+    """An error in one `field` of an arc or a node, so that a reader can name the column."""
+
+    field = ""
 
 
 def validate(network: Network) -> None:
     """Raise `InputError` for the first node or arc that breaks a rule."""
     if fault := _first_fault(_node_rules(network)):
-        node, cause = fault
-        raise InputError(f"node {network.names[node]!r}: {cause}", node=node)
-    if fault := _first_fault(_arc_rules(network)):
-        arc, cause = fault
-        raise InputError(f"{network.describe_arc(arc)}: {cause}", arc=arc)
+        node, field, cause = fault
+        error = FieldError(f"node {network.names[node]!r}: {cause}", node=node)
+    elif fault := _first_fault(_arc_rules(network)):
+        arc, field, cause = fault
+        error = FieldError(f"{network.describe_arc(arc)}: {cause}", arc=arc)
+    else:
+        return
+    error.field = field
+    raise error
 
 
-def _first_fault(rules: Iterator[_Rule]) -> tuple[int, str] | None:
-    for broken, message, shown in rules:
+def _first_fault(rules: Iterator[_Rule]) -> tuple[int, str, str] | None:
+    for field, broken, message, shown in rules:
         if broken.any():
             index = int(broken.argmax())
-            return index, message.format(*(plain_number(column[index]) for column in shown))
+            return index, field, message.format(*(plain_number(column[index]) for column in shown))
     return None
 
 
 def _range(field: str, values: Floats, least: float, most: float) -> Iterator[_Rule]:
-    yield np.isnan(values), f"{field} is not a number (NaN)", ()
+    name = _IN_WORDS.get(field, field)
+    if len(values) > 1 and values.strides == (0,):  # One value stands for all.
+        values = values[:1]
+    yield field, np.isnan(values), f"{name} is not a number (NaN)", ()
     if least == 0:
-        yield values < 0, f"{field} must be 0 or more, not {{}}", (values,)
+        yield field, values < 0, f"{name} must be 0 or more, not {{}}", (values,)
     outside = (values < least) | (values > most)
-    yield outside, f"{field} must be finite and within {LARGEST:g} of 0, not {{}}", (values,)
+    yield field, outside, f"{name} must be finite and within {LARGEST:g} of 0, not {{}}", (values,)
 
 
 def _node_rules(network: Network) -> Iterator[_Rule]:
     low, high = network.min_net, network.max_net
-    yield from _range("the least net outflow", low, -np.inf, LARGEST)
-    yield from _range("the greatest net outflow", high, -LARGEST, np.inf)
-    yield low > high, "min_net {} is above max_net {}", (low, high)
-    yield from _range("fixed charge", network.node_fixed, 0, LARGEST)
+    yield from _range("min_net", low, -np.inf, LARGEST)
+    yield from _range("max_net", high, -LARGEST, np.inf)
+    yield "min_net", low > high, "min_net {} is above max_net {}", (low, high)
+    yield from _range("fixed", network.node_fixed, 0, LARGEST)
     yield from _range("capacity", network.node_capacity, 0, np.inf)
     price = network.shortage_cost
     yield from _range("shortage_cost", np.where(price == np.inf, 0, price), 0, LARGEST)
@@ -61,12 +79,12 @@ def _node_rules(network: Network) -> Iterator[_Rule]:
 def _arc_rules(network: Network) -> Iterator[_Rule]:
     lower, capacity = network.lower, network.capacity
     yield from _range("cost", network.cost, -LARGEST, LARGEST)
-    yield from _range("fixed charge", network.fixed, 0, LARGEST)
+    yield from _range("fixed", network.fixed, 0, LARGEST)
     yield from _range("lower", lower, 0, LARGEST)
     yield from _range("capacity", capacity, 0, np.inf)
-    yield lower > capacity, "lower {} is above capacity {}", (lower, capacity)
+    yield "lower", lower > capacity, "lower {} is above capacity {}", (lower, capacity)
     forced = (lower > 0) & (network.state == CLOSED)
-    yield forced, "it is closed, but lower {} forces it open", (lower,)
+    yield "state", forced, "it is closed, but lower {} forces it open", (lower,)
     for field, values in ("gain", network.gain), ("tail_multiplier", network.tail_multiplier):
         yield from _range(field, values, -LARGEST, LARGEST)
-        yield np.abs(values) < 1 / LARGEST, f"{field} must not be 0 or next to it", ()
+        yield field, np.abs(values) < 1 / LARGEST, f"{field} must not be 0 or next to it", ()

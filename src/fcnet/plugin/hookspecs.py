@@ -7,7 +7,8 @@ arguments gives the default settings.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -23,23 +24,60 @@ hookimpl = pluggy.HookimplMarker("fcnet")
 
 
 @attrs.frozen(kw_only=True)
+class Source:
+    """What `Format.load` is asked to read.
+
+    Attributes
+    ----------
+    path, data
+        The file, and its bytes, unpacked if it was gzipped. A folder has no bytes.
+    encoding, nodes, decimal, columns, sheets
+        The options of `fcnet.read`.
+    """
+
+    path: Path
+    data: bytes = attrs.field(repr=False)
+    encoding: str | None = None
+    nodes: Path | None = None
+    decimal: str | None = None
+    columns: Mapping[str, str] = attrs.Factory(dict)
+    sheets: Mapping[str, str] = attrs.Factory(dict)
+
+
+@attrs.frozen(kw_only=True)
 class Format:
-    """A text file format.
+    """A file format. Text needs `parse` or `render`, and anything else `load` or `save`.
+
+    All four raise `InputError`, naming the place in the file or what the format
+    cannot hold. The file's name is added for them.
 
     Attributes
     ----------
     parse
-        Turns a file's text into a network. It raises `InputError`, naming the
-        place in the text; the file's name is added for it.
+        Turns a file's text into a network.
+    render
+        Yields the text for a network, in pieces. It is written atomically.
+    load
+        Turns a `Source` into a network.
+    save
+        Writes a network to a path.
     extensions
         The endings that select this format, in lower case with their dot.
-    recognise
-        Says whether a text looks like this format, when the ending does not tell.
+    recognise, signature
+        When the ending does not tell: whether a text looks like this format, or
+        the bytes that such a file starts with.
+    holds_extras
+        Whether writing keeps `Network.arc_extras` and `Network.node_extras`.
     """
 
-    parse: Callable[[str], Network]
+    parse: Callable[[str], Network] | None = None
+    render: Callable[[Network], Iterable[str]] | None = None
+    load: Callable[[Source], Network] | None = None
+    save: Callable[[Network, Path], None] | None = None
     extensions: tuple[str, ...] = ()
     recognise: Callable[[str], bool] | None = None
+    signature: bytes = b""
+    holds_extras: bool = False
 
 
 @hookspec

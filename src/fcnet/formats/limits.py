@@ -1,0 +1,26 @@
+"""How much a file may hold or claim. More is refused before memory is taken for it."""
+
+from fcnet.errors import InputError
+
+MOST_NODES = 20_000_000
+MOST_ARCS = 200_000_000
+MOST_COLUMNS = 16_384  # As in a spreadsheet.
+MOST_UNPACKED = 2 * 2**30
+# Real models and workbooks shrink some 5 to 30 times. A file made to exhaust memory shrinks 1000.
+MOST_EXPANSION = 200
+ALWAYS_UNPACKED = 32 * 2**20
+
+
+def check_count(count: int, things: str, most: int) -> None:
+    """Refuse more nodes, arcs or columns than fcnet reads."""
+    if count > most:
+        raise InputError(f"it has more than the {most:,} {things} that fcnet reads")
+
+
+def check_unpacked(unpacked: int, packed: int) -> None:
+    """Refuse a compressed file that grows too much."""
+    most = min(max(MOST_EXPANSION * packed, ALWAYS_UNPACKED), MOST_UNPACKED)
+    if unpacked > most:
+        raise InputError(
+            f"it unpacks to more than {most:,} bytes, the limit for a file of its size"
+        )

@@ -1,0 +1,71 @@
+"""Pick the format for a file, and write a network to it."""
+
+from __future__ import annotations
+
+import gzip
+from collections.abc import Iterable
+from pathlib import Path
+
+import attrs
+
+from fcnet.errors import InputError
+from fcnet.formats.reading import by_extension
+from fcnet.formats.text import PathLike, naming, replacing
+from fcnet.network.network import Network
+from fcnet.plugin import registry
+from fcnet.plugin.hookspecs import Format
+
+
+def write(
+    network: Network, path: PathLike, *, format: str | None = None, drop_extras: bool = False
+) -> None:
+    """Write a network, so that the file is either complete or as it was.
+
+    The extension picks the format, unless `format` does, and ``.gz`` after it packs
+    a text file. ``plan.csv`` gets the arcs, and ``plan.nodes.csv`` beside it the
+    nodes. A folder, or a name without an extension, gets ``arcs.csv`` and ``nodes.csv``.
+
+    Raises
+    ------
+    InputError
+        If the format cannot hold all of the network. `drop_extras` leaves out the
+        user's own columns, which only JSON and tables hold.
+    """
+    with naming(path):
+        chosen = choose_writer(path, format)
+        if drop_extras:
+            network = attrs.evolve(network, arc_extras=None, node_extras=None)
+        extras = [*network.arc_extras, *network.node_extras]
+        if extras and not chosen.holds_extras:
+            raise InputError(
+                f"this format cannot hold the extra column {extras[0]!r};"
+                " --drop-extras leaves such columns out"
+            )
+        is_packed = Path(path).suffix.lower() == ".gz"
+        if chosen.render:
+            _write_pieces(path, chosen.render(network), is_packed)
+        elif is_packed:
+            raise InputError("this format is not written gzipped; leave out .gz")
+        elif chosen.save:
+            chosen.save(network, Path(path))
+
+
+def choose_writer(path: PathLike, name: str | None) -> Format:
+    """Return the format in which a path will be written."""
+    formats = registry.installed()
+    if not name and (Path(path).is_dir() or not Path(path).suffix):
+        name = "csv"
+    chosen: Format | None = formats.find(registry.FORMAT, name) if name else by_extension(path)
+    if chosen is None or not (chosen.render or chosen.save):
+        writers = (
+            e.value for e in formats.entries(registry.FORMAT) if e.value.render or e.value.save
+        )
+        endings = ", ".join(ending for each in writers for ending in each.extensions)
+        raise InputError(f"fcnet does not write this format; it writes {endings}")
+    return chosen
+
+
+def _write_pieces(path: PathLike, pieces: Iterable[str], is_packed: bool) -> None:
+    opener = gzip.open if is_packed else open
+    with replacing(path) as scratch, opener(scratch, "wt", encoding="utf-8", newline="\n") as file:
+        file.writelines(pieces)
