@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from importlib import import_module
 from typing import Any, Literal
 
 import attrs
@@ -11,7 +13,11 @@ import numpy as np
 from fcnet.arrays import Floats, plain_number
 from fcnet.network.network import Network
 from fcnet.plugin.events import Event
+from fcnet.search.causes.cause import Cause
+from fcnet.search.entries import arc_entries
+from fcnet.search.ledger import Ledger
 from fcnet.search.stop import relative_gap
+from fcnet.search.summary import summary_text
 
 SOLUTION_VERSION = 1
 
@@ -35,7 +41,7 @@ class Result:
         The flow on each arc, checked against the network.
     stop_reason
         ``optimal``, ``infeasible``, ``unbounded``, ``time_limit``, ``iterations``,
-        ``stall``, ``target``, ``gap``, ``interrupted``, or ``finished`` when the
+        ``stall``, ``target``, ``gap``, ``interrupted``, ``error``, or ``finished`` when the
         method had no more to do.
     seconds
         From the loaded network to the checked result, without compiling.
@@ -45,6 +51,9 @@ class Result:
         What was run, and on what.
     history
         An `Event` for each new best and each new bound.
+    causes
+        Why the network is infeasible or unbounded. It is empty otherwise, and when
+        the time limit left no room to find out.
     """
 
     status: Status
@@ -59,6 +68,7 @@ class Result:
     workers: int
     network: Network = attrs.field(repr=False)
     history: tuple[Event, ...] = attrs.field(repr=False)
+    causes: tuple[Cause, ...] = attrs.field(default=(), repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -68,26 +78,58 @@ class Result:
         gap = relative_gap(self.objective, self.lower_bound)
         return gap if math.isfinite(gap) else None
 
+    def summary(self) -> str:
+        """Return the lines with which ``fcnet solve`` ends."""
+        return summary_text(self)
+
     def to_dict(self) -> dict[str, Any]:
         """Return the JSON object of a solution file."""
-        network, flow = self.network, np.zeros(0) if self.flow is None else self.flow
-        figures = {"objective": self.objective, "lower_bound": self.lower_bound, "gap": self.gap}
-        return {
-            "version": SOLUTION_VERSION,
-            "status": self.status,
-            **{key: None if each is None else plain_number(each) for key, each in figures.items()},
-            "stop_reason": self.stop_reason,
-            "seconds": round(self.seconds, 4),
-            "iterations": self.iterations,
-            "method": self.method,
-            "seed": self.seed,
-            "flows": [
-                {
-                    "arc": int(arc),
-                    "from": network.names[network.tail[arc]],
-                    "to": network.names[network.head[arc]],
-                    "flow": plain_number(flow[arc]),
-                }
-                for arc in np.flatnonzero(flow)
-            ],
-        }
+        return {**all_but_flows(self), "flows": list(flow_entries(self))}
+
+    def _repr_html_(self) -> str:
+        """Show the summary and a picture in a notebook."""
+        # The report is built on this package, so it cannot be imported ahead of time.
+        html: str = import_module("fcnet.report.page").notebook_html(self)
+        return html
+
+
+def all_but_flows(result: Result) -> dict[str, Any]:
+    """Return the JSON object without its flows, which may be too many to hold as objects."""
+    figures = {"objective": result.objective, "lower_bound": result.lower_bound, "gap": result.gap}
+    return {
+        "version": SOLUTION_VERSION,
+        "status": result.status,
+        **{key: None if each is None else plain_number(each) for key, each in figures.items()},
+        "stop_reason": result.stop_reason,
+        "seconds": round(result.seconds, 4),
+        "iterations": result.iterations,
+        "method": result.method,
+        "seed": result.seed,
+        **_where_they_apply(result),
+    }
+
+
+def flow_entries(result: Result) -> Iterator[dict[str, Any]]:
+    """Yield the JSON object of each arc that carries flow."""
+    if result.flow is not None:
+        used = np.flatnonzero(result.flow)
+        yield from arc_entries(result.network, used, result.flow[used])
+
+
+def _where_they_apply(result: Result) -> dict[str, Any]:
+    if result.status in ("infeasible", "unbounded"):
+        return {"causes": [cause.to_dict() for cause in result.causes]}
+    if result.flow is None or result.objective is None:
+        return {}
+    network, ledger = result.network, Ledger(result.network, result.flow)
+    found: dict[str, Any] = {}
+    if network.model:
+        found["model_objective"] = plain_number(network.model.objective(result.objective))
+    if network.node_fixed.any():
+        found["open_sites"] = [network.names[node] for node in ledger.open_sites]
+    if np.isfinite(network.shortage_cost).any():
+        found["unmet_demand"] = [
+            {"node": network.names[node], "amount": plain_number(ledger.unmet[node])}
+            for node in np.flatnonzero(ledger.unmet)
+        ]
+    return found

@@ -1,0 +1,1 @@
+"""Say why a network has no solution, in the user's names."""
