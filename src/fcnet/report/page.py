@@ -1,0 +1,124 @@
+"""The HTML page of a result, and its display in a notebook."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fcnet.arrays import Floats, Ints
+from fcnet.formats.solution_columns import cause_table, flow_table, node_table
+from fcnet.formats.text import PathLike, write_text
+from fcnet.network.columns import Column
+from fcnet.report.chart import Chart, line_chart
+from fcnet.report.convergence import convergence
+from fcnet.report.pages import Table, render
+from fcnet.report.picture import Picture, draw
+from fcnet.report.scene import cycle_scene, flow_scene, overview_scene
+from fcnet.search.causes.cause import Cycle
+from fcnet.search.ledger import Ledger
+from fcnet.search.result import Result
+from fcnet.search.summary import facts
+from fcnet.search.words import counted
+
+_MOST_ROWS = 2000  # A browser sorts this many at once, and the page stays small enough to mail.
+
+
+@attrs.frozen
+class _Section:
+    title: str
+    table: Table
+    note: str
+
+
+def write_report(result: Result, path: PathLike, *, title: str = "fcnet solution") -> None:
+    """Write one HTML page that needs no other file, so that it is either complete or as it was.
+
+    It has the summary, a picture of the flows, the convergence curve, and tables that
+    sort. Without a solution, it has the causes.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+    """
+    network = result.network
+    ledger = None if result.flow is None else Ledger(network, result.flow)
+    size = f"{counted(network.num_nodes, 'node')} and {counted(network.num_arcs, 'arc')}"
+    page = render(
+        "solution.html",
+        title=title,
+        facts=[*facts(result), ("Network", size + ("" if network.is_pure else ", with gains"))],
+        causes=_causes(result),
+        pictures=_pictures(result, ledger),
+        chart=_chart(result) if ledger else None,
+        sections=_solution_sections(ledger) if ledger else _cause_sections(result),
+    )
+    write_text(path, page)
+
+
+def notebook_html(result: Result) -> str:
+    """Return the summary and the picture, with no script, and no style that would leak out."""
+    ledger = None if result.flow is None else Ledger(result.network, result.flow)
+    return render(
+        "notebook.html",
+        facts=facts(result),
+        causes=_causes(result),
+        pictures=_pictures(result, ledger),
+    )
+
+
+def _causes(result: Result) -> list[list[str]]:
+    return [[line.strip() for line in str(cause).split("\n")] for cause in result.causes]
+
+
+def _pictures(result: Result, ledger: Ledger | None) -> list[Picture]:
+    if ledger is None:
+        cycles = [cause for cause in result.causes if isinstance(cause, Cycle)]
+        return [draw(cycle_scene(each.network, each.arcs, each.amounts)) for each in cycles]
+    scene = flow_scene(ledger)
+    scenes = [overview_scene(ledger), scene] if scene.is_partial else [scene]
+    return [draw(each) for each in scenes if each.places]
+
+
+def _chart(result: Result) -> Chart:
+    curves = convergence(result)
+    return line_chart([curves.best, curves.bound], "seconds", curves.y_label, log_x=curves.log_x)
+
+
+def _solution_sections(ledger: Ledger) -> list[_Section]:
+    open_arcs, nodes = ledger.open_arcs, ledger.network.num_nodes
+    arcs = open_arcs[_foremost(np.abs(np.add(*ledger.arc_costs(open_arcs))))]
+    busiest = _foremost(np.maximum(ledger.sent, ledger.received) + ledger.unmet)
+    return [
+        _Section("Open arcs", _table(flow_table(ledger, arcs)), _note("costliest", len(open_arcs))),
+        _Section("Nodes", _table(node_table(ledger, busiest)), _note("busiest", nodes)),
+    ]
+
+
+def _cause_sections(result: Result) -> list[_Section]:
+    if not result.causes:
+        return []
+    columns = cause_table(result.causes)
+    return [_Section("Nodes and arcs", _table(columns), _note("first", len(columns["cause"])))]
+
+
+def _foremost(sizes: Floats) -> Ints:
+    return np.sort(np.argsort(-sizes, kind="stable")[:_MOST_ROWS])
+
+
+def _note(which: str, count: int) -> str:
+    if count <= _MOST_ROWS:
+        return ""
+    return f"The {which} {_MOST_ROWS:,} of {count:,}. A workbook from --output has them all."
+
+
+def _table(columns: Mapping[str, Column | Sequence[Any]]) -> Table:
+    cells = (
+        [None if isinstance(cell, float) and math.isnan(cell) else cell for cell in each]
+        for each in (column[:_MOST_ROWS] for column in columns.values())
+    )
+    return Table([heading.replace("_", " ") for heading in columns], list(zip(*cells, strict=True)))

@@ -1,0 +1,119 @@
+"""Matplotlib plots of a result."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fcnet.errors import FcnetError, InputError
+from fcnet.report.chart import COLOURS
+from fcnet.report.convergence import convergence
+from fcnet.report.picture import BOX_HEIGHT, FONT_SIZE, INK, Box, Curve, Key, draw
+from fcnet.report.scene import flow_scene
+from fcnet.search.ledger import Ledger
+from fcnet.search.result import Result
+
+try:
+    from matplotlib import lines, patches, path, pyplot
+except ImportError:
+    raise FcnetError(
+        'plots need Matplotlib. In fcnet\'s folder, run: pip install ".[plots]"'
+    ) from None
+
+_UNITS_PER_INCH = 96
+_LEGEND_INCHES = 0.6
+_LETTER_SIZE = 0.88 * FONT_SIZE  # Matplotlib's own font is wider than a browser's.
+
+
+def plot_convergence(result: Result, ax: Any = None) -> Any:
+    """Plot the best cost and the bound against time, on `ax` or a new figure. Return the axes.
+
+    Raises
+    ------
+    InputError
+        If the result holds no solution.
+    """
+    _ledger(result)
+    ax = ax or pyplot.subplots(layout="constrained")[1]
+    curves = convergence(result)
+    for curve, colour, style in zip(
+        (curves.best, curves.bound), COLOURS, ("-", "--"), strict=False
+    ):
+        ax.step(curve.x, curve.y, where="post", color=colour, linestyle=style, label=curve.name)
+    ax.set(xlabel="seconds", ylabel=curves.y_label, xscale="log" if curves.log_x else "linear")
+    ax.ticklabel_format(axis="y", style="plain", useOffset=False)
+    ax.legend(frameon=False)
+    return ax
+
+
+def plot_flows(result: Result, ax: Any = None) -> Any:
+    """Draw the report's picture of the flows, on `ax` or a new figure. Return the axes.
+
+    Raises
+    ------
+    InputError
+        If the result holds no solution.
+    """
+    picture = draw(flow_scene(_ledger(result)))
+    left, top, width, height = picture.view
+    if ax is None:
+        across, down = (each * picture.zoom / _UNITS_PER_INCH for each in (width, height))
+        size = max(across, 6), down + _LEGEND_INCHES
+        ax = pyplot.figure(figsize=size).add_axes((0, 0, 1, down / size[1]))
+    ax.set(xlim=(left, left + width), ylim=(top + height, top), aspect="equal")
+    ax.set_axis_off()
+    ax.apply_aspect()
+    points_per_unit = 72 * ax.bbox.width / ax.figure.dpi / width
+    for curve in picture.curves:
+        _draw_curve(ax, curve, points_per_unit)
+    for box in picture.boxes:
+        _draw_box(ax, box, points_per_unit)
+    ax.legend(
+        handles=list(map(_handle, picture.keys)),
+        title=picture.caption or None,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=max(len(picture.keys), 1),
+        frameon=False,
+        fontsize=8,
+        title_fontsize=8,
+    )
+    return ax
+
+
+def _ledger(result: Result) -> Ledger:
+    if result.flow is None:
+        raise InputError(f"there is no solution to plot: the status is {result.status}")
+    return Ledger(result.network, result.flow)
+
+
+def _draw_curve(ax: Any, curve: Curve, scale: float) -> None:
+    codes = [path.Path.MOVETO] + [path.Path.CURVE4] * (len(curve.points) - 1)
+    stroke = {"edgecolor": curve.colour, "linewidth": curve.width * scale, "capstyle": "butt"}
+    ax.add_artist(
+        patches.PathPatch(path.Path(curve.points, codes), fill=False, alpha=0.7, **stroke)
+    )
+    ax.add_artist(patches.Polygon(curve.arrow, facecolor=curve.colour, linewidth=0))
+    if curve.label:
+        backing = {"facecolor": "white", "linewidth": 0, "pad": 0.6, "alpha": 0.85}
+        _write(ax, curve.label_at, curve.label, 0.9 * scale, bbox=backing)
+
+
+def _draw_box(ax: Any, box: Box, scale: float) -> None:
+    corner = box.x - box.width / 2, box.y - BOX_HEIGHT / 2
+    look = {"facecolor": box.fill, "edgecolor": box.border, "linewidth": box.border_width * scale}
+    shape = "round,pad=0,rounding_size=4"
+    ax.add_artist(patches.FancyBboxPatch(corner, box.width, BOX_HEIGHT, boxstyle=shape, **look))
+    _write(ax, (box.x, box.y), box.label, scale)
+
+
+def _write(ax: Any, middle: tuple[float, float], text: str, scale: float, **look: Any) -> None:
+    # A name with dollar signs is no formula.
+    look |= {"parse_math": False, "usetex": False, "color": INK, "size": _LETTER_SIZE * scale}
+    ax.text(*middle, text, ha="center", va="center_baseline", **look)
+
+
+def _handle(key: Key) -> Any:
+    if key.fill is None:
+        return lines.Line2D([], [], color=key.border, linewidth=2, label=key.text)
+    look = {"facecolor": key.fill, "edgecolor": key.border, "linewidth": key.border_width}
+    return patches.Patch(label=key.text, **look)

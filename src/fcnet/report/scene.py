@@ -1,0 +1,192 @@
+"""Choose what the picture of a solution shows."""
+
+from __future__ import annotations
+
+import heapq
+
+import attrs
+import numpy as np
+
+from fcnet.arrays import Ints, sum_by
+from fcnet.network.network import Network
+from fcnet.search.entries import arc_labels
+from fcnet.search.ledger import Ledger
+from fcnet.search.summary import largest
+from fcnet.search.words import counted, figure, rounded
+
+_ALL_NODES_UP_TO, _ALL_ARCS_UP_TO = 400, 450
+_PART_NODES, _PART_ARCS = 150, 200
+_MOST_BRANCHES = 6  # Of one node in a part, so that a hub does not take the whole picture.
+_MOST_UNSERVED = 30
+_ROLES = "supply", "transit", "demand"
+
+
+@attrs.frozen(kw_only=True)
+class Place:
+    """A node of a picture. `role` is supply, transit or demand."""
+
+    name: str
+    tip: str
+    role: str
+    is_site: bool = False
+    is_short: bool = False
+
+
+@attrs.frozen(kw_only=True)
+class Link:
+    """An arc of a picture, between places by their numbers."""
+
+    tail: int
+    head: int
+    amount: float
+    tip: str
+    is_full: bool = False
+
+
+@attrs.frozen
+class Scene:
+    """Places and links, with a sentence on what they leave out."""
+
+    places: list[Place]
+    links: list[Link]
+    caption: str = ""
+    is_partial: bool = False
+
+
+def flow_scene(ledger: Ledger) -> Scene:
+    """Show every flow or, if they are too many, the largest that hang together."""
+    network, flow = ledger.network, ledger.flow
+    arcs = np.flatnonzero(flow > 0)
+    if len(arcs) > _ALL_ARCS_UP_TO or len(_ends(network, arcs)) > _ALL_NODES_UP_TO:
+        part = _backbone(ledger, arcs)
+        caption = (
+            f"{len(part)} of the {len(arcs):,} flows: the largest one, and the largest that"
+            f" connect to it. They carry {100 * flow[part].sum() / flow.sum():.3g}% of all flow."
+        )
+        return Scene(*_shown(ledger, part, _ends(network, part)), caption, is_partial=True)
+    unserved = largest(np.where(ledger.received > 0, 0, ledger.unmet), _MOST_UNSERVED)
+    nodes = np.union1d(_ends(network, arcs), unserved)
+    idle = network.num_nodes - len(nodes)
+    caption = f"Not drawn: {counted(idle, 'node')} without flow." if idle else ""
+    return Scene(*_shown(ledger, arcs, nodes), caption)
+
+
+def cycle_scene(network: Network, arcs: Ints, amounts: np.ndarray) -> Scene:
+    """Show a cycle that earns without limit, or its beginning."""
+    flow = np.zeros(network.num_arcs)
+    flow[arcs] = amounts
+    part = arcs[:_PART_ARCS]
+    places, links = _shown(Ledger(network, flow), part, _ends(network, part))
+    return Scene(
+        [attrs.evolve(place, tip=place.name, is_short=False, is_site=False) for place in places],
+        links,
+        f"The first {len(part)} of its {len(arcs):,} arcs." if len(part) < len(arcs) else "",
+    )
+
+
+def overview_scene(ledger: Ledger) -> Scene:
+    """Show all flow, with the nodes of each role taken together."""
+    network, role = ledger.network, _roles(ledger)
+    arcs = np.flatnonzero(ledger.flow > 0)
+    pairs = role[network.tail[arcs]] * len(_ROLES) + role[network.head[arcs]]
+    totals, counts = sum_by(pairs, ledger.flow[arcs], 9), np.bincount(pairs, minlength=9)
+    sizes = np.bincount(role[_ends(network, arcs)], minlength=len(_ROLES))
+    present = np.flatnonzero(sizes).tolist()
+    names = [
+        f"{sizes[each]:,} {_ROLES[each]} node" + "s" * int(sizes[each] > 1) for each in present
+    ]
+    places = [
+        Place(name=name, tip=name, role=_ROLES[each])
+        for name, each in zip(names, present, strict=True)
+    ]
+    links = [
+        Link(
+            tail=present.index(pair // len(_ROLES)),
+            head=present.index(pair % len(_ROLES)),
+            amount=float(totals[pair]),
+            tip=f"{rounded(totals[pair])} on {counted(counts[pair], 'arc')}",
+        )
+        for pair in np.flatnonzero(counts).tolist()
+    ]
+    return Scene(places, links, "All flow, with the nodes of each kind taken together.")
+
+
+def _ends(network: Network, arcs: Ints) -> Ints:
+    is_end = np.zeros(network.num_nodes, dtype=bool)
+    is_end[network.tail[arcs]] = is_end[network.head[arcs]] = True
+    return np.flatnonzero(is_end)
+
+
+def _roles(ledger: Ledger) -> Ints:
+    """Return each node's place in `_ROLES`. One that may either give or take is what it does."""
+    gives, takes = ledger.network.max_net > 0, ledger.network.min_net < 0
+    return np.where(takes & ~(gives & (ledger.sent > ledger.received)), 2, np.where(gives, 0, 1))
+
+
+def _backbone(ledger: Ledger, arcs: Ints) -> Ints:
+    """Grow a graph from the largest flow, always along the largest flow that touches it."""
+    network = ledger.network
+    arcs = arcs[np.argsort(-ledger.flow[arcs], kind="stable")]
+    ends = np.column_stack([network.tail[arcs], network.head[arcs]]).ravel()
+    by_node = np.argsort(ends, kind="stable")
+    starts = np.searchsorted(ends[by_node], np.arange(network.num_nodes + 1))
+    chosen: set[int] = set()
+    reached: set[int] = set()
+    waiting: list[int] = []
+    fresh = (rank for rank in range(len(arcs)) if rank not in chosen)
+    while len(reached) < _PART_NODES and len(chosen) < min(_PART_ARCS, len(arcs)):
+        rank = heapq.heappop(waiting) if waiting else next(fresh)
+        chosen.add(rank)
+        for node in set(ends[2 * rank : 2 * rank + 2].tolist()) - reached:
+            reached.add(node)
+            for end in by_node[starts[node] : starts[node + 1]][:_MOST_BRANCHES].tolist():
+                heapq.heappush(waiting, end // 2)
+    return np.sort(arcs[list(chosen)])
+
+
+def _shown(ledger: Ledger, arcs: Ints, nodes: Ints) -> tuple[list[Place], list[Link]]:
+    network, role = ledger.network, _roles(ledger)
+    places = [
+        Place(
+            name=network.names[node],
+            tip=_node_tip(ledger, node),
+            role=_ROLES[role[node]],
+            is_site=bool(is_site),
+            is_short=bool(ledger.unmet[node]),
+        )
+        for node, is_site in zip(nodes, np.isin(nodes, ledger.open_sites), strict=True)
+    ]
+    links = [
+        Link(
+            tail=int(np.searchsorted(nodes, network.tail[arc])),
+            head=int(np.searchsorted(nodes, network.head[arc])),
+            amount=float(ledger.flow[arc]),
+            tip=f"{label}: {_arc_tip(ledger, arc)}",
+            is_full=bool(ledger.flow[arc] >= network.capacity[arc] * (1 - 1e-9)),
+        )
+        for arc, label in zip(arcs, arc_labels(network, arcs), strict=True)
+    ]
+    return places, links
+
+
+def _node_tip(ledger: Ledger, node: int) -> str:
+    amounts = {
+        "receives": ledger.received,
+        "sends": ledger.sent,
+        "leaves unused": ledger.unused,
+        "lacks": ledger.unmet,
+    }
+    parts = [f"{verb} {rounded(each[node])}" for verb, each in amounts.items() if each[node]]
+    return f"{ledger.network.names[node]}: {', '.join(parts)}"
+
+
+def _arc_tip(ledger: Ledger, arc: int) -> str:
+    network, flow = ledger.network, ledger.flow[arc]
+    tip = rounded(flow)
+    if np.isfinite(network.capacity[arc]):
+        tip += f" of {figure(network.capacity[arc])}"
+    if network.gain[arc] != 1:
+        tip += f", arriving as {rounded(flow * network.gain[arc])}"
+    return (
+        f"{tip}; variable {rounded(flow * network.cost[arc])}, fixed {figure(network.fixed[arc])}"
+    )
