@@ -7,6 +7,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import fcnet
 from fcnet.bench import FAMILIES, generate
+from fcnet.cli.generate import FAMILY_HELP
 
 SPARSE = "transshipment", "roads", "leaky-roads"
 
@@ -81,3 +82,36 @@ def test_the_papers_types_follow_its_table(family, shape, total, least, most):
 def test_bad_arguments_are_named(arguments, message):
     with pytest.raises(fcnet.InputError, match=message):
         generate(**{"family": "sun-a", **arguments})
+
+
+def test_the_command_writes_a_file_or_fills_a_folder(cli, tmp_path):
+    assert cli("generate", "sun-c", tmp_path / "one.fctp", "--size", "4x7", "--seed", 2)[0] == 0
+    assert np.array_equal(
+        fcnet.read(tmp_path / "one.fctp").fixed, generate("sun-c", (4, 7), seed=2).fixed
+    )
+    folder = tmp_path / "new" / "set"
+    assert cli("generate", "leaky-roads", folder, "--size", 90, "--count", 2, "--seed", 5)[0] == 0
+    for seed, path in enumerate(sorted(folder.iterdir()), start=5):
+        assert path.name == f"leaky-roads-90-{seed}.json"
+        assert np.array_equal(fcnet.read(path).gain, generate("leaky-roads", 90, seed=seed).gain)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["sun-a", "x.json", "--size", "5x"], "give a number of arcs"),
+        (["sun-a", "x.json", "--count", 2], "need a folder"),
+        (["sun-i", "set"], "unknown family"),
+        (["generalized", "x.fctp"], "x.fctp: "),
+    ],
+)
+def test_the_command_refuses_and_writes_nothing(cli, tmp_path, monkeypatch, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    status, _, error = cli("generate", *arguments)
+    assert status == 2
+    assert message in error
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_help_names_every_family():
+    assert all(family in FAMILY_HELP for family in FAMILIES if family[:-1] != "sun-")

@@ -12,7 +12,7 @@ import numpy as np
 from fcnet.bench import families
 from fcnet.bench.families import DEGREE
 from fcnet.errors import InputError, unknown
-from fcnet.formats.text import MOST_ARCS, MOST_NODES
+from fcnet.formats.limits import MOST_ARCS, MOST_NODES
 from fcnet.network.network import Network
 from fcnet.settings import whole
 

@@ -1,0 +1,160 @@
+"""Tell whether two runs had the same data and the same method."""
+
+from __future__ import annotations
+
+import copyreg
+import enum
+import functools
+import hashlib
+import inspect
+import json
+import math
+import os
+import sys
+from collections.abc import Iterable, Mapping, Set
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fcnet.network.network import Network
+
+SHIPPED = "fcnet", "fcnet_plugins"
+
+
+def digest(pieces: Iterable[bytes]) -> str:
+    """Return a short hash of some pieces, which also depends on where each ends."""
+    whole = hashlib.sha256()
+    for piece in pieces:
+        whole.update(hashlib.sha256(piece).digest())
+    return whole.hexdigest()[:16]
+
+
+def json_digest(value: Any) -> str:
+    """Return the hash of what JSON can hold."""
+    return digest([json.dumps(value, sort_keys=True).encode()])
+
+
+def network_digest(network: Network) -> str:
+    """Hash a network's numbers and names, whatever file they came from."""
+    columns = attrs.asdict(network, recurse=False).values()
+    numbers = (
+        each for each in columns if isinstance(each, np.ndarray) and each.dtype.kind in "iuf"
+    )
+    return json_digest(
+        [digest(each.astype("<f8").tobytes() for each in numbers), list(network.names)]
+    )
+
+
+def source_digest(files: Iterable[Path]) -> str:
+    """Hash the content of some files, wherever they lie and whatever their line ends."""
+    return digest(sorted(file.read_bytes().replace(b"\r\n", b"\n") for file in set(files)))
+
+
+def describe(value: Any, within: tuple[int, ...] = ()) -> Any:
+    """Return a method's settings as JSON can hold them, the same in every process.
+
+    A class or a function that fcnet does not ship comes with a hash of its code,
+    so that an edit makes it another method.
+    """
+    if id(value) in within:
+        return "(itself)"
+    inner = functools.partial(describe, within=(*within, id(value)))
+    match value:
+        case enum.Enum():
+            return str(value)
+        case np.generic():
+            return inner(value.item())
+        case None | bool() | int() | str():
+            return value
+        case float():  # 3.0 is the setting 3, and JSON has no infinity.
+            return (
+                int(value) if value.is_integer() else value if math.isfinite(value) else str(value)
+            )
+        case bytes() | bytearray():
+            return digest([bytes(value)])
+        case np.ndarray():
+            return json_digest(inner(value.tolist()))
+        case os.PathLike():
+            return os.fsdecode(value)
+        case list() | tuple():
+            return [inner(each) for each in value]
+        case Set():
+            return sorted(map(inner, value), key=json_digest)
+        case Mapping():
+            return {str(inner(key)): inner(each) for key, each in value.items()}
+    return _describe_object(value, inner)
+
+
+def _describe_object(value: Any, inner: Any) -> Any:
+    value = getattr(value, "py_func", value)  # A numba kernel stands for its Python function.
+    match value:
+        case ModuleType():
+            return value.__name__
+        case CodeType():
+            return json_digest(inner([value.co_code, value.co_names, value.co_consts]))
+        case FunctionType():
+            bound = (
+                value.__defaults__,
+                value.__kwdefaults__,
+                inspect.getclosurevars(value).nonlocals,
+            )
+            code = json_digest([_code_digest([value]), inner(value.__code__), inner(bound)])
+            return {"function": value.__qualname__, "code": code}
+        case type():
+            return _describe_class(value, inner)
+        case functools.partial():
+            return inner([value.func, value.args, value.keywords])
+    return {**_describe_class(type(value), inner), **inner(_state_of(value))}
+
+
+def _describe_class(kind: type, inner: Any) -> dict[str, Any]:
+    foreign = [each for each in kind.__mro__ if _is_foreign(each)]
+    if not foreign:
+        return {"class": kind.__qualname__}
+    members = [(name, member) for each in foreign for name, member in vars(each).items()]
+    functions = [getattr(member, "__func__", member) for _, member in members]
+    constants = [
+        (name, member)
+        for name, member in members
+        if isinstance(member, str | int | float | tuple) and not name.startswith("_")
+    ]
+    code = _code_digest(each for each in functions if isinstance(each, FunctionType))
+    return {"class": kind.__qualname__, "code": json_digest([code, inner(constants)])}
+
+
+def _is_foreign(kind: type) -> bool:
+    package = kind.__module__.partition(".")[0]
+    return package not in SHIPPED and package not in sys.stdlib_module_names
+
+
+def _code_digest(functions: Iterable[FunctionType]) -> str:
+    """Hash the files that define some functions, and the modules of a package beside them."""
+    files: list[Path] = []
+    loose = []
+    for function in map(inspect.unwrap, functions):
+        file = Path(function.__code__.co_filename)
+        if file.with_name("__init__.py").is_file():
+            files += file.parent.rglob("*.py")
+        elif file.is_file():
+            files.append(file)
+        elif not str(file).startswith("<attrs"):  # What attrs writes differs between processes.
+            loose.append(describe(function.__code__))  # A notebook's cell has no file.
+    return json_digest([source_digest(files), loose])
+
+
+def _state_of(value: Any) -> dict[str, Any]:
+    if attrs.has(type(value)):
+        fields = attrs.fields(type(value))
+        return {field.alias: getattr(value, field.name) for field in fields if field.init}
+    # What pickle would send: arguments, state and items.
+    reduce = copyreg.dispatch_table.get(type(value))
+    recipe: Any = reduce(value) if reduce else value.__reduce_ex__(4)
+    if isinstance(recipe, str):
+        return {"name": recipe}
+    _, arguments, state, *items = list(recipe) + [None] * (len(recipe) < 3)
+    if isinstance(state, dict) and arguments == (type(value),) and not any(items):
+        return state
+    return {"state": [arguments, state, *(list(each) for each in items[:2] if each)]}

@@ -1,0 +1,202 @@
+"""Make the runs of a bench that are not stored yet, and compare them all."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import pickle
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+import attrs
+
+from fcnet.bench.child import Request, explain, failure
+from fcnet.bench.comparison import Comparison, write_reports
+from fcnet.bench.crews import ClusterCrew, LocalCrew
+from fcnet.bench.fingerprints import describe, json_digest, network_digest
+from fcnet.bench.instances import Instance, Sources, find_instances
+from fcnet.bench.ledger import Ledger
+from fcnet.bench.reference import best_known
+from fcnet.bench.runs import Run, Store
+from fcnet.bench.scores import Scores
+from fcnet.errors import InputError
+from fcnet.formats.text import PathLike
+from fcnet.plugin import parts, registry
+from fcnet.plugin.interfaces import Method
+from fcnet.settings import number, whole
+
+Methods = Method | str | Iterable[Method | str] | Mapping[str, Method | str]
+
+
+@attrs.frozen(kw_only=True)
+class _Arguments:
+    """Checks `compare`'s numbers, under the names that the caller knows."""
+
+    seeds: int = attrs.field(validator=whole(1, 1_000_000))
+    time_limit: float | None = attrs.field(validator=number(optional=True))
+    iterations: int | None = attrs.field(validator=whole(optional=True))
+    workers: int = attrs.field(validator=whole(1, 1024))
+    jobs: int = attrs.field(validator=whole(1, 1024))
+    target_gap: float = attrs.field(validator=number())
+
+
+@attrs.frozen
+class _Entrant:
+    """A method, ready to be stored and to be sent to another process."""
+
+    label: str
+    settings: dict[str, Any]
+    pickled: bytes
+
+
+def compare(
+    instances: Sources,
+    methods: Methods = "auto",
+    *,
+    results: PathLike,
+    seeds: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    workers: int = 1,
+    reference: PathLike | Mapping[str, float] | None = None,
+    target_gap: float = 0.01,
+    jobs: int = 1,
+    client: Any = None,
+    retry_failed: bool = False,
+    reading: Mapping[str, Any] | None = None,
+    callback: Callable[[Run, int, int], object] | None = None,
+) -> Comparison:
+    """Run each method on each instance with each seed, and compare them.
+
+    Each run is made in a child process and stored as soon as it ends. A stored run
+    with the same data, settings, seed and limits is not made again, so the same call
+    resumes. A run that raises or crashes is stored as failed, and the rest go on.
+
+    Parameters
+    ----------
+    instances
+        Files and folders, or networks by name.
+    methods
+        Names and methods, or either by label.
+    results
+        The folder for the runs, their solutions, the CSV tables and ``report.html``.
+    seeds
+        How many seeds, counted from 1.
+    time_limit, iterations, workers
+        For each run, as in `fcnet.solve`.
+    reference
+        Best known costs by name, or a CSV file with the columns ``name`` and
+        ``best_known``. An instance without one is measured against its best run.
+    target_gap
+        The gap at which a run has reached its target: 0.01 is 1%.
+    jobs, client
+        How many runs to make at a time here, or a Dask client whose cluster makes them.
+    retry_failed
+        Make failed runs again, even if the software has not changed since.
+    reading
+        Keywords for `fcnet.read`, such as ``{"format": "orlib-cap"}``.
+    callback
+        Called with each new run, the number of runs that are done, and their total.
+
+    Raises
+    ------
+    InputError
+        Before any run, if an argument, a name or a path is wrong.
+    FcnetError
+        If the cluster is lost. The finished runs are stored.
+    """
+    arguments = _Arguments(
+        seeds=seeds,
+        time_limit=time_limit,
+        iterations=iterations,
+        workers=workers,
+        jobs=jobs,
+        target_gap=target_gap,
+    )
+    if client is not None and jobs != 1:
+        raise InputError("give jobs or a cluster, not both: its workers set the runs at a time")
+    entrants, known = _entrants(methods), best_known(reference)
+    found = find_instances(instances, reading or {})
+    crew = LocalCrew(int(jobs)) if client is None else ClusterCrew(client, int(workers))
+    with contextlib.closing(crew):
+        total = len(found) * len(entrants) * int(seeds)
+        ledger = Ledger(Store(results), crew, total, retry_failed, callback)
+        for instance in found:
+            _run_instance(instance, reading or {}, entrants, arguments, ledger)
+        runs = ledger.finish()
+    references = {each.name: known[each.stem] for each in found if each.stem in known}
+    scores = Scores(runs, None if reference is None else references, float(target_gap))
+    write_reports(scores, results)
+    return Comparison(scores)
+
+
+def _entrants(methods: Methods) -> list[_Entrant]:
+    if isinstance(methods, Mapping):
+        labelled = [(str(label), method) for label, method in methods.items()]
+    else:
+        listed = (
+            methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
+        )
+        labelled = [
+            (each if isinstance(each, str) else parts.name_of(registry.METHOD, each), each)
+            for each in listed
+        ]
+    labels = [label for label, _ in labelled]
+    if not labels:
+        raise InputError("a bench needs at least one method")
+    if repeated := [label for label in labels if labels.count(label) > 1]:
+        raise InputError(f"two methods are called {repeated[0]!r}; give {{label: method}}")
+    return [_entrant(label, parts.resolve(registry.METHOD, method)) for label, method in labelled]
+
+
+def _entrant(label: str, method: Method) -> _Entrant:
+    import cloudpickle  # noqa: PLC0415 - only a bench needs it
+
+    try:
+        return _Entrant(label, describe(method), cloudpickle.dumps(method))
+    except Exception as error:
+        raise InputError(f"method {label!r} cannot be sent to another process: {error}") from None
+
+
+def _run_instance(
+    instance: Instance,
+    reading: Mapping[str, Any],
+    entrants: list[_Entrant],
+    arguments: _Arguments,
+    ledger: Ledger,
+) -> None:
+    try:
+        network = instance.load(reading)
+    except Exception as error:
+        cause = explain(error)
+        for run, _ in _plans(instance.name, json_digest(cause), None, entrants, arguments):
+            if not ledger.recall(run):
+                ledger.record(run, failure(cause))
+        return
+    pickled = functools.cache(lambda: pickle.dumps(network))
+    data = network_digest(network)
+    for run, entrant in _plans(instance.name, data, network.num_arcs, entrants, arguments):
+        if not ledger.recall(run):
+            limits = {"time_limit": run.time_limit, "iterations": run.max_iterations}
+            solving = {**limits, "seed": run.seed, "workers": run.workers}
+            ledger.start(run, Request(pickled(), entrant.pickled, entrant.label, solving))
+
+
+def _plans(
+    name: str, data: str, arcs: int | None, entrants: list[_Entrant], arguments: _Arguments
+) -> Iterator[tuple[Run, _Entrant]]:
+    """Yield an instance's runs. The methods take turns, so a busy spell slows them alike."""
+    for seed in range(1, arguments.seeds + 1):
+        for entrant in entrants:
+            run = Run(
+                instance=name,
+                data=data,
+                arcs=arcs,
+                method=entrant.label,
+                settings=entrant.settings,
+                seed=seed,
+                time_limit=None if arguments.time_limit is None else float(arguments.time_limit),
+                max_iterations=None if arguments.iterations is None else int(arguments.iterations),
+                workers=int(arguments.workers),
+            )
+            yield run, entrant
