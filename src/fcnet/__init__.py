@@ -7,6 +7,8 @@ if TYPE_CHECKING:
     from fcnet.basis.basis import Basis, Snapshot
     from fcnet.basis.pivot import Move
     from fcnet.errors import FcnetError, InputError, NumericalError, PluginError
+    from fcnet.formats.frames import from_pandas, to_pandas
+    from fcnet.formats.graphs import from_networkx, to_networkx
     from fcnet.formats.reading import read
     from fcnet.formats.solution import read_solution, write_solution
     from fcnet.formats.writing import write
@@ -46,6 +48,8 @@ _HOMES = {
     "basis.basis": "Basis Snapshot",
     "basis.pivot": "Move",
     "errors": "FcnetError InputError NumericalError PluginError",
+    "formats.frames": "from_pandas to_pandas",
+    "formats.graphs": "from_networkx to_networkx",
     "formats.reading": "read",
     "formats.solution": "read_solution write_solution",
     "formats.writing": "write",
@@ -100,11 +104,15 @@ __all__ = [
     "Target",
     "TimeLimit",
     "check",
+    "from_networkx",
+    "from_pandas",
     "hookimpl",
     "read",
     "read_solution",
     "register",
     "solve",
+    "to_networkx",
+    "to_pandas",
     "unregister",
     "write",
     "write_solution",

@@ -62,15 +62,25 @@ def read_problem(
     sheets: list[str] | None,
 ) -> Network:
     """Read the network that a command's reading options describe."""
-    return fcnet.read(
-        file,
-        nodes=nodes,
-        format=format_name,
-        encoding=encoding,
-        decimal=decimal,
-        columns=_pairs("--column", "HEADING=FIELD", columns),
-        sheets=_pairs("--sheet", "TITLE=ROLE", sheets),
-    )
+    keywords = reading_options(format_name, encoding, decimal, columns, sheets)
+    return fcnet.read(file, nodes=nodes, **keywords)
+
+
+def reading_options(
+    format_name: str | None,
+    encoding: str | None,
+    decimal: str | None,
+    columns: list[str] | None,
+    sheets: list[str] | None,
+) -> dict[str, Any]:
+    """Return the keywords of `fcnet.read` that a command's options stand for."""
+    return {
+        "format": format_name,
+        "encoding": encoding,
+        "decimal": decimal,
+        "columns": _pairs("--column", "HEADING=FIELD", columns),
+        "sheets": _pairs("--sheet", "TITLE=ROLE", sheets),
+    }
 
 
 def _pairs(flag: str, form: str, texts: list[str] | None) -> dict[str, str]:
@@ -98,10 +108,11 @@ def choose_method(name: str | None, config: Path | None, settings: list[str]) ->
         raise InputError("give --method or --config, not both")
     method = _load_config(config) if config else name or "auto"
     label = config.stem if config and not isinstance(method, str) else method
-    return label, configure(method, dict(map(_parse_setting, settings)))
+    return label, configure(method, dict(map(parse_setting, settings)))
 
 
-def _parse_setting(text: str) -> tuple[str, Any]:
+def parse_setting(text: str) -> tuple[str, Any]:
+    """Return the path and the value in a ``--set``."""
     path, equals, value = (part.strip() for part in text.partition("="))
     if not equals:
         raise InputError(f"--set {text}: a setting is written PART.KEY=VALUE")

@@ -32,7 +32,7 @@ _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it goes first
 )
 
 
-class _FileError(InputError):
+class FileError(InputError):
     """An error that names its file already."""
 
 
@@ -41,12 +41,12 @@ def naming(path: PathLike) -> Iterator[None]:
     """Put a file's name in front of the errors that arise in a block, unless they have one."""
     try:
         yield
-    except _FileError:
+    except FileError:
         raise
     except InputError as error:
-        raise _FileError(f"{os.fspath(path)}: {error}", arc=error.arc, node=error.node) from None
+        raise FileError(f"{os.fspath(path)}: {error}", arc=error.arc, node=error.node) from None
     except OSError as error:
-        raise _FileError(f"{os.fspath(path)}: {error.strerror or error}") from None
+        raise FileError(f"{os.fspath(path)}: {error.strerror or error}") from None
 
 
 def ending(path: PathLike) -> str:

@@ -1,0 +1,183 @@
+"""Tables as files: two CSV files, a folder that holds them, or a workbook."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+
+from fcnet.errors import InputError
+from fcnet.formats import fields, sheet_writing
+from fcnet.formats.tables import headings, roles
+from fcnet.formats.tables.assembly import assemble
+from fcnet.formats.tables.delimited import Delimited
+from fcnet.formats.tables.sheet import Notices, Sheet, wrap
+from fcnet.formats.tables.tableau import read_tableau
+from fcnet.formats.tables.workbook import Workbook
+from fcnet.formats.text import ZIP, PathLike, decode, ending, naming, read_bytes, replacing
+from fcnet.network.columns import Column
+from fcnet.network.network import Network
+from fcnet.plugin.hookspecs import Source
+
+_ENDINGS = ".csv", ".tsv", ".txt", ".xlsx"
+
+
+def recognise(text: str) -> bool:
+    """Whether a text has the header of an arcs table."""
+    chosen = headings.Choices({})
+    try:
+        found = headings.find_header(Delimited(text, "", chosen), headings.ARCS, chosen)[1]
+    except InputError:
+        return False
+    return found >= {"from", "to"} and not text.lstrip().startswith("{")
+
+
+def holds_tables(folder: PathLike) -> bool:
+    """Whether a folder has an arcs table and a nodes table."""
+    return Path(folder).is_dir() and all(
+        _tables_in(Path(folder), stem) for stem in ("arcs", "nodes")
+    )
+
+
+def files_of(path: Path) -> list[Path]:
+    """Return the files that reading or writing a path may touch."""
+    if path.is_dir():
+        return [*_tables_in(path, "arcs"), *_tables_in(path, "nodes")]
+    return [path, _beside(path)] if ending(path) in _ENDINGS[:3] else [path]
+
+
+def _tables_in(folder: Path, stem: str) -> list[Path]:
+    names = {stem + each + packed for each in _ENDINGS for packed in ("", ".gz")}
+    return sorted(path for path in folder.iterdir() if path.name.lower() in names)
+
+
+def _only_table(folder: Path, stem: str) -> Path:
+    found = _tables_in(folder, stem)
+    if not found:
+        raise InputError(
+            f"it is a folder without {stem}.csv; a folder holds arcs.csv and nodes.csv"
+        )
+    if len(found) > 1:
+        raise InputError(
+            f"it has both {found[0].name} and {found[1].name}; name the files, with --nodes"
+        )
+    return found[0]
+
+
+def _beside(arcs: Path) -> Path:
+    """Return the nodes file that goes with an arcs file: plan.nodes.csv for plan.csv."""
+    if arcs.suffix.lower() == ".gz":
+        return Path(f"{_beside(arcs.with_suffix(''))}{arcs.suffix}")
+    return arcs.with_name(f"{arcs.stem}.nodes{arcs.suffix}")
+
+
+def load(source: Source, is_workbook: bool = False) -> Network:
+    """Read tables from a file or a folder."""
+    chosen = headings.Choices(source.columns)
+    path, data, nodes = source.path, source.data, source.nodes
+    if path.is_dir():
+        path, nodes = _only_table(path, "arcs"), nodes or _only_table(path, "nodes")
+        with naming(path):
+            data, is_workbook = read_bytes(path), False
+    with naming(path):
+        if is_workbook or data.startswith(ZIP):
+            given = {
+                t: role for t, role in source.sheets.items() if not (nodes and role == "nodes")
+            }
+            sheets = Workbook(data, os.fspath(path)).sheets
+            found: dict[str, Sheet] = {**roles.find_roles(sheets, given, chosen, nodes is None)}
+        else:
+            found = {
+                "arcs": Delimited(decode(data, source.encoding, path), os.fspath(path), chosen)
+            }
+            nodes = nodes or _nodes_beside(path, found["arcs"], chosen)
+        if "cost" in found:
+            if nodes or source.columns:
+                raise InputError("it holds a tableau, so --nodes and --column have no use")
+            return read_tableau(found["cost"], found.get("fixed"), source.decimal)
+        if nodes:
+            found["nodes"] = _node_sheet(nodes, source, chosen)
+        if source.sheets and all(sheet.separator for sheet in found.values()):
+            raise InputError("--sheet goes with workbooks, and this is a text table")
+        return assemble(found["arcs"], found["nodes"], chosen, source.decimal)
+
+
+def load_workbook(source: Source) -> Network:
+    """Read tables or a tableau from a workbook."""
+    return load(source, is_workbook=True)
+
+
+def _nodes_beside(path: Path, arcs: Sheet, chosen: headings.Choices) -> Path:
+    if _beside(path).is_file():
+        return _beside(path)
+    headings.read_header(arcs, headings.ARCS, chosen, Notices())
+    near = _tables_in(path.parent, "nodes")
+    raise InputError(
+        f"an arcs table needs its nodes table: give --nodes {near[0] if near else 'FILE'}"
+    )
+
+
+def _node_sheet(path: Path, source: Source, chosen: headings.Choices) -> Sheet:
+    with naming(path):
+        data = read_bytes(path)
+        if data.startswith(ZIP):
+            return roles.only_nodes(Workbook(data, os.fspath(path)).sheets, source.sheets, chosen)
+        return Delimited(decode(data, source.encoding, path), os.fspath(path), chosen)
+
+
+def save_text(network: Network, path: Path, separator: str) -> None:
+    """Write both tables, and put neither in place until both are complete."""
+    tables = _tables(network)
+    paths = [path, _beside(path)]
+    if path.is_dir() or not path.suffix:
+        paths = [path / f"{stem}.{'csv' if separator == ',' else 'tsv'}" for stem in tables]
+        path.mkdir(exist_ok=True)
+    with ExitStack() as stack:
+        for target, table in zip(paths, tables.values(), strict=True):
+            scratch = stack.enter_context(replacing(target))
+            with scratch.open("w", encoding="utf-8", newline="") as file:
+                sheet_writing.print_csv(file, table, separator)
+
+
+def save_workbook(network: Network, path: Path) -> None:
+    """Write a sheet of arcs and a sheet of nodes."""
+    sheet_writing.write_workbook(path, _tables(network))
+
+
+def _tables(network: Network) -> dict[str, dict[str, Column]]:
+    names = _as_cells(np.array(network.names, dtype=object))
+    arcs = fields.arc_fields(network) | {"from": names[network.tail], "to": names[network.head]}
+    nodes = fields.node_fields(network) | {"name": names}
+    return {
+        "arcs": _table(arcs, ("cost", "fixed"), network.arc_extras, headings.ARCS),
+        "nodes": _table(nodes, ("supply", "demand"), network.node_extras, headings.NODES),
+    }
+
+
+def _table(
+    own: dict[str, Column],
+    always: tuple[str, ...],
+    extras: Mapping[str, Column],
+    kind: headings.Kind,
+) -> dict[str, Column]:
+    gaps = np.broadcast_to(np.nan, len(own[kind.required[0]]))
+    table = dict.fromkeys((*kind.required, *always), gaps) | own
+    for heading, cells in extras.items():
+        kept = cells if cells.dtype == np.float64 else np.where(cells == "", "", _as_cells(cells))
+        table[_as_cell(headings.as_extra_heading(heading, kind))] = kept
+    return table
+
+
+def _as_cells(texts: Column) -> Column:
+    return np.array(list(map(_as_cell, texts.tolist())), dtype=object)
+
+
+def _as_cell(text: str) -> str:
+    if sheet_writing.UNWRITABLE.search(text) or "_x000D_" in text:
+        raise InputError(f"a table cannot hold the control character in {text[:40]!r}; JSON can")
+    if len(text) > sheet_writing.LONGEST_CELL - 3:
+        raise InputError(f"a table's cell cannot hold text as long as {text[:40]!r}...; JSON can")
+    return wrap(text)

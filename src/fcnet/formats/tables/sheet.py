@@ -1,0 +1,185 @@
+"""A grid of cells, whatever holds it."""
+
+from __future__ import annotations
+
+import logging
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, zip_longest
+from typing import Any
+
+import attrs
+import numpy as np
+
+from fcnet.arrays import plain_number
+from fcnet.errors import InputError
+from fcnet.formats.text import FileError
+from fcnet.network.columns import Column
+
+# Text, which is "" in an empty cell, or a number that the source stores as one.
+Cell = str | float
+# A row's number as the user sees it, and its cells.
+Row = tuple[int, list[Cell]]
+# Part of a column: any cells, or an array of UTF-8 bytes, or of numbers with NaN for a gap.
+Cells = Sequence[Cell] | Column
+
+_log = logging.getLogger("fcnet")
+_ROWS_AT_ONCE = 5_000
+_CELLS_AT_ONCE = 200_000
+_TOTAL = re.compile(
+    r"(grand |sub[- ]?)?(total[se]?|totaal|totalt|sum|summe|summa|suma|somme|gesamt|razem)\b", re.I
+)
+
+
+@attrs.frozen
+class Block:
+    """Some rows of a sheet, column by column."""
+
+    numbers: Sequence[int]
+    columns: Sequence[Cells]
+
+    def row(self, index: int) -> list[Cell]:
+        """Return the cells of one row."""
+        return [as_list(cells[index : index + 1])[0] for cells in self.columns]
+
+    def only(self, kept: Sequence[int]) -> Block:
+        """Return the rows at some indices."""
+        return Block(
+            [self.numbers[index] for index in kept],
+            [
+                cells[kept] if isinstance(cells, np.ndarray) else [cells[index] for index in kept]
+                for cells in self.columns
+            ],
+        )
+
+
+@attrs.define
+class Wishes:
+    """The columns that a reader can take as arrays, if a sheet has a quick way to make them."""
+
+    numbers: set[int] = attrs.Factory(set)
+    # For columns of names: a number of bytes that every known name stays below.
+    widths: dict[int, int] = attrs.Factory(dict)
+
+
+class Sheet(ABC):
+    """A CSV file, a workbook's sheet or a data frame."""
+
+    # What separates the cells, if they are text in a file. It hints at the decimal mark.
+    separator = ""
+    # People add totals and stray spaces. A program's names are taken as they are.
+    is_typed = True
+
+    def __init__(self, label: str) -> None:
+        self.label = label
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]:
+        """Yield the rows from the top."""
+
+    def blocks(self, header: int, width: int, wishes: Wishes) -> Iterator[Block]:
+        """Yield the rows below the one numbered `header`, each with `width` cells or more."""
+        rows = (row for row in self.rows() if row[0] > header)
+        while some := list(islice(rows, min(_ROWS_AT_ONCE, _CELLS_AT_ONCE // width + 1))):
+            yield block_of(some, width)
+
+    def name(self, cell: Cell) -> str:
+        """Return the name in a cell."""
+        return unwrap(as_text(cell))
+
+    def names(self, cells: Iterable[Cell]) -> list[str]:
+        """Return the names in many cells, nearly all of which are just as they stand."""
+        return [
+            cell
+            if isinstance(cell, str) and cell[:1].isalnum() and cell[-1].isalnum()
+            else self.name(cell)
+            for cell in cells
+        ]
+
+    def place(self, row: int | None = None, column: int | None = None, heading: str = "") -> str:
+        """Say where something is, as in ``arcs.csv: row 7, column C (cost)``."""
+        parts = [] if row is None else [f"row {row}"]
+        if column is not None:
+            parts.append(f"column {column_letters(column)}" + (f" ({heading})" if heading else ""))
+        return f"{self.label}: {', '.join(parts)}" if parts else self.label
+
+    def error(
+        self, cause: object, row: int | None = None, column: int | None = None, heading: str = ""
+    ) -> InputError:
+        """Return an error that names its place."""
+        return FileError(f"{self.place(row, column, heading)}: {cause}")
+
+
+def block_of(rows: list[Row], width: int) -> Block:
+    """Turn rows of any lengths into columns."""
+    columns: list[Cells] = list(zip_longest(*(cells for _, cells in rows), fillvalue=""))
+    columns += [[""] * len(rows)] * (width - len(columns))
+    return Block([number for number, _ in rows], columns)
+
+
+def as_list(cells: Cells) -> Sequence[Cell]:
+    """Return any kind of column as plain cells."""
+    if not isinstance(cells, np.ndarray):
+        return cells
+    values: list[Any] = cells.tolist()
+    if cells.dtype.kind == "S":
+        return [value.decode() for value in values]
+    return ["" if value != value else value for value in values]
+
+
+def as_text(cell: Cell) -> str:
+    """Return a cell as text, without the spaces around it."""
+    return cell.strip() if isinstance(cell, str) else str(plain_number(cell))
+
+
+def is_blank(cells: Iterable[Cell]) -> bool:
+    """Whether there is nothing in any of the cells."""
+    return not any(map(as_text, cells))
+
+
+def says_total(cell: Cell) -> bool:
+    """Whether a cell starts like the label of a totals row."""
+    return isinstance(cell, str) and _TOTAL.match(cell.strip()) is not None
+
+
+def column_letters(index: int) -> str:
+    """Name a column as spreadsheets do: A, B, ..., AA."""
+    before, last = divmod(index, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def wrap(name: str) -> str:
+    """Put apostrophes round a name that reading would trim, or take for a gap or a total."""
+    return f"'{name}'" if _needs_wrapping(name) else name
+
+
+def unwrap(text: str) -> str:
+    """Undo `wrap`."""
+    return text[1:-1] if _is_wrapped(text) and _needs_wrapping(text[1:-1]) else text
+
+
+def _is_wrapped(text: str) -> bool:
+    return len(text) >= 2 and text[0] == text[-1] == "'"
+
+
+def _needs_wrapping(name: str) -> bool:
+    while _is_wrapped(name):
+        name = name[1:-1]
+    return not name or name != name.strip() or says_total(name)
+
+
+class Notices:
+    """What a reading wants the user to know. A reading that starts again drops its notices."""
+
+    def __init__(self) -> None:
+        self._lines: dict[tuple[str, str], str] = {}
+
+    def add(self, sheet: Sheet, kind: str, line: str) -> None:
+        """Keep a line, if it is the first of its kind for the sheet."""
+        self._lines.setdefault((sheet.label, kind), line)
+
+    def log(self) -> None:
+        """Send the lines to the log."""
+        for line in self._lines.values():
+            _log.warning("%s", line)
