@@ -2,6 +2,7 @@
 
 import json
 
+import attrs
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -29,7 +30,9 @@ def read(folder, name, text, codec="utf-8", **options):
 
 def contents(network):
     return {
-        name: list(value) for name, value in network.__getstate__().items() if value is not None
+        name: list(value)
+        for name, value in attrs.asdict(network, recurse=False).items()
+        if value is not None
     }
 
 

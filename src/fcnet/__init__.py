@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         ParamUpdater,
     )
     from fcnet.plugin.registry import register, unregister
+    from fcnet.search.causes.cause import Cause
     from fcnet.search.ghost_image import GhostImage
     from fcnet.search.result import Result
     from fcnet.search.solve import solve
@@ -64,6 +65,7 @@ _HOMES = {
         "Block CandidateList Improver LinearStatus Method NetworkSolver Observation ParamUpdater"
     ),
     "plugin.registry": "register unregister",
+    "search.causes.cause": "Cause",
     "search.ghost_image": "GhostImage",
     "search.result": "Result",
     "search.solve": "solve",
@@ -74,6 +76,7 @@ __all__ = [
     "Basis",
     "Block",
     "CandidateList",
+    "Cause",
     "Check",
     "Event",
     "FcnetError",

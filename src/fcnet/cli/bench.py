@@ -116,7 +116,7 @@ def _choose_methods(names: list[str], configs: list[Path], settings: list[str]) 
         entries.append((" ".join([name, *own]), name, own))
     entries += [(path.stem, options.choose_method(None, path, [])[1], []) for path in configs]
 
-    shared = dict(map(options._parse_setting, settings))
+    shared = dict(map(options.parse_setting, settings))
     unused, methods = dict(shared), {}
     for label, base, own in entries:
         if label in methods:
@@ -128,7 +128,7 @@ def _choose_methods(names: list[str], configs: list[Path], settings: list[str]) 
             if "." not in path or path.rpartition(".")[0] in names_now:
                 changes[path] = value
                 unused.pop(path, None)
-        methods[label] = configure(base, {**changes, **dict(map(options._parse_setting, own))})
+        methods[label] = configure(base, {**changes, **dict(map(options.parse_setting, own))})
     for path in unused:
         known = set().union(*(part_names(base) for _, base, _ in entries))
         raise InputError(

@@ -35,6 +35,15 @@ def fcnet_formats() -> dict[str, Format]:
         "fctp": _text_format("fctp", "fctp", ".fctp"),
         "dimacs": _text_format("dimacs", "dimacs_writing", ".min", ".dmx", ".fcn"),
         "orlib-cap": _text_format("orlib", None),
+        **{
+            name: Format(
+                parse=_late("mip.reading", f"parse_{name}"),
+                recognise=_late("mip.reading", f"recognise_{name}"),
+                render=_late("mip.writing", f"render_{name}"),
+                extensions=(f".{name}",),
+            )
+            for name in ("mps", "lp")
+        },
         "csv": Format(
             load=_late("table_files", "load"),
             save=_late("table_files", "save_text", separator=","),

@@ -13,7 +13,7 @@ from fcnet.errors import InputError
 from fcnet.formats.limits import MOST_ARCS, MOST_NODES
 from fcnet.formats.names import names_in_comments
 from fcnet.formats.words import PIECE, parse_count, parse_line, parse_number
-from fcnet.network.columns import compact
+from fcnet.network.columns import collapse
 from fcnet.network.network import Network
 
 _ARC_FIELDS = "TAIL", "HEAD", "LOWER", "CAPACITY", "COST", "FIXED", "GAIN"
@@ -172,7 +172,7 @@ class _Reader:
         self._columns[:2] -= 1
         tail, head, *rest = self._columns
         fields = zip(
-            ("lower", "capacity", "cost", "fixed", "gain"), map(compact, rest), strict=True
+            ("lower", "capacity", "cost", "fixed", "gain"), map(collapse, rest), strict=True
         )
         names = list(map(str, range(1, self._nodes + 1)))
         if given := names_in_comments(self._text, "c"):

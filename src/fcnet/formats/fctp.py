@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
+import attrs
 import numpy as np
 
 from fcnet.errors import InputError
@@ -58,7 +59,7 @@ def render(network: Network) -> Iterator[str]:
     if network.num_arcs != rows * cols or not (np.isfinite(amounts) & (amounts >= 0)).all():
         raise InputError(".fctp holds only sources with one arc to each destination, in order")
     cost, fixed = network.cost.reshape(rows, cols), network.fixed.reshape(rows, cols)
-    held = Network.from_transportation(supply, demand, cost, fixed).__getstate__()
+    held = attrs.asdict(Network.from_transportation(supply, demand, cost, fixed), recurse=False)
     for field, values in held.items():
         if field != "model" and not np.array_equal(values, getattr(network, field)):
             raise InputError(

@@ -26,7 +26,7 @@ from fcnet.formats.json_values import (
     without_repeats,
 )
 from fcnet.network.builder import net_range, unknown_node
-from fcnet.network.columns import Column, compact, state_code
+from fcnet.network.columns import Column, collapse, state_code
 from fcnet.network.network import Network
 
 VERSION = 1
@@ -211,7 +211,7 @@ def _network(node_items: list[Any], arcs: _Arcs) -> Network:
         tail, head = (met[end] for end in ends[:, arc])
         cause = unknown_node(head if tail in nodes.index else tail, list(nodes.index))
         raise InputError(f"arc {arc} ({tail} -> {head}): {cause}", arc=arc)
-    arguments: dict[str, Any] = {field: compact(column) for field, column in columns.items()}
+    arguments: dict[str, Any] = {field: collapse(column) for field, column in columns.items()}
     arguments |= {fields.NODE_ATTRIBUTES.get(k, k): column for k, column in nodes.columns().items()}
     return Network(
         tail=found[0],

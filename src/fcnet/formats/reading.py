@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
-from fcnet.errors import InputError, PluginError
-from fcnet.formats.text import PathLike, decode, ending, naming, read_bytes
+from fcnet.errors import InputError
+from fcnet.formats import choosing
+from fcnet.formats.text import PathLike, decode, naming, read_bytes
 from fcnet.network.network import Network
-from fcnet.plugin import registry
+from fcnet.plugin import faults
 from fcnet.plugin.hookspecs import Format, Source
+from fcnet.plugin.registry import FORMAT, Entry
 
 
 def read(
@@ -48,16 +50,18 @@ def read(
     InputError
         Naming the file, the place in it, and the cause.
     """
-    chosen: Format | None = registry.installed().find(registry.FORMAT, format) if format else None
+    entry = choosing.by_name(format) if format else None
     with naming(path):
         if Path(path).is_dir():
-            data, chosen = b"", chosen or registry.installed().find(registry.FORMAT, "csv")
+            data, entry = b"", entry or choosing.by_name("csv", by_default=True)
         else:
             data = read_bytes(path)
-            chosen = chosen or by_extension(path) or _by_signature(data)
-        chosen = chosen or _by_content(decode(data, encoding))
+            entry = entry or choosing.by_extension(path) or choosing.by_signature(data)
+        entry = entry or choosing.by_content(decode(data, encoding))
+        chosen: Format = entry.value
+        content: Source | str
         if chosen.load:
-            source = Source(
+            content = Source(
                 path=Path(path),
                 data=data,
                 encoding=encoding,
@@ -66,45 +70,28 @@ def read(
                 columns=dict(columns or {}),
                 sheets=dict(sheets or {}),
             )
-            return chosen.load(source)
-        if not chosen.parse:
-            raise PluginError(f"the format of {path} can be written, but not read")
-        _refuse(nodes=nodes, decimal=decimal, column=columns, sheet=sheets)
-        if Path(path).is_dir():
-            raise InputError("it is a folder")
-        text = decode(data, encoding, path)
-        del data  # A large file would be in memory twice.
-        return chosen.parse(text)
+        else:
+            _refuse(entry.name, nodes=nodes, decimal=decimal, column=columns, sheet=sheets)
+            if Path(path).is_dir():
+                raise InputError("it is a folder")
+            content = decode(data, encoding, path)
+            del data  # A large file would be in memory twice.
+        return _network(entry, content)
 
 
-def by_extension(path: PathLike) -> Format | None:
-    """Return the format that a file's name calls for, if any."""
-    matches = [each for each in _formats() if ending(path) in each.value.extensions]
-    return _only(matches) if matches else None
+def _network(entry: Entry, content: Source | str) -> Network:
+    reader = entry.value.load or entry.value.parse
+    if reader is None:
+        raise InputError(f"the format {entry.name!r} can be written, but not read")
+    with choosing.blaming(entry):
+        network = reader(content)
+    if not isinstance(network, Network):
+        deed = f"returned {type(network).__name__}, not a Network"
+        raise faults.fault(entry.describe(FORMAT), deed)
+    return network
 
 
-def _by_signature(data: bytes) -> Format | None:
-    matches = [e for e in _formats() if e.value.signature and data.startswith(e.value.signature)]
-    return _only(matches) if matches else None
-
-
-def _by_content(text: str) -> Format:
-    return _only([e for e in _formats() if e.value.recognise and e.value.recognise(text)])
-
-
-def _formats() -> list[registry.Entry]:
-    return registry.installed().entries(registry.FORMAT)
-
-
-def _only(matches: list[registry.Entry]) -> Format:
-    if len(matches) != 1:
-        names = ", ".join(each.name for each in matches or _formats())
-        raise InputError(f"cannot tell its format; choose one of {names} with --format")
-    found: Format = matches[0].value
-    return found
-
-
-def _refuse(**options: object) -> None:
-    for name, value in options.items():
+def _refuse(name: str, **options: object) -> None:
+    for option, value in options.items():
         if value:
-            raise InputError(f"--{name} goes with tables, and this file is not read as one")
+            raise InputError(f"--{option} goes with tables, but this file is read as {name}")

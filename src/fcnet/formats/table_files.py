@@ -17,7 +17,16 @@ from fcnet.formats.tables.delimited import Delimited
 from fcnet.formats.tables.sheet import Notices, Sheet, wrap
 from fcnet.formats.tables.tableau import read_tableau
 from fcnet.formats.tables.workbook import Workbook
-from fcnet.formats.text import ZIP, PathLike, decode, ending, naming, read_bytes, replacing
+from fcnet.formats.text import (
+    ZIP,
+    PathLike,
+    decode,
+    ending,
+    is_folder,
+    naming,
+    read_bytes,
+    replacing,
+)
 from fcnet.network.columns import Column
 from fcnet.network.network import Network
 from fcnet.plugin.hookspecs import Source
@@ -132,7 +141,7 @@ def save_text(network: Network, path: Path, separator: str) -> None:
     """Write both tables, and put neither in place until both are complete."""
     tables = _tables(network)
     paths = [path, _beside(path)]
-    if path.is_dir() or not path.suffix:
+    if is_folder(path):
         paths = [path / f"{stem}.{'csv' if separator == ',' else 'tsv'}" for stem in tables]
         path.mkdir(exist_ok=True)
     with ExitStack() as stack:

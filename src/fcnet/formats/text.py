@@ -54,6 +54,11 @@ def ending(path: PathLike) -> str:
     return Path(Path(path).name.lower().removesuffix(".gz")).suffix
 
 
+def is_folder(path: PathLike) -> bool:
+    """Whether a path to write to is a folder, or is new and named like one."""
+    return Path(path).is_dir() or not (Path(path).suffix or Path(path).exists())
+
+
 def read_bytes(path: PathLike) -> bytes:
     """Return a file's content, unpacked if it is gzipped."""
     data = Path(path).read_bytes()

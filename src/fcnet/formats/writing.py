@@ -9,11 +9,11 @@ from pathlib import Path
 import attrs
 
 from fcnet.errors import InputError
-from fcnet.formats.reading import by_extension
-from fcnet.formats.text import PathLike, naming, replacing
+from fcnet.formats import choosing
+from fcnet.formats.text import PathLike, is_folder, naming, replacing
 from fcnet.network.network import Network
-from fcnet.plugin import registry
 from fcnet.plugin.hookspecs import Format
+from fcnet.plugin.registry import Entry
 
 
 def write(
@@ -32,7 +32,8 @@ def write(
         user's own columns, which only JSON and tables hold.
     """
     with naming(path):
-        chosen = choose_writer(path, format)
+        entry = choose_writer(path, format)
+        chosen: Format = entry.value
         if drop_extras:
             network = attrs.evolve(network, arc_extras=None, node_extras=None)
         extras = [*network.arc_extras, *network.node_extras]
@@ -42,27 +43,28 @@ def write(
                 " --drop-extras leaves such columns out"
             )
         is_packed = Path(path).suffix.lower() == ".gz"
-        if chosen.render:
-            _write_pieces(path, chosen.render(network), is_packed)
-        elif is_packed:
-            raise InputError("this format is not written gzipped; leave out .gz")
-        elif chosen.save:
-            chosen.save(network, Path(path))
+        with choosing.blaming(entry):
+            if chosen.render:
+                _write_pieces(path, chosen.render(network), is_packed)
+            elif is_packed:
+                raise InputError("this format is not written gzipped; leave out .gz")
+            elif chosen.save:
+                chosen.save(network, Path(path))
 
 
-def choose_writer(path: PathLike, name: str | None) -> Format:
+def choose_writer(path: PathLike, name: str | None) -> Entry:
     """Return the format in which a path will be written."""
-    formats = registry.installed()
-    if not name and (Path(path).is_dir() or not Path(path).suffix):
-        name = "csv"
-    chosen: Format | None = formats.find(registry.FORMAT, name) if name else by_extension(path)
-    if chosen is None or not (chosen.render or chosen.save):
-        writers = (
-            e.value for e in formats.entries(registry.FORMAT) if e.value.render or e.value.save
-        )
-        endings = ", ".join(ending for each in writers for ending in each.extensions)
+    if name:
+        entry: Entry | None = choosing.by_name(name)
+    elif is_folder(path):
+        entry = choosing.by_name("csv", by_default=True)
+    else:
+        entry = choosing.by_extension(path)
+    writers = [each for each in choosing.all_formats() if each.value.render or each.value.save]
+    if entry is None or entry.name not in {each.name for each in writers}:
+        endings = ", ".join(ending for each in writers for ending in each.value.extensions)
         raise InputError(f"fcnet does not write this format; it writes {endings}")
-    return chosen
+    return entry
 
 
 def _write_pieces(path: PathLike, pieces: Iterable[str], is_packed: bool) -> None:

@@ -35,6 +35,8 @@ def length(field: str, values: ArrayLike) -> int:
 
 def numbers(field: str, values: ArrayLike, size: int) -> Floats:
     """Copy a column. One value stands for all, and then takes no memory."""
+    if isinstance(values, np.ndarray) and values.strides == (0,) and len(values) == size > 0:
+        values = values[0]
     array = _floats(field, values)
     if array.ndim == 0:
         return np.broadcast_to(array, size)
@@ -43,7 +45,7 @@ def numbers(field: str, values: ArrayLike, size: int) -> Floats:
     return read_only(array)
 
 
-def compact(values: Floats) -> Floats:
+def collapse(values: Floats) -> Floats:
     """Return the one value of a constant column, which then takes no memory, or else the column."""
     return values[:1].reshape(()) if len(values) and (values == values[0]).all() else values
 

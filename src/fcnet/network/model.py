@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fcnet.arrays import Bools, Floats, Ints
+from fcnet.network import columns
 from fcnet.network.columns import Column
 
 
@@ -44,6 +45,15 @@ class Model:
         values[switches[amounts[self._opened_arc[switches]] > 0]] = 1.0
         return values
 
+    def flow(self, values: ArrayLike) -> Floats:
+        """Return the flow for a value of every column, in the model's order."""
+        given = columns.numbers("values", values, len(self.column_names))
+        signed = np.append(given, 1.0)[self._arc_column]
+        # A column that may be negative has an arc for each sign.
+        is_split = np.isin(self._arc_column, self._arc_column[self._is_reversed])
+        parts = np.maximum(np.where(self._is_reversed, -signed, signed), 0.0)
+        return np.where(is_split, parts, signed)
+
     def objective(self, cost: float) -> float:
         """Return the model's objective for a cost of the network, which includes the constant."""
         return 0.0 - cost if self.maximises else cost
@@ -51,6 +61,12 @@ class Model:
     def arc_names(self) -> Column:
         """Return the name of the column behind each arc: empty for the objective's constant."""
         return np.append(self.column_names, "")[self._arc_column]
+
+    def switch_names(self) -> dict[int, str]:
+        """Return the name of the binary that opens an arc, by arc."""
+        switches = np.flatnonzero(self._opened_arc >= 0)
+        arcs, names = self._opened_arc[switches].tolist(), self.column_names[switches].tolist()
+        return dict(zip(arcs, names, strict=True))
 
     def __repr__(self) -> str:
         return f"<Model: {len(self.column_names)} columns>"

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fcnet.arrays import Floats, Ints, read_only
+from fcnet.arrays import Floats, Ints, compact, read_only
 from fcnet.errors import InputError
 from fcnet.network import columns
 from fcnet.network.model import Model
@@ -189,7 +189,7 @@ class Network:
     @property
     def is_pure(self) -> bool:
         """Whether every multiplier is 1."""
-        return bool((self.gain == 1).all() and (self.tail_multiplier == 1).all())
+        return bool((compact(self.gain) == 1).all() and (compact(self.tail_multiplier) == 1).all())
 
     def describe_arc(self, arc: int) -> str:
         """Name an arc for a message, as in ``arc 17 (Oslo -> Lyon)``."""
@@ -206,11 +206,27 @@ class Network:
             object.__setattr__(self, name, _frozen(value))
 
     def __getstate__(self) -> dict[str, Any]:
-        return attrs.asdict(self, recurse=False)
+        fields = attrs.asdict(self, recurse=False)
+        return {name: _for_pickling(value) for name, value in fields.items()}
+
+
+class _Repeated(NamedTuple):
+    """A column that is one value throughout, which pickling would spell out."""
+
+    value: Any
+    size: int
+
+
+def _for_pickling(value: Any) -> Any:
+    if isinstance(value, np.ndarray) and len(compact(value)) < len(value):
+        return _Repeated(value[0], len(value))
+    return value
 
 
 def _frozen(value: Any) -> Any:
     """Protect the arrays that pickling hands back writeable."""
+    if isinstance(value, _Repeated):
+        return np.broadcast_to(*value)
     if isinstance(value, dict):
         return {key: _frozen(item) for key, item in value.items()}
     return read_only(value) if isinstance(value, np.ndarray) else value

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fcnet.arrays import Bools, Floats, plain_number
+from fcnet.arrays import Bools, Floats, compact, plain_number
 from fcnet.errors import InputError
 from fcnet.network.columns import CLOSED
 
@@ -56,8 +56,7 @@ def _first_fault(rules: Iterator[_Rule]) -> tuple[int, str, str] | None:
 
 def _range(field: str, values: Floats, least: float, most: float) -> Iterator[_Rule]:
     name = _IN_WORDS.get(field, field)
-    if len(values) > 1 and values.strides == (0,):  # One value stands for all.
-        values = values[:1]
+    values = compact(values)
     yield field, np.isnan(values), f"{name} is not a number (NaN)", ()
     if least == 0:
         yield field, values < 0, f"{name} must be 0 or more, not {{}}", (values,)

@@ -13,7 +13,7 @@ from fcnet.errors import InputError
 from fcnet.formats.tables.headings import Header
 from fcnet.formats.tables.numbers import Numbers
 from fcnet.formats.tables.sheet import Block, Cell, Cells, Notices, as_list, as_text
-from fcnet.network.columns import STATES, TEXT, Column, compact, state_code
+from fcnet.network.columns import STATES, TEXT, Column, collapse, state_code
 
 _FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1", "wahr", "vrai"), 1) | dict.fromkeys(
     ("false", "no", "n", "0", "", "falsch", "faux"), 0
@@ -103,7 +103,7 @@ class Columns:
         for field in defaults.keys() & self._parts.keys():
             values = self.take(field)
             values[np.isnan(values)] = defaults[field]
-            result[field] = compact(values)
+            result[field] = collapse(values)
         return result
 
     def extras(self, notices: Notices) -> dict[str, Column]:

@@ -48,7 +48,11 @@ class NodeIndex:
             found = np.fromiter(map(self._exact.get, as_list(cells), repeat(MISSING)), np.int32)
         missed = np.flatnonzero(found == MISSING)
         if len(missed):
-            rest = cells[missed] if isinstance(cells, np.ndarray) else [cells[k] for k in missed.tolist()]
+            rest = (
+                cells[missed]
+                if isinstance(cells, np.ndarray)
+                else [cells[k] for k in missed.tolist()]
+            )
             found[missed] = list(map(self._find_one, as_list(rest)))
         return found
 

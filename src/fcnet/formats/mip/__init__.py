@@ -1,0 +1,1 @@
+"""Mixed-integer models in MPS and LP files, and the networks inside them."""
