@@ -12,7 +12,8 @@ from typing import Any
 import attrs
 
 from fcnet.errors import InputError
-from fcnet.formats.choosing import by_extension, read
+from fcnet.formats.choosing import by_extension
+from fcnet.formats.reading import read
 from fcnet.formats.text import PathLike, ending
 from fcnet.network.network import Network
 from fcnet.plugin import registry

@@ -121,7 +121,8 @@ def _arrays(lp: Any, highspy: Any) -> Program:
     is_integer = kinds == int(highspy.HighsVarType.kInteger)
     for column in np.flatnonzero(~is_integer & (kinds != 0))[:1]:
         raise not_a_network(f"column {names[column]!r} is semi-continuous")
-    counts: Ints = np.diff(np.array(lp.a_matrix_.start_, dtype=np.intp))
+    starts: Ints = np.array(lp.a_matrix_.start_, dtype=np.intp)
+    counts = starts[1:] - starts[:-1]
     return Program(
         column_names=names,
         cost=np.array(lp.col_cost_, dtype=np.float64),
