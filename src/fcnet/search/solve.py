@@ -6,24 +6,26 @@ import functools
 import math
 import operator
 from collections.abc import Callable
+from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fcnet.arrays import Floats, read_only
-from fcnet.basis.basis import Basis
-from fcnet.errors import FcnetError, InputError, NumericalError
+from fcnet.arrays import read_only
+from fcnet.errors import FcnetError, InputError
 from fcnet.network import columns
 from fcnet.network.check import check
 from fcnet.network.network import Network
 from fcnet.network.reduction import Reduction
 from fcnet.plugin import parts, registry
 from fcnet.plugin.events import Event
-from fcnet.plugin.interfaces import LinearStatus, Method
-from fcnet.search.clock import Clock
+from fcnet.plugin.interfaces import Method
+from fcnet.search.cluster.connection import threads_of
+from fcnet.search.cluster.pace import SharedClock
 from fcnet.search.guarded import Guarded
 from fcnet.search.result import Result, Status
+from fcnet.search.run import Run
 from fcnet.search.stop import (
     PROOF_GAP,
     MaxGap,
@@ -35,9 +37,10 @@ from fcnet.search.stop import (
     relative_gap,
 )
 from fcnet.search.team import Findings, Incumbent, Team
-from fcnet.search.threads import catching_interrupts, run_workers
-from fcnet.search.worker import Worker
+from fcnet.search.threads import catching_interrupts
 from fcnet.settings import number, whole
+
+_MOST_WORKERS = 1024
 
 
 @attrs.frozen
@@ -49,7 +52,7 @@ class _Arguments:
     gap: float | None = attrs.field(validator=number(optional=True))
     target: float | None = attrs.field(validator=number(least=-math.inf, optional=True))
     seed: int = attrs.field(validator=whole())
-    workers: int = attrs.field(validator=whole(1, 1024))
+    workers: int | None = attrs.field(validator=whole(1, _MOST_WORKERS, optional=True))
 
     def rules(self) -> list[StopRule]:
         makers: list[tuple[Callable[..., StopRule], float | None]] = [
@@ -71,9 +74,10 @@ def solve(
     target: float | None = None,
     stop: StopRule | None = None,
     seed: int = 0,
-    workers: int = 1,
+    workers: int | None = None,
     start: Result | ArrayLike | None = None,
     callback: Callable[[Event], object] | None = None,
+    client: Any = None,
 ) -> Result:
     """Search for the cheapest flow.
 
@@ -92,12 +96,16 @@ def solve(
     stop
         Any further stop rule.
     seed, workers
-        Without a time limit, the same seed and number of threads give the same
-        answer. A method that has no use for threads runs on one.
+        Without a time limit, the same seed and number of workers give the same
+        answer. By default there is one, or with a `client` one for each thread of
+        its cluster. A method that has no use for several runs on one.
     start
         An earlier result, or any feasible flow. The answer is never worse.
     callback
         Called with each `Event`, one call at a time.
+    client
+        A `distributed.Client`. The workers are then islands on its cluster, which
+        trade their best solutions.
 
     Raises
     ------
@@ -118,49 +126,53 @@ def solve(
     loop = parts.resolve(registry.METHOD, method)
     solver = parts.resolve(registry.SOLVER, getattr(loop, "solver", "simplex"), by_default=True)
     guarded = Guarded(loop, method if isinstance(method, str) else None)
-    size = int(workers) if getattr(loop, "parallel", False) else 1
+    available = 1 if client is None else min(sum(threads_of(client).values()), _MOST_WORKERS)
+    size = int(workers or available) if getattr(loop, "parallel", False) else 1
 
-    clock = Clock()
+    clock = SharedClock()
     given = _checked_start(network, start)
     reduction = Reduction(network)
     rule = _with_budget([*rules, stop] if stop else rules, guarded, reduction)
     team = Team(size, rule.deadline == math.inf, clock, callback)
-    crew = [Worker(reduction, solver, rule, team, worker, int(seed)) for worker in range(size)]
+    run = Run(reduction, guarded, solver, rule, int(seed), team, clock)
     team.announce("start", network=network, method=loop)
     with clock.sparing_numba(), catching_interrupts(team):
         try:
-            reason = _run(guarded, reduction, team, crew, given)
+            reason = run.search(given, client)
         except KeyboardInterrupt:
             reason = "interrupted"
         except FcnetError as error:
             team.fail(error)
     team.trade()
-
-    reason = "error" if team.failure else reason
-    status, found = _status(reason, team.findings), team.findings
-    is_cut_short = reason in ("interrupted", "error")
-    incumbent = found.incumbent if status in ("optimal", "feasible") else None
-    bound = min(found.bound, found.objective)
-    result = Result(
-        status=status,
-        objective=incumbent.objective if incumbent else None,
-        lower_bound=bound if math.isfinite(bound) else None,
-        flow=incumbent.flow if incumbent else None,
-        stop_reason="optimal" if status == "optimal" and not is_cut_short else reason,
-        seconds=clock.seconds(),
-        iterations=max(team.iterations),
-        method=name,
-        seed=int(seed),
-        workers=size,
-        network=network,
-        history=tuple(team.history),
-    )
+    result = _result(run, "error" if team.failure else reason, name)
     team.announce("end", result=result)
     if isinstance(team.failure, FcnetError):
         team.failure.result = result
     if team.failure:
         raise team.failure
     return result
+
+
+def _result(run: Run, reason: str, method: str) -> Result:
+    team, found = run.team, run.team.findings
+    status = _status(reason, found)
+    is_cut_short = reason in ("interrupted", "error")
+    incumbent = found.incumbent if status in ("optimal", "feasible") else None
+    bound = min(found.bound, found.objective)
+    return Result(
+        status=status,
+        objective=incumbent.objective if incumbent else None,
+        lower_bound=bound if math.isfinite(bound) else None,
+        flow=incumbent.flow if incumbent else None,
+        stop_reason="optimal" if status == "optimal" and not is_cut_short else reason,
+        seconds=team.clock.seconds(),
+        iterations=max(team.iterations),
+        method=method,
+        seed=run.seed,
+        workers=len(team.views),
+        network=run.reduction.network,
+        history=tuple(team.history),
+    )
 
 
 def _checked_start(network: Network, start: Result | ArrayLike | None) -> Incumbent | None:
@@ -187,39 +199,6 @@ def _with_budget(rules: list[StopRule], method: Guarded, reduction: Reduction) -
     if all(rule.spent(outset) is None for rule in rules):
         rules = [*rules, method.default_stop(reduction.problem)]
     return functools.reduce(operator.or_, rules)
-
-
-def _run(
-    method: Method, reduction: Reduction, team: Team, crew: list[Worker], start: Incumbent | None
-) -> str:
-    """Solve the plain linear problem, hand over to the method, and return why it ended."""
-    leader, basis = crew[0], Basis(reduction.problem)
-    if start:
-        _adopt(start, reduction.to_problem(start.flow), basis, leader, team)
-    status = leader.bound_by(basis, reduction.problem.cost)
-    if status is LinearStatus.STOPPED:
-        leader.offer(basis)
-        return leader.stop_reason() or "finished"
-    team.trade()
-    if status is LinearStatus.UNBOUNDED or (status is LinearStatus.INFEASIBLE and not start):
-        return status.value
-    if team.findings.snapshot is None:
-        if start:  # It is feasible within the check's tolerance, and nothing else is.
-            return "finished"
-        raise NumericalError(
-            f"the amounts span too wide a range to be solved accurately: {leader.refusal}"
-        )
-    bases = [basis, *(basis.copy() for _ in crew[1:])]
-    return run_workers(method, bases, crew, team)
-
-
-def _adopt(start: Incumbent, flow: Floats, basis: Basis, leader: Worker, team: Team) -> None:
-    # The basic solution goes first, so that it wins a tie: its flows are whole if the data are.
-    if basis.load(flow):
-        leader.offer(basis)
-    team.trade()
-    team.publish(Findings(start))
-    team.trade()
 
 
 def _status(reason: str, found: Findings) -> Status:

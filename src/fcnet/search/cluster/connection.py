@@ -43,6 +43,10 @@ def connect(address: str) -> Iterator[Any]:
 
 def threads_of(client: Any) -> dict[str, int]:
     """Return each worker's threads by its address. With no worker, a job would wait for ever."""
+    if not hasattr(client, "nthreads") or getattr(client, "asynchronous", False):
+        raise InputError(f"client must be a distributed.Client that is not async, not {client!r}")
+    if client.status != "running":
+        raise InputError(f"the Dask client is {client.status}")
     give_up = time.monotonic() + WORKER_SECONDS
     while not (threads := client.nthreads()):
         if time.monotonic() > give_up:
@@ -52,6 +56,14 @@ def threads_of(client: Any) -> dict[str, int]:
             )
         time.sleep(0.1)
     return dict(threads)
+
+
+def pack(message: object) -> bytes:
+    """Pickle a message. Classes that workers cannot import, such as a config's, go by value."""
+    import cloudpickle  # type: ignore[import-untyped,import-not-found,unused-ignore]  # noqa: PLC0415
+
+    # This protocol keeps arrays read-only, and numba compiles anew for a writeable one.
+    return bytes(cloudpickle.dumps(message, protocol=5))
 
 
 def _knock(address: str) -> None:
