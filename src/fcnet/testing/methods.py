@@ -1,0 +1,41 @@
+"""The conformance suite of `Method`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fcnet.plugin import registry
+from fcnet.plugin.interfaces import Method
+from fcnet.search.solve import solve
+from fcnet.testing import networks
+from fcnet.testing.suite import ITERATIONS, Suite, on_every_network
+from fcnet.testing.trial import Trial
+
+
+class MethodSuite(Suite):
+    """Tests a whole `Method`, given as `part`."""
+
+    _slot = registry.METHOD
+
+    @on_every_network
+    def test_its_answer_and_its_bound_are_valid(self, case: str) -> None:
+        """It also keeps to an iteration limit."""
+        trial = self._trial(networks.CASES[case]())
+        result = self._solve(trial, trial.part, workers=1)
+        if result.iterations > ITERATIONS:
+            trial.fail(f"made {result.iterations} iterations under a limit of {ITERATIONS}")
+        if result.lower_bound is not None:
+            self._require_valid_bound(trial, result.lower_bound)
+
+    def test_it_ends_at_a_time_limit(self) -> None:
+        """It loops on `search.next_iteration()`, or looks at `search.stopped`."""
+        trial = self._trial(networks.transportation(30, 40))
+        trial.watch(lambda: solve(trial.network, trial.part, time_limit=0.1))
+
+    def _steps(self, trial: Trial) -> list[Any]:
+        result = self._solve(trial, trial.part, workers=1)
+        return [result.flow, *(event.objective for event in result.history)]
+
+    def _method_around(self, part: Any) -> Method:
+        method: Method = part
+        return method

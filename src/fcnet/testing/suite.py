@@ -1,0 +1,104 @@
+"""What is asked of a part in any slot."""
+
+from __future__ import annotations
+
+import pickle
+from importlib.util import find_spec
+from typing import Any, ClassVar
+
+import numpy as np
+import pytest
+
+from fcnet.errors import InputError
+from fcnet.network.check import check
+from fcnet.network.network import Network
+from fcnet.plugin import faults, parts, registry
+from fcnet.plugin.interfaces import Method
+from fcnet.search.cluster.connection import pack
+from fcnet.search.result import Result
+from fcnet.search.solve import solve
+from fcnet.testing import networks
+from fcnet.testing.oracle import exceeds
+from fcnet.testing.trial import Trial
+
+ITERATIONS = 6
+on_every_network = pytest.mark.parametrize("case", list(networks.CASES))
+
+_RULES_OF_CHANCE = (
+    "Draw random numbers only from search.rng, keep state in search.memory and not on the"
+    " part, and do not read the clock"
+)
+
+
+class Suite:
+    """The tests that all suites share.
+
+    Attributes
+    ----------
+    part
+        What is tested: an object, or a registered name.
+    patience
+        The seconds that one call may take, without compiling, before it counts as hanging.
+    """
+
+    part: Any = None
+    patience: float = 60.0
+    _slot: ClassVar[registry.Slot]
+
+    def test_the_same_seed_gives_the_same_steps(self) -> None:
+        """One object serves many solves, so none of them may leave a trace on it."""
+        part = self._resolved()
+        first, other, again = (
+            self._trial(networks.CASES[case](), part)
+            for case in ("transportation", "capacitated", "transportation")
+        )
+        steps = self._steps(first)
+        self._steps(other)
+        repeated = self._steps(again)
+        if len(steps) != len(repeated) or not all(map(np.array_equal, steps, repeated)):
+            first.fail(f"took other steps on a second run with the same seed. {_RULES_OF_CHANCE}")
+
+    def test_two_workers_can_share_it(self) -> None:
+        """It works in a whole solve, whose answer passes the check and can be repeated."""
+        trial = self._trial(networks.transportation())
+        method = self._method_around(trial.part)
+        first, again = (self._solve(trial, method, workers=2) for _ in range(2))
+        if not np.array_equal(np.asarray(first.flow), np.asarray(again.flow)):
+            trial.fail(f"gave two answers for one seed on two workers. {_RULES_OF_CHANCE}")
+
+    def test_it_can_be_sent_to_another_process(self) -> None:
+        """Benchmarks and clusters pickle a method with its parts."""
+        part = self._resolved()
+        try:
+            pickle.loads(pack(part) if find_spec("cloudpickle") else pickle.dumps(part))
+        except Exception as error:
+            deed = f"cannot be pickled, so it cannot run on a cluster: {faults.summarise(error)}"
+            self._trial(networks.chain(), part).fail(deed, error)
+
+    def _steps(self, trial: Trial) -> list[Any]:
+        """Call the part several times, and return arrays that show what it did."""
+        raise NotImplementedError
+
+    def _method_around(self, part: Any) -> Method:
+        raise NotImplementedError
+
+    def _resolved(self) -> Any:
+        if self.part is None:
+            raise InputError(f"{type(self).__name__} must set `part` to a {self._slot.noun}")
+        return parts.resolve(self._slot, self.part)
+
+    def _trial(self, network: Network, part: Any = None) -> Trial:
+        return Trial(self._slot, self._resolved() if part is None else part, network, self.patience)
+
+    def _solve(self, trial: Trial, method: Method, workers: int) -> Result:
+        network = trial.network
+        result = trial.watch(lambda: solve(network, method, iterations=ITERATIONS, workers=workers))
+        if result.flow is None:
+            trial.fail(f"left a feasible network with the status {result.status!r}")
+        if violations := check(network, result.flow).violations:
+            trial.fail(f"led to an infeasible answer: {violations[0]}")
+        return result
+
+    def _require_valid_bound(self, trial: Trial, bound: float) -> None:
+        if exceeds(bound, cost := trial.oracle.attainable_cost()):
+            trial.fail(f"reported the lower bound {bound:.10g}, but a solution costs {cost:.10g}")

@@ -1,0 +1,124 @@
+"""A search that is set up by hand, so that one part can be called and watched."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+
+from fcnet.arrays import Bools, Floats
+from fcnet.basis.basis import Basis
+from fcnet.network.network import Network
+from fcnet.network.reduction import Reduction
+from fcnet.plugin import faults, parts, registry
+from fcnet.plugin.interfaces import LinearStatus
+from fcnet.search.clock import Clock
+from fcnet.search.stop import MaxIterations
+from fcnet.search.team import Team
+from fcnet.search.worker import Worker
+from fcnet.testing.oracle import Oracle
+
+_Answer = TypeVar("_Answer")
+
+
+class WatchedSearch(Worker):
+    """A search that stops only when told to, and notes whether a part asks."""
+
+    is_told_to_stop = was_asked = False
+
+    def stop_reason(self) -> str | None:
+        """Go on even after a proof, which would leave a part nothing to show."""
+        self.was_asked = True
+        return "interrupted" if self.is_told_to_stop else None
+
+    def solve_linear(
+        self, basis: Basis, costs: Floats, closed: Bools | None = None
+    ) -> LinearStatus:
+        """Count as asking, since the solver asks whenever a solve is long."""
+        self.was_asked = True
+        return super().solve_linear(basis, costs, closed)
+
+
+class Trial:
+    """A part, with a basis and a search on one network. The basis starts artificial."""
+
+    def __init__(self, slot: registry.Slot, part: Any, network: Network, patience: float) -> None:
+        reduction = Reduction(network)
+        self.network = network
+        self.problem, self.basis = reduction.problem, Basis(reduction.problem)
+        self.oracle = Oracle(self.problem)
+        self.rng = np.random.default_rng(0)  # The trial's own, so that parts cannot disturb it.
+        self._slot, self.part, self._patience = slot, part, patience
+        self._team = Team(1, False, Clock(), None)
+        solver = parts.resolve(registry.SOLVER, "simplex", by_default=True)
+        self.search = WatchedSearch(reduction, solver, MaxIterations(100), self._team, 0, 0)
+
+    @property
+    def bound(self) -> float:
+        """The highest bound that was reported."""
+        return self._team.findings.bound
+
+    def begin(self) -> None:
+        """Stand at the optimum of the plain unit costs, as every method does at first."""
+        self.search.bound_by(self.basis, self.problem.cost)
+
+    def random_costs(self) -> Floats:
+        """Return the costs of a ghost image, in which some arcs are prohibitive."""
+        shares = self.rng.random(self.problem.num_arcs)
+        return self.problem.ghost_cost(self.problem.useful_flow * shares * (shares > 0.1))
+
+    def jump(self) -> None:
+        """Move to some other feasible solution."""
+        self.search.solve_linear(self.basis, self.random_costs())
+
+    def call(self, *arguments: Any) -> Any:
+        """Call the part's one method, with the search as the last argument."""
+        action = getattr(self.part, self._slot.action)
+        return self.watch(lambda: action(*arguments, self.search))
+
+    def watch(self, action: Callable[[], _Answer]) -> _Answer:
+        """Return what `action` does, but fail if it raises or hangs. Compiling is not timed."""
+        outcome: Future[_Answer] = Future()
+
+        def act() -> None:
+            try:
+                outcome.set_result(action())
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        clock = self._team.clock
+        with clock.sparing_numba():
+            give_up = clock.seconds() + self._patience
+            threading.Thread(target=act, daemon=True).start()
+            while not wait([outcome], 0.05).done:
+                if clock.seconds() > give_up:
+                    self._give_up()
+        if error := outcome.exception():
+            self.fail(f"raised {faults.summarise(error)}", error)
+        return outcome.result()
+
+    def require_feasible(self, when: str) -> None:
+        """Fail unless the basis holds a feasible flow, and knows its cost."""
+        flow = np.array(self.basis.flow)
+        if violation := self.oracle.violation(flow):
+            self.fail(f"left an infeasible flow {when}: {violation}")
+        if not np.isclose(self.basis.objective, self.oracle.cost(flow), rtol=1e-8):
+            self.fail(f"left a basis that does not match its flow {when}; use basis.load(flow)")
+
+    def fail(self, deed: str, cause: BaseException | None = None) -> NoReturn:
+        """Fail the test, naming the part."""
+        __tracebackhide__ = True
+        raise AssertionError(f"{parts.describe(self._slot, self.part)} {deed}") from cause
+
+    def _give_up(self) -> NoReturn:
+        was_stopped, self.search.is_told_to_stop = self.search.is_told_to_stop, True
+        vars(self.basis).clear()  # A thread cannot be ended, but one that uses this will raise.
+        if was_stopped:
+            self.fail(f"went on for {self._patience:g} s although search.stopped was true")
+        self.fail(
+            f"did not return within {self._patience:g} s. It must end by itself, as an iteration"
+            " limit stops nothing in mid-iteration. If it is only slow, raise the suite's patience"
+        )
