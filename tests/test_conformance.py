@@ -56,6 +56,7 @@ def first_failure(suite, action, patience=60):
 
 
 def simplex(basis, costs, closed, search):
+    costs.flags.writeable = closed.flags.writeable = False  # Or it would be compiled anew.
     return NetworkSimplex().solve(basis, costs, closed, search)
 
 
@@ -142,7 +143,7 @@ def restoring(self, basis, below, search):
     return basis.nonbasic()
 
 
-def overrunning(self, basis, search):
+def boasting(self, basis, search):
     for _ in range(3):
         search.next_iteration()
     search.raise_bound(search.best.objective)
@@ -188,7 +189,7 @@ BROKEN = {
         (pivoting, "moved the basis to another solution"),
         (restoring, "erased the improver's mark"),
     ],
-    testing.MethodSuite: [(overrunning, "reported the lower bound .* but a solution costs")],
+    testing.MethodSuite: [(boasting, "reported the lower bound .* but a solution costs")],
 }
 
 
@@ -204,6 +205,14 @@ def test_a_broken_part_fails_with_what_is_wrong(suite, action, message):
 def test_a_part_that_hangs_fails_instead():
     with pytest.raises(AssertionError, match=r"did not return within 0\.2 s"):
         first_failure(testing.ImproverSuite, spinning, patience=0.2)
+
+
+def test_a_network_that_a_part_refuses_on_purpose_is_skipped():
+    def refuse(self, basis, search):
+        raise fcnet.InputError("only networks with gains")
+
+    with pytest.raises(pytest.skip.Exception, match="only networks with gains"):
+        first_failure(testing.ImproverSuite, refuse)
 
 
 def test_a_suite_without_its_part_says_so():

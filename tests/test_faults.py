@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import fcnet
+from conftest import ROOT
 from fcnet.plugin import parts, registry
 from fcnet_plugins.descent import Descent
 from oracles import assert_valid, random_network, transportation
@@ -291,6 +292,20 @@ def test_a_hook_that_hands_over_rubbish_harms_no_format(plugin, caplog, offered)
     plugin(type("Theirs", (), {"fcnet_formats": fcnet.hookimpl(lambda self: offered)})())
     assert registry.installed().find(registry.FORMAT, "json")
     assert "fcnet_formats must" in caplog.text
+
+
+@pytest.mark.parametrize(("parse", "message"), [(divide, "raised Zero"), (str, "not a Network")])
+def test_a_format_is_named_and_harms_no_other(plugin, tmp_path, caplog, parse, message):
+    theirs = fcnet.Format(parse=parse, extensions=(".theirs", ".json"), recognise=divide)
+    plugin(offering(registry.FORMAT, theirs=theirs))
+    for name in "a.theirs", "a.json", "a":
+        (tmp_path / name).write_bytes((ROOT / "examples" / "depots.json").read_bytes())
+    with pytest.raises(fcnet.PluginError, match=f"format 'theirs' .*Theirs.*{message}"):
+        fcnet.read(tmp_path / "a.theirs")
+    for name in "a.json", "a":
+        caplog.clear()
+        assert fcnet.read(tmp_path / name).num_arcs == 16
+        assert "format 'theirs'" in caplog.text
 
 
 def test_the_list_gives_slot_package_and_settings(plugin, cli):

@@ -8,7 +8,7 @@ from __future__ import annotations
 import traceback
 from pathlib import Path
 
-from fcnet.errors import FcnetError, NumericalError, PluginError
+from fcnet.errors import FcnetError, InputError, NumericalError, PluginError
 
 _CORE = Path(__file__).parent.parent
 
@@ -31,10 +31,18 @@ def blame(culprit: str, error: BaseException) -> FcnetError:
     if isinstance(error, NumericalError):  # The data are at fault, and callers catch this type.
         named = NumericalError(f"{culprit}: {error}")
         named.culprit = culprit
+    elif is_refusal(error):
+        named = fault(culprit, f"refused: {error}")
     else:
         named = fault(culprit, f"raised {summarise(error)}")
     named.__cause__ = error
     return named
+
+
+def is_refusal(error: BaseException | None) -> bool:
+    """Say whether a plugin raised `InputError` on purpose, rather than by misusing the core."""
+    frames = traceback.extract_tb(error.__traceback__) if isinstance(error, InputError) else None
+    return bool(frames and not Path(frames[-1].filename).is_relative_to(_CORE))
 
 
 def summarise(error: BaseException) -> str:

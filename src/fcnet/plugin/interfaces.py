@@ -108,7 +108,7 @@ class CandidateList(Protocol):
         a descent, infinity in a search that also climbs. It gives up when a block
         has none, so a list should scan on until it finds one or has seen every arc.
         The basis must be left as it is: try pivots on a copy, since `restore` would
-        erase a mark that the improver has set with the kernel `remember`.
+        erase a mark that the improver has set by `remember`.
         """
 
 

@@ -10,6 +10,7 @@ from fcnet.basis.basis import Basis
 from fcnet.errors import NumericalError
 from fcnet.network.reduction import Reduction
 from fcnet.plugin.interfaces import LinearStatus, NetworkSolver
+from fcnet.search.causes.finding import find_causes
 from fcnet.search.cluster.pace import SharedClock
 from fcnet.search.guarded import Guarded
 from fcnet.search.stop import StopRule
@@ -64,6 +65,7 @@ class Run:
         if status is LinearStatus.UNBOUNDED or (
             status is LinearStatus.INFEASIBLE and not has_start
         ):
+            self.team.causes = find_causes(status, self.reduction, basis, self.rule, self.team)
             return status.value
         if self.team.findings.snapshot is not None:
             return None

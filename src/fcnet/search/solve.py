@@ -172,6 +172,7 @@ def _result(run: Run, reason: str, method: str) -> Result:
         workers=len(team.views),
         network=run.reduction.network,
         history=tuple(team.history),
+        causes=team.causes,
     )
 
 

@@ -19,6 +19,7 @@ import attrs
 from fcnet.arrays import Floats
 from fcnet.basis.basis import Snapshot
 from fcnet.plugin.events import Event, EventKind, Listeners
+from fcnet.search.causes.cause import Cause
 from fcnet.search.clock import Clock
 
 ITERATIONS_PER_ROUND = 4
@@ -70,6 +71,7 @@ class Team:
         self.iterations = [0] * size
         self.history: list[Event] = []
         self.stop_reason: str | None = None
+        self.causes: tuple[Cause, ...] = ()  # Why there is no optimum, if there is none.
         self.failure: Exception | None = None  # What the solve raises in the end.
         self._callback = callback
         self._listeners = Listeners()

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from fcnet import kernels
 from fcnet.arrays import Ints
 from fcnet.errors import InputError
 from fcnet.plugin import registry
@@ -47,7 +46,7 @@ class CandidateListSuite(Suite):
         trial = self._trial(networks.transportation())
         trial.begin()
         marked = trial.basis.flow.copy()
-        _remember(trial.basis.handle)
+        trial.basis.remember()
         for _ in range(4):
             if (arc := _best_offer(trial, math.inf)) is not None:
                 trial.basis.pivot(arc)
@@ -68,11 +67,6 @@ class CandidateListSuite(Suite):
     def _method_around(self, part: Any) -> Method:
         descent = registry.installed().entry(registry.IMPROVER, "descent", by_default=True)
         return GhostImage(improvers=(descent.value(candidates=part),), parallel=True)
-
-
-@kernels.kernel
-def _remember(handle: kernels.Handle) -> None:
-    kernels.remember(handle)
 
 
 def _best_offer(trial: Trial, below: float) -> int | None:

@@ -76,6 +76,9 @@ def _solve(trial: Trial, costs: Floats, when: str, closed: Bools | None = None) 
         trial.fail(f"returned {status!r} {when}, not a LinearStatus")
     if was_feasible or status == LinearStatus.OPTIMAL:
         trial.require_feasible(when)
+    flow = trial.basis.flow
+    for arc in np.flatnonzero(closed & (flow > 0) & (status == LinearStatus.OPTIMAL)):
+        trial.fail(f"left a flow of {flow[arc]:g} on arc {arc}, which is closed")
     if status == LinearStatus.STOPPED and trial.search.is_told_to_stop:
         return
     expected, optimum = trial.oracle.linear_optimum(costs, closed)
@@ -83,8 +86,5 @@ def _solve(trial: Trial, costs: Floats, when: str, closed: Bools | None = None) 
         trial.fail(f"returned {status.upper()} {when}, but the problem is {expected.upper()}")
     if optimum is None:
         return
-    flow = trial.basis.flow
-    for arc in np.flatnonzero(closed & (flow > 0)):
-        trial.fail(f"left a flow of {flow[arc]:g} on arc {arc}, which is closed")
     if exceeds(found := float(costs @ flow), least := float(costs @ optimum)):
         trial.fail(f"called a cost of {found:.10g} optimal {when}, but the optimum is {least:.10g}")

@@ -8,9 +8,11 @@ from concurrent.futures import Future, wait
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
+import pytest
 
 from fcnet.arrays import Bools, Floats
 from fcnet.basis.basis import Basis
+from fcnet.errors import PluginError
 from fcnet.network.network import Network
 from fcnet.network.reduction import Reduction
 from fcnet.plugin import faults, parts, registry
@@ -97,6 +99,10 @@ class Trial:
                 if clock.seconds() > give_up:
                     self._give_up()
         if error := outcome.exception():
+            if faults.is_refusal(error) or faults.is_refusal(error.__cause__):
+                pytest.skip(str(error))
+            if isinstance(error, PluginError):  # From a whole solve, which has named the part.
+                raise AssertionError(str(error)) from error
             self.fail(f"raised {faults.summarise(error)}", error)
         return outcome.result()
 
