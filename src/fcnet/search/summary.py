@@ -106,9 +106,9 @@ def _usage(ledger: Ledger) -> list[tuple[str, str]]:
         which = f": {listed(names, len(ledger.open_sites))}" if names else ""
         found.append(("Sites opened", f"{len(ledger.open_sites)} of {sites}{which}"))
     is_limited = np.isfinite(ledger.supply)
-    if (supply := ledger.supply[is_limited].sum()) > 0:
-        unused = _left_over(network, ledger.unused, supply)
-        found.append(("Unused supply", unused + ("" if is_limited.all() else ", unlimited aside")))
+    if ledger.unused.any() or (is_limited.all() and ledger.supply.any()):
+        supply = ledger.supply[is_limited].sum()
+        found.append(("Unused supply", _left_over(network, ledger.unused, supply)))
     if np.isfinite(network.shortage_cost).any():
         found.append(("Unmet demand", _left_over(network, ledger.unmet, ledger.demand.sum())))
     return found

@@ -139,7 +139,10 @@ class Bottleneck(Cause):
         else:
             verb, outcome = "must send", "can be carried away"
         show = rounded if self._is_weighted and needed > 1.001 * possible else figure
-        start = f"{listed(subjects, len(self.needs))} {verb} {show(needed)}, but"
+        amount = show(needed)
+        if (self.needs.weight != 1).any():
+            amount = f"{figure(math.fsum(self.needs.amount))}, which counts as {amount}"
+        start = f"{listed(subjects, len(self.needs))} {verb} {amount}, but"
         if not possible:
             return f"{start} nothing {outcome}"
         return f"{start} at most {show(possible)} {outcome}: a {self.kind} of {rounded(self.gap)}"
