@@ -1,39 +1,59 @@
 """``fcnet check``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import fcnet
 from fcnet.cli import options, output
+from fcnet.search.words import figure, printable
+
+if TYPE_CHECKING:
+    from fcnet.formats.solution.flows import StoredSolution
 
 
 def command(
     file: options.ProblemFile,
-    solution: Annotated[Path, typer.Argument(metavar="SOLUTION", help="A solution file.")],
+    solution: Annotated[
+        Path, typer.Argument(metavar="SOLUTION", help="A solution: .json, .csv, .xlsx or .sol.")
+    ],
+    nodes: options.NodesFile = None,
     format_name: options.FormatName = None,
     encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    columns: options.Columns = None,
+    sheets: options.Sheets = None,
 ) -> None:
     """Check a solution and its cost. Exits with 0 if it is right, and 1 if not."""
     from fcnet.formats.solution import load
-    from fcnet.network.check import TOLERANCE
+    from fcnet.search.summary import cost_line
 
     with output.showing_notices():
-        network = fcnet.read(file, format=format_name, encoding=encoding)
+        network = options.read_problem(file, nodes, format_name, encoding, decimal, columns, sheets)
         stored = load(solution, network)
     if stored.flow is None:
         faults = ["the file holds no solution"]
     else:
         verdict = fcnet.check(network, stored.flow)
-        faults = list(verdict.violations)
-        margin = TOLERANCE * (
-            abs(verdict.variable_cost) + verdict.fixed_cost + verdict.shortage_cost
-        )
-        if stored.objective is not None and not abs(stored.objective - verdict.objective) <= margin:
-            claimed, true = output.figure(stored.objective), output.figure(verdict.objective)
-            faults.append(f"the file's objective is {claimed}, but its flows cost {true}")
+        faults = [*verdict.violations, *_false_claims(network, stored, verdict)]
     if faults:
-        print("The solution is wrong:", *map(output.printable, faults), sep="\n  ")
+        print("The solution is wrong:", *map(printable, faults), sep="\n  ")
         raise typer.Exit(output.NO_SOLUTION)
-    print(f"The solution is feasible. Objective: {output.cost_line(verdict)}")
+    print(f"The solution is feasible. Objective: {cost_line(network, verdict)}")
+
+
+def _false_claims(
+    network: "fcnet.Network", stored: "StoredSolution", verdict: "fcnet.Check"
+) -> list[str]:
+    from fcnet.network.check import TOLERANCE
+
+    if stored.objective is None:
+        return []
+    margin = TOLERANCE * (abs(verdict.variable_cost) + verdict.fixed_cost + verdict.shortage_cost)
+    excess = stored.objective - verdict.objective
+    if abs(excess) <= margin or (stored.may_overpay and excess > 0):
+        return []
+    costs = stored.objective, verdict.objective
+    claimed, true = (figure(network.model.objective(c) if network.model else c) for c in costs)
+    return [f"the file's objective is {claimed}, but its flows cost {true}"]

@@ -1,90 +1,130 @@
 """``fcnet solve``."""
 
+import sys
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Option
 
 import fcnet
 from fcnet.cli import options, output
-from fcnet.errors import InputError
+from fcnet.errors import FcnetError
 
-# A file with such a name that held JSON would mislead whatever opens it.
-_OTHER_FORMATS = ".csv", ".tsv", ".xlsx", ".sol", ".mst", ".html"
+
+def _searching(metavar: str, text: str, *flags: str) -> Any:
+    return Option(*flags, metavar=metavar, help=text, rich_help_panel="Searching")
+
+
+def _writing(flag: str, text: str, metavar: str | None = None) -> Any:
+    return Option(flag, metavar=metavar, help=text, rich_help_panel="Output")
 
 
 def command(
     file: options.ProblemFile,
+    nodes: options.NodesFile = None,
     format_name: options.FormatName = None,
     encoding: options.Encoding = None,
+    decimal: options.Decimal = None,
+    columns: options.Columns = None,
+    sheets: options.Sheets = None,
     method: Annotated[
-        str | None, Option(metavar="NAME", help="auto by default; `fcnet plugins` lists them.")
+        str | None, _searching("NAME", "auto by default; `fcnet plugins` lists them.")
     ] = None,
     settings: Annotated[
-        list[str] | None, Option("--set", metavar="PART.KEY=VALUE", help="Change a setting.")
+        list[str] | None, _searching("PART.KEY=VALUE", "Change a setting.", "--set")
     ] = None,
     config: Annotated[
-        Path | None, Option(metavar="FILE.py", help="A Python file that defines `method`.")
+        Path | None, _searching("FILE.py", "A Python file that defines `method`.")
     ] = None,
-    time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="Stop after this long.")
-    ] = None,
-    iterations: Annotated[int | None, Option(metavar="N", help="Stop after N iterations.")] = None,
-    gap: Annotated[
-        float | None, Option(metavar="G", help="Stop this near the bound: 0.01 is 1%.")
-    ] = None,
-    target: Annotated[float | None, Option(metavar="COST", help="Stop at this cost.")] = None,
-    seed: Annotated[int, Option(metavar="N", help="Seed the random choices.")] = 0,
+    time_limit: Annotated[float | None, _searching("SECONDS", "Stop after this long.")] = None,
+    iterations: Annotated[int | None, _searching("N", "Stop after N iterations.")] = None,
+    gap: Annotated[float | None, _searching("G", "Stop this near the bound: 0.01 is 1%.")] = None,
+    target: Annotated[float | None, _searching("COST", "Stop at this cost.")] = None,
+    seed: Annotated[int, _searching("N", "Seed the random choices.")] = 0,
     workers: Annotated[
-        int | None, Option(metavar="N", help="Threads; by default, one for each core.")
+        int | None, _searching("N", "Threads or islands; by default, one for each core.")
     ] = None,
-    start: Annotated[Path | None, Option(metavar="FILE", help="A solution to start from.")] = None,
-    output_file: Annotated[
-        Path | None, Option("--output", metavar="FILE", help="Write the solution, as JSON.")
+    scheduler: Annotated[
+        str | None, _searching("ADDRESS", "Run islands on this Dask scheduler.")
     ] = None,
-    as_json: Annotated[bool, Option("--json", help="Print the solution as JSON.")] = False,
-    quiet: Annotated[bool, Option("--quiet", help="Print no progress.")] = False,
+    start: Annotated[Path | None, _searching("FILE", "A solution to start from.")] = None,
+    solution_files: Annotated[
+        list[Path] | None,
+        _writing("--output", "Write the solution: .json, .csv, .xlsx or .sol. Repeatable.", "FILE"),
+    ] = None,
+    report: Annotated[
+        Path | None, _writing("--report", "Write a page with a picture and tables.", "FILE.html")
+    ] = None,
+    as_json: Annotated[bool, _writing("--json", "Print the solution as JSON.")] = False,
+    quiet: Annotated[bool, _writing("--quiet", "Print no progress.")] = False,
 ) -> None:
     """Search for the cheapest flow. Exits with 0 if there is a solution, and 1 if not."""
     import attrs
 
-    from fcnet.formats.solution import solution_text
+    from fcnet.cli.destinations import Destinations
+    from fcnet.search.cluster.connection import connect
+    from fcnet.search.threads import holding_interrupts
 
-    if output_file:
-        _check_output(output_file, file)
-    with output.showing_notices(quiet), output.guarding_stdout():
-        label, chosen = options.choose_method(method, config, settings or [])
-        network = fcnet.read(file, format=format_name, encoding=encoding)
-        result = fcnet.solve(
-            network,
-            chosen,
-            time_limit=time_limit,
-            iterations=iterations,
-            gap=gap,
-            target=target,
-            seed=seed,
-            workers=options.available_cores() if workers is None else workers,
-            start=fcnet.read_solution(start, network) if start else None,
-            callback=None if quiet else output.ProgressLines(),
-        )
-    result = attrs.evolve(result, method=label)
-    try:
-        if output_file:
-            fcnet.write_solution(result, output_file)
-    finally:  # A full disk must not lose the answer, nor a closed pipe the file.
-        print(solution_text(result).rstrip() if as_json else "\n".join(output.summary(result)))
-    if result.stop_reason == "interrupted":
+    destinations = Destinations(solution_files or [], report, title=file.resolve().name)
+    destinations.check(file, nodes, config, start)
+    with ExitStack() as until_written:
+        until_written.enter_context(output.showing_notices(quiet))
+        with output.guarding_stdout():
+            label, chosen = options.choose_method(method, config, settings or [])
+            client = until_written.enter_context(connect(scheduler)) if scheduler else None
+            network = options.read_problem(
+                file, nodes, format_name, encoding, decimal, columns, sheets
+            )
+            destinations.check_formats(network)
+            given = fcnet.read_solution(start, network) if start else None
+            interrupts = until_written.enter_context(holding_interrupts(sigterm=True))
+            result, failure = _search(
+                network,
+                chosen,
+                quiet,
+                time_limit=time_limit,
+                iterations=iterations,
+                gap=gap,
+                target=target,
+                seed=seed,
+                workers=options.available_cores() if workers is None and not scheduler else workers,
+                start=given,
+                client=client,
+            )
+        result = attrs.evolve(result, method=label)
+        try:
+            destinations.write(result)
+        finally:  # A full disk must not lose the answer, nor a closed pipe the files.
+            _print(result, as_json)
+    if failure:
+        raise failure
+    if result.stop_reason == "interrupted" or interrupts.came:
         raise typer.Exit(output.INTERRUPTED)
     if result.flow is None:
         raise typer.Exit(output.NO_SOLUTION)
 
 
-def _check_output(path: Path, problem: Path) -> None:
-    from fcnet.formats.text import check_writable
+def _search(
+    network: "fcnet.Network", method: Any, quiet: bool, **arguments: Any
+) -> "tuple[fcnet.Result, FcnetError | None]":
+    """Return the result, with the error that cut the search short if there was one."""
+    from fcnet.report.terminal import progress
+    from fcnet.search.summary import maximises
 
-    if path.suffix.lower() in _OTHER_FORMATS:
-        raise InputError(f"{path}: a solution is written as JSON; name the file .json")
-    if path.exists() and problem.exists() and path.samefile(problem):
-        raise InputError(f"{path}: the solution would overwrite the problem")
-    check_writable(path)
+    display = progress(arguments["time_limit"], maximises=maximises(network))
+    with nullcontext() if quiet else display as show:
+        try:
+            return fcnet.solve(network, method, callback=show, **arguments), None
+        except FcnetError as error:
+            if error.result is None:
+                raise
+            return error.result, error
+
+
+def _print(result: "fcnet.Result", as_json: bool) -> None:
+    from fcnet.formats.solution.json_file import pieces
+
+    sys.stdout.writelines(pieces(result) if as_json else [result.summary(), "\n"])
+    sys.stdout.flush()

@@ -14,7 +14,7 @@ from fcnet.arrays import Floats
 # Okabe and Ito's colours, which stay apart under colour blindness.
 COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"
 _DASHES = "none", "7 4", "2 3"
-_WIDTH, _HEIGHT = 760, 320
+_HEIGHT = 320
 _LETTER = 7  # The width of a digit in a tick's label.
 
 
@@ -50,7 +50,7 @@ class Chart:
     right: float
     top: float
     bottom: float
-    width: float = _WIDTH
+    width: float
     height: float = _HEIGHT
 
 
@@ -80,6 +80,7 @@ def line_chart(
     log_x: bool = False,
     steps: bool = True,
     y_range: tuple[float, float] | None = None,
+    width: float = 760,
 ) -> Chart:
     """Lay out curves. With `steps` a value holds until the next; `y_range` cuts off the rest."""
     points = [_finite_points(each, log_x) for each in series]
@@ -87,7 +88,7 @@ def line_chart(
     across = _log_axis(xs) if log_x else _linear_axis(xs, widen=False)
     up = _linear_axis(ys if y_range is None else np.array(y_range), widen=True)
     left = 34.0 + _LETTER * max(map(len, up.labels()))
-    right, top, bottom = _WIDTH - 24.0, 12.0, _HEIGHT - 46.0
+    right, top, bottom = width - 24.0, 12.0, _HEIGHT - 46.0
     lines = [
         Line(
             each.name,
@@ -107,6 +108,7 @@ def line_chart(
         right=right,
         top=top,
         bottom=bottom,
+        width=width,
     )
 
 

@@ -9,7 +9,8 @@ from fcnet.report.chart import Series
 from fcnet.search.result import Result
 from fcnet.search.summary import maximises
 
-_LOG_FROM = 100  # If the first solution comes this many times sooner than the end, time is log.
+_LOG_FROM = 30  # If the first solution comes this many times sooner than the end, time is log.
+_CLOSE_UP = 0.05  # The share of the whole chart's height that a close-up enlarges.
 
 
 @attrs.frozen
@@ -20,6 +21,16 @@ class Convergence:
     bound: Series
     y_label: str
     log_x: bool
+
+    def close_up(self) -> Series | None:
+        """Return the later best solutions, if the bound or the first ones dwarf their progress."""
+        seconds, best = np.asarray(self.best.x), np.asarray(self.best.y)
+        both = np.append(best, self.bound.y)
+        span = np.nanmax(both) - np.nanmin(both)
+        late = np.abs(best - best[-1]) <= _CLOSE_UP * span
+        if len(np.unique(best[late])) < 3:
+            return None
+        return Series("best solution, close up", seconds[late], best[late])
 
 
 def convergence(result: Result) -> Convergence:

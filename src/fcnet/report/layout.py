@@ -14,7 +14,6 @@ from scipy.sparse.csgraph import connected_components
 from fcnet.arrays import Floats
 from fcnet.report.layers import Layers, Pair, arrange
 
-_PASSING_HEIGHT = 5.0
 _WIDEST_GAP = 240.0
 _ROUNDS = 24
 _FOLD = 44.0  # The room beside a folded graph for the arcs that turn round.
@@ -24,10 +23,11 @@ _GRID = 4
 
 @attrs.frozen(kw_only=True)
 class Spacing:
-    """The sizes of a drawing: of the page, of a node's row, and between layers."""
+    """The sizes of a drawing: of the page, of a node's row and a passing arc's, and gaps."""
 
     page_width: float
     row_height: float
+    passing_height: float
     least_gap: float
     usual_gap: float
 
@@ -81,7 +81,7 @@ def lay_out(widths: Sequence[float], arcs: Sequence[Pair], spacing: Spacing) -> 
 
 def _place(graph: Layers, widths: list[float], spacing: Spacing) -> list[Slot]:
     """Set layers side by side. If the page is too narrow, fold them into bands like a snake."""
-    heights = np.full(len(graph.before), _PASSING_HEIGHT)
+    heights = np.full(len(graph.before), spacing.passing_height, dtype=np.float64)
     heights[: len(widths)] = spacing.row_height
     columns = [
         max((widths[s] for s in each if s < len(widths)), default=0) for each in graph.layers
@@ -141,7 +141,7 @@ def _gaps(
 ) -> Floats:
     """Share out the room between layers. Steep arcs get more of it."""
     rises = [max(abs(y[a] - y[b]) for a in each for b in graph.after[a]) for each in layers[:-1]]
-    extra = np.clip(0.4 * np.array(rises), spacing.usual_gap, _WIDEST_GAP) - spacing.least_gap
+    extra = np.clip(0.6 * np.array(rises), spacing.usual_gap, _WIDEST_GAP) - spacing.least_gap
     spare = max(room - spacing.least_gap * len(rises), 0)
     if extra.sum() > (0 if fill else spare):
         extra *= spare / extra.sum()

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from fcnet.arrays import Floats, Ints
-from fcnet.formats.solution_columns import cause_table, flow_table, node_table
+from fcnet.formats.solution.columns import cause_table, flow_table, node_table
 from fcnet.formats.text import PathLike, write_text
 from fcnet.network.columns import Column
 from fcnet.report.chart import Chart, line_chart
@@ -54,7 +54,7 @@ def write_report(result: Result, path: PathLike, *, title: str = "fcnet solution
         facts=[*facts(result), ("Network", size + ("" if network.is_pure else ", with gains"))],
         causes=_causes(result),
         pictures=_pictures(result, ledger),
-        chart=_chart(result) if ledger else None,
+        charts=_charts(result) if ledger else [],
         sections=_solution_sections(ledger) if ledger else _cause_sections(result),
     )
     write_text(path, page)
@@ -84,9 +84,13 @@ def _pictures(result: Result, ledger: Ledger | None) -> list[Picture]:
     return [draw(each) for each in scenes if each.places]
 
 
-def _chart(result: Result) -> Chart:
+def _charts(result: Result) -> list[Chart]:
     curves = convergence(result)
-    return line_chart([curves.best, curves.bound], "seconds", curves.y_label, log_x=curves.log_x)
+    groups = [[curves.best, curves.bound], *([each] for each in [curves.close_up()] if each)]
+    return [
+        line_chart(group, "seconds", curves.y_label, log_x=curves.log_x, width=560)
+        for group in groups
+    ]
 
 
 def _solution_sections(ledger: Ledger) -> list[_Section]:
@@ -117,8 +121,15 @@ def _note(which: str, count: int) -> str:
 
 
 def _table(columns: Mapping[str, Column | Sequence[Any]]) -> Table:
-    cells = (
-        [None if isinstance(cell, float) and math.isnan(cell) else cell for cell in each]
-        for each in (column[:_MOST_ROWS] for column in columns.values())
-    )
-    return Table([heading.replace("_", " ") for heading in columns], list(zip(*cells, strict=True)))
+    """Return the first rows, without the columns that are empty in all of them."""
+    cells = {
+        heading: [None if _is_gap(cell) else cell for cell in column[:_MOST_ROWS]]
+        for heading, column in columns.items()
+    }
+    cells = {key: each for key, each in cells.items() if not each or set(each) != {None}}
+    headings = [heading.replace("_", " ") for heading in cells]
+    return Table(headings, list(zip(*cells.values(), strict=True)))
+
+
+def _is_gap(cell: Any) -> bool:
+    return math.isnan(cell) if isinstance(cell, float) else cell == ""

@@ -24,10 +24,14 @@ _SHORT_FILL, _SHORT_BORDER = "#fbdcd9", "#b3261e"
 _FLOW, _FULL = "#66788c", "#d55e00"
 _LONGEST_LABEL = 24
 _LABELLED_UP_TO = 40  # Arcs. A picture with more leaves the amounts to widths and tips.
-_ARROW, _PADDING, _LOOP = 6.0, 8.0, 17.0
+_ARROW, _PADDING, _LOOP, _WIDEST_LINE = 6.0, 8.0, 17.0, 4.4
 _PAGE_WIDTH = 1120.0
-_DENSE = Spacing(page_width=_PAGE_WIDTH, row_height=20, least_gap=26, usual_gap=48)
-_ROOMY = Spacing(page_width=_PAGE_WIDTH / 1.25, row_height=34, least_gap=62, usual_gap=110)
+_DENSE = Spacing(
+    page_width=_PAGE_WIDTH, row_height=22, passing_height=6, least_gap=26, usual_gap=66
+)
+_ROOMY = Spacing(
+    page_width=_PAGE_WIDTH / 1.25, row_height=34, passing_height=14, least_gap=62, usual_gap=110
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -55,8 +59,8 @@ class Curve:
     width: float
     colour: str
     tip: str
-    label: str
-    label_at: Point
+    label: str = ""
+    label_at: Point = (0.0, 0.0)
 
 
 @attrs.frozen(kw_only=True)
@@ -92,11 +96,16 @@ def draw(scene: Scene) -> Picture:
     widths = [_text_width(label) + 12 for label in labels]
     layout = lay_out(widths, [(link.tail, link.head) for link in links], spacing)
     ports, most = _ports(layout.routes), max((link.amount for link in links), default=1.0)
-    curves = [
-        _curve(link, route, port, link.amount / most, is_labelled)
-        for link, route, port in zip(links, layout.routes, ports, strict=True)
-    ]
-    top = min([0.0, *(curve.label_at[1] - FONT_SIZE for curve in curves)]) - _PADDING
+    # Where arcs far outnumber nodes they must cross, and thin ones are easier to follow.
+    widest = _WIDEST_LINE * min(len(labels) / max(len(links), 1), 1)
+    curves: list[Curve] = []
+    for link, route, port in zip(links, layout.routes, ports, strict=True):
+        curve = _curve(link, route, port, max(widest * math.sqrt(link.amount / most), 0.8))
+        if is_labelled:
+            curve = _labelled(curve, _amount(link.amount), _label_places(curve, port), curves)
+        curves.append(curve)
+    tops = (curve.label_at[1] - FONT_SIZE for curve in curves if curve.label)
+    top = min([0.0, *tops, *(y for curve in curves for _, y in curve.points)]) - _PADDING
     return Picture(
         boxes=list(map(_box, scene.places, labels, layout.nodes)),
         curves=curves,
@@ -197,10 +206,7 @@ def _ports(routes: list[list[Slot]]) -> list[tuple[_Port, _Port]]:
     return ports
 
 
-def _curve(
-    link: Link, route: list[Slot], ports: tuple[_Port, _Port], share: float, is_labelled: bool
-) -> Curve:
-    width = 0.8 + 3.6 * math.sqrt(share)
+def _curve(link: Link, route: list[Slot], ports: tuple[_Port, _Port], width: float) -> Curve:
     points = _loop(route[0]) if len(route) == 1 else _path(route, ports)
     (x, y), (from_x, from_y) = points[-1], points[-2]
     length = math.hypot(x - from_x, y - from_y)
@@ -210,12 +216,6 @@ def _curve(
         (x - ahead_y * half, y + ahead_x * half),
         (x + ahead_y * half, y - ahead_x * half),
     ]
-    if len(route) == 1:
-        label_at = route[0].x, route[0].y - BOX_HEIGHT / 2 - _LOOP - 3
-    elif ports[0].sharing < ports[1].sharing:  # Label the end where fewer arcs crowd.
-        label_at = _along(points[:4], 0.3)
-    else:
-        label_at = _along(points[-4:], 0.7 if ports[0].sharing > ports[1].sharing else 0.55)
     return Curve(
         tail=link.tail,
         head=link.head,
@@ -224,10 +224,36 @@ def _curve(
         width=width,
         colour=_FULL if link.is_full else _FLOW,
         tip=link.tip,
-        label=rounded(float(f"{link.amount:.4g}") if link.amount < 1e3 else round(link.amount))
-        * is_labelled,
-        label_at=label_at,
     )
+
+
+def _amount(value: float) -> str:
+    return rounded(float(f"{value:.4g}") if value < 1e3 else round(value))
+
+
+def _label_places(curve: Curve, ports: tuple[_Port, _Port]) -> list[Point]:
+    """Return where an arc's amount could stand: best at the end where fewer arcs crowd."""
+    if curve.tail == curve.head:
+        x, y = _along(curve.points, 0.5)
+        return [(x + 18, y)]
+    leaving, arriving = (port.sharing for port in ports)
+    if leaving < arriving:
+        return [_along(curve.points[:4], share) for share in (0.3, 0.5, 0.7, 0.15)]
+    first = 0.7 if leaving > arriving else 0.55
+    return [_along(curve.points[-4:], share) for share in (first, 0.45, 0.25, 0.85)]
+
+
+def _labelled(curve: Curve, label: str, places: list[Point], others: list[Curve]) -> Curve:
+    """Put the label at the first of the places that covers the fewest other labels."""
+
+    def covered(place: Point) -> int:
+        return sum(
+            abs(place[0] - other.label_at[0]) < (_text_width(label + other.label) + 4) / 2
+            and abs(place[1] - other.label_at[1]) < FONT_SIZE
+            for other in others
+        )
+
+    return attrs.evolve(curve, label=label, label_at=min(places, key=covered))
 
 
 def _path(route: list[Slot], ports: tuple[_Port, _Port]) -> list[Point]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from importlib import import_module
 from typing import Any
 
 from fcnet.errors import FcnetError, InputError
@@ -11,13 +12,6 @@ from fcnet.report.picture import BOX_HEIGHT, FONT_SIZE, INK, Box, Curve, Key, dr
 from fcnet.report.scene import flow_scene
 from fcnet.search.ledger import Ledger
 from fcnet.search.result import Result
-
-try:
-    from matplotlib import lines, patches, path, pyplot
-except ImportError:
-    raise FcnetError(
-        'plots need Matplotlib. In fcnet\'s folder, run: pip install ".[plots]"'
-    ) from None
 
 _UNITS_PER_INCH = 96
 _LEGEND_INCHES = 0.6
@@ -33,7 +27,7 @@ def plot_convergence(result: Result, ax: Any = None) -> Any:
         If the result holds no solution.
     """
     _ledger(result)
-    ax = ax or pyplot.subplots(layout="constrained")[1]
+    ax = ax or _matplotlib("pyplot").subplots(layout="constrained")[1]
     curves = convergence(result)
     for curve, colour, style in zip(
         (curves.best, curves.bound), COLOURS, ("-", "--"), strict=False
@@ -58,7 +52,7 @@ def plot_flows(result: Result, ax: Any = None) -> Any:
     if ax is None:
         across, down = (each * picture.zoom / _UNITS_PER_INCH for each in (width, height))
         size = max(across, 6), down + _LEGEND_INCHES
-        ax = pyplot.figure(figsize=size).add_axes((0, 0, 1, down / size[1]))
+        ax = _matplotlib("pyplot").figure(figsize=size).add_axes((0, 0, 1, down / size[1]))
     ax.set(xlim=(left, left + width), ylim=(top + height, top), aspect="equal")
     ax.set_axis_off()
     ax.apply_aspect()
@@ -86,12 +80,20 @@ def _ledger(result: Result) -> Ledger:
     return Ledger(result.network, result.flow)
 
 
+def _matplotlib(part: str) -> Any:
+    try:
+        return import_module(f"matplotlib.{part}")
+    except ImportError:
+        raise FcnetError(
+            'plots need Matplotlib: in fcnet\'s folder, run pip install ".[plots]"'
+        ) from None
+
+
 def _draw_curve(ax: Any, curve: Curve, scale: float) -> None:
-    codes = [path.Path.MOVETO] + [path.Path.CURVE4] * (len(curve.points) - 1)
+    patches, path = _matplotlib("patches"), _matplotlib("path").Path
+    way = path(curve.points, [path.MOVETO] + [path.CURVE4] * (len(curve.points) - 1))
     stroke = {"edgecolor": curve.colour, "linewidth": curve.width * scale, "capstyle": "butt"}
-    ax.add_artist(
-        patches.PathPatch(path.Path(curve.points, codes), fill=False, alpha=0.7, **stroke)
-    )
+    ax.add_artist(patches.PathPatch(way, fill=False, alpha=0.7, **stroke))
     ax.add_artist(patches.Polygon(curve.arrow, facecolor=curve.colour, linewidth=0))
     if curve.label:
         backing = {"facecolor": "white", "linewidth": 0, "pad": 0.6, "alpha": 0.85}
@@ -102,6 +104,7 @@ def _draw_box(ax: Any, box: Box, scale: float) -> None:
     corner = box.x - box.width / 2, box.y - BOX_HEIGHT / 2
     look = {"facecolor": box.fill, "edgecolor": box.border, "linewidth": box.border_width * scale}
     shape = "round,pad=0,rounding_size=4"
+    patches = _matplotlib("patches")
     ax.add_artist(patches.FancyBboxPatch(corner, box.width, BOX_HEIGHT, boxstyle=shape, **look))
     _write(ax, (box.x, box.y), box.label, scale)
 
@@ -114,6 +117,6 @@ def _write(ax: Any, middle: tuple[float, float], text: str, scale: float, **look
 
 def _handle(key: Key) -> Any:
     if key.fill is None:
-        return lines.Line2D([], [], color=key.border, linewidth=2, label=key.text)
+        return _matplotlib("lines").Line2D([], [], color=key.border, linewidth=2, label=key.text)
     look = {"facecolor": key.fill, "edgecolor": key.border, "linewidth": key.border_width}
-    return patches.Patch(label=key.text, **look)
+    return _matplotlib("patches").Patch(label=key.text, **look)

@@ -1,0 +1,105 @@
+"""Write a solution in the format that a file's name calls for, and read any of them back."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from fcnet.arrays import Floats
+from fcnet.errors import InputError
+from fcnet.formats.solution import json_file, model_file, table_writing
+from fcnet.formats.solution.flows import StoredSolution
+from fcnet.formats.text import ZIP, PathLike, decode, ending, naming, read_bytes
+from fcnet.network.network import Network
+from fcnet.search.result import Result
+
+_Writer = Callable[[Result, PathLike], None]
+_WRITERS: dict[str, _Writer] = {
+    ".json": json_file.write,
+    ".csv": table_writing.write_text_table,
+    ".tsv": table_writing.write_text_table,
+    ".xlsx": table_writing.write_sheets,
+    ".sol": model_file.write,
+}
+# A file with such a name that held JSON would mislead whatever opens it.
+_OTHER_FORMATS = [
+    ".html",
+    ".htm",
+    ".xls",
+    ".xlsm",
+    ".xlsb",
+    ".ods",
+    ".mst",
+    ".mps",
+    ".lp",
+    ".gz",
+    ".zip",
+    ".parquet",
+    ".xml",
+]
+
+
+def write_solution(result: Result, path: PathLike) -> None:
+    """Write a result, so that the file is either complete or as it was.
+
+    The extension picks the format: ``.csv`` or ``.tsv`` for a table of flows, ``.xlsx``
+    for a workbook, ``.sol`` for a start that HiGHS takes with the MPS or LP model that
+    the network came from, and otherwise JSON. `read_solution` reads them all.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or not in that format.
+    """
+    writer_for(path, result.network)(result, path)
+
+
+def solution_text(result: Result) -> str:
+    """Return a result as the JSON of a solution file."""
+    return "".join(json_file.pieces(result))
+
+
+def writer_for(path: PathLike, network: Network | None = None) -> _Writer:
+    """Return the writer for a path, or raise `InputError` if it cannot serve."""
+    extension = Path(path).suffix.lower()
+    with naming(path):
+        if extension in _OTHER_FORMATS:
+            hint = "; --report writes HTML" if extension.startswith(".htm") else ""
+            raise InputError(f"a solution is written as {', '.join(_WRITERS)}{hint}")
+        if extension == ".sol" and network is not None:
+            model_file.model_of(network)
+    return _WRITERS.get(extension, json_file.write)
+
+
+def read_solution(path: PathLike, network: Network) -> Floats:
+    """Return the flow in a solution file, ready for `check` or for `solve`'s `start`.
+
+    Raises
+    ------
+    InputError
+        If the file is malformed, is for another network, or holds no solution.
+    """
+    flow = load(path, network).flow
+    if flow is None:
+        with naming(path):
+            raise InputError("the file holds no solution")
+    return flow
+
+
+def load(path: PathLike, network: Network) -> StoredSolution:
+    """Read a solution file. Its content tells its format, and its extension settles doubt."""
+    from fcnet.formats.solution import table_reading  # noqa: PLC0415 - few solves read one
+
+    extension, label = ending(path), os.fspath(path)
+    with naming(path):
+        data = read_bytes(path)
+        if data.startswith(ZIP) or extension == ".xlsx":
+            return table_reading.parse_workbook(data, label, network)
+        text = decode(data, None, path)
+        del data
+        if extension == ".json" or text[:1000].lstrip().startswith(("{", "[")):
+            return json_file.parse(text, network)
+        if extension in (".sol", ".mst") or model_file.is_recognised(text):
+            return model_file.parse(text, network)
+        return table_reading.parse_text_table(text, label, network)

@@ -1,0 +1,55 @@
+"""Write a solution as a table of flows, or as a workbook."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fcnet.formats.sheet_writing import Table, write_csv, write_workbook
+from fcnet.formats.solution.columns import cause_table, empty_ledger, flow_table, node_table
+from fcnet.formats.text import PathLike
+from fcnet.network.check import check
+from fcnet.search.ledger import Ledger
+from fcnet.search.result import Result, all_but_flows
+
+
+def write_text_table(result: Result, path: PathLike) -> None:
+    """Write a row for each open arc. Without a solution, there is only the header."""
+    if result.flow is None:
+        write_csv(path, flow_table(empty_ledger(result.network), np.arange(0)))
+    else:
+        ledger = Ledger(result.network, result.flow)
+        write_csv(path, flow_table(ledger, ledger.open_arcs))
+
+
+def write_sheets(result: Result, path: PathLike) -> None:
+    """Write the sheets Flows, Nodes and Summary; without a solution, Summary and Causes."""
+    sheets: dict[str, Table] = {}
+    if result.flow is not None:
+        ledger = Ledger(result.network, result.flow)
+        sheets["Flows"] = flow_table(ledger, ledger.open_arcs)
+        sheets["Nodes"] = node_table(ledger, np.arange(result.network.num_nodes))
+    items, values = zip(*_summary_rows(result), strict=True)
+    sheets["Summary"] = {"item": items, "value": values}
+    if result.causes:
+        sheets["Causes"] = cause_table(result.causes)
+    write_workbook(path, sheets)
+
+
+def _summary_rows(result: Result) -> list[tuple[str, Any]]:
+    rows = [
+        (key, each) for key, each in all_but_flows(result).items() if not isinstance(each, list)
+    ]
+    if result.flow is not None:
+        verdict, ledger = check(result.network, result.flow), Ledger(result.network, result.flow)
+        rows += [
+            ("variable_cost", verdict.variable_cost),
+            ("fixed_cost", verdict.fixed_cost),
+            ("shortage_cost", verdict.shortage_cost),
+            ("arcs_opened", len(ledger.open_arcs)),
+            ("sites_opened", len(ledger.open_sites)),
+            ("unused_supply", ledger.unused.sum()),
+            ("unmet_demand", ledger.unmet.sum()),
+        ]
+    return rows + [(f"cause {n}", cause.message) for n, cause in enumerate(result.causes, 1)]
