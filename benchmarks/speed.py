@@ -28,9 +28,8 @@ def main():
     for name in chosen:
         rows = TABLES[name]()
         header = next(rows)
-        print(
-            f"\n## {TABLES[name].__doc__[:-1]}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}"
-        )
+        print(f"\n## {TABLES[name].__doc__[:-1]}\n")
+        print(f"| {' | '.join(header)} |\n|{' --- |' * len(header)}")
         for row in rows:
             print(f"| {' | '.join(row)} |", flush=True)
 
