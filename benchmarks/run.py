@@ -7,30 +7,27 @@ folder after any change to the code.
 """
 
 import argparse
+import sys
 from pathlib import Path
 
-import runs
+import fcnet
+from runs import Bench
 from suites import SUITES, Instances
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("instances", type=Path, help="the folder that holds sun/ and fcnetlib/")
+    parser.add_argument(
+        "instances", type=Path, help="the folder that holds sun/ and fcnetlib/, or sun/ itself"
+    )
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)}; by default all")
     parser.add_argument("--results", type=Path, default=Path("results"))
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time, one core each")
-    options = parser.parse_args()
+    options = parser.parse_intermixed_args()
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"unknown suite {unknown.pop()!r}; choose from {', '.join(SUITES)}")
-    if not (options.instances / "sun" / "reference.csv").is_file():
-        parser.error(f"{options.instances} has no sun/reference.csv")
 
-    def measure(folder, names, method, seconds):
-        wanted = [runs.Run(folder, name, method, seconds) for name in names]
-        done = runs.outcomes(wanted, options.instances, options.results, options.jobs)
-        return [done[run] for run in wanted]
-
-    instances = Instances(options.instances, measure)
+    instances = Instances(Bench(options.instances, options.results, options.jobs))
     for name in options.suites or SUITES:
         print(f"\n## {name}\n")
         for line in SUITES[name](instances):
@@ -40,4 +37,7 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except fcnet.FcnetError as error:
+        sys.exit(f"error: {error}")

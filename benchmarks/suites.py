@@ -1,9 +1,11 @@
 """The benchmark suites. Each yields the rows of a table, and lines of text."""
 
+from functools import cache
+
 import numpy as np
 
 import families
-from runs import PEER, references
+from runs import PEER
 
 SAME = 1e-6  # A gap, in percent, that is only the rounding of a published value.
 TYPES = "ABCDEFGH"
@@ -13,17 +15,16 @@ HELD_OUT_SEED = 1  # The generated instances with seed 0 were used in developmen
 class Instances:
     """The public instances, their groups, and a way to measure gaps on them."""
 
-    def __init__(self, folder, measure):
-        self.measure = measure
-        self.known = {name: references(folder, name) for name in ("sun", "fcnetlib")}
-        sun = self.known["sun"]
+    def __init__(self, bench):
+        self.measure = bench.measure
+        self.known = cache(bench.references)
+        sun = self.known("sun")
         self.large = [name for name in sun if sun[name]["gip_2005"]]
         self.proven = [name for name in sun if sun[name]["proven"] == "yes"]
         self.sample = [name for name in self.large if name[-2:] in ("04", "09", "0E")]
-        self.networks = list(self.known["fcnetlib"])
 
     def column(self, folder, names, column):
-        return np.array([self.known[folder][name][column] for name in names])
+        return np.array([self.known(folder)[name][column] for name in names])
 
     def gaps_of(self, folder, names, costs):
         return 100 * (
@@ -33,7 +34,7 @@ class Instances:
 
     def gaps(self, folder, names, method, seconds):
         rows = self.measure(folder, names, method, seconds)
-        return self.gaps_of(folder, names, [row["objective"] for row in rows])
+        return self.gaps_of(folder, names, [row.objective for row in rows])
 
     def published(self, names, column):
         return self.gaps_of("sun", names, self.column("sun", names, column))
@@ -69,7 +70,7 @@ def gip_speed(data):
     yield from _heading("Instance", "Simplex", "HiGHS", "Ratio")
     for name in ["N3704"]:
         ours, theirs = (
-            data.measure("sun", [name], f"gip method.solver={solver}", None)[0]["seconds"]
+            data.measure("sun", [name], f"gip method.solver={solver}", None)[0].seconds
             for solver in ("simplex", "highs")
         )
         yield name, f"{ours:.1f} s", f"{theirs:.1f} s", f"{theirs / ours:.1f}"
@@ -98,25 +99,24 @@ def sample(data):
 
 
 def fcnetlib(data):
-    rows = data.measure("fcnetlib", data.networks, "auto", 10)
-    gaps = data.gaps("fcnetlib", data.networks, "auto", 10)
-    bounds = data.gaps_of("fcnetlib", data.networks, [row["lower_bound"] for row in rows])
+    networks = list(data.known("fcnetlib"))
+    rows = data.measure("fcnetlib", networks, "auto", 10)
+    gaps = data.gaps("fcnetlib", networks, "auto", 10)
+    bounds = data.gaps_of("fcnetlib", networks, [row.lower_bound for row in rows])
     assert (bounds < SAME).all(), "a lower bound is above a known solution"
-    proved = sum(row["status"] == "optimal" for row in rows)
+    proved = sum(row.status == "optimal" for row in rows)
     yield from _heading("Instances", "Mean gap", "Worst", "At the best known", "Proved")
     yield len(rows), f"{gaps.mean():.3f}", f"{gaps.max():.2f}", (gaps < SAME).sum(), proved
-    missed = [
-        f"{name} {gap:.2f}" for name, gap in zip(data.networks, gaps, strict=True) if gap > SAME
-    ]
+    missed = [f"{name} {gap:.2f}" for name, gap in zip(networks, gaps, strict=True) if gap > SAME]
     yield f"\nMissed: {', '.join(missed) or 'none'}."
 
 
 def generated(data):
     names = families.names(HELD_OUT_SEED)
     ours, theirs = (data.measure("generated", names, *run) for run in (("auto", 10), (PEER, 60)))
-    gaps = [100 * (a["objective"] / b["objective"] - 1) for a, b in zip(ours, theirs, strict=True)]
+    gaps = [100 * (a.objective / b.objective - 1) for a, b in zip(ours, theirs, strict=True)]
     cells = [
-        f"{round(gap, 2) + 0:+.2f}{'*' * (row['status'] == 'optimal')} ({row['arcs']:,})"
+        f"{round(gap, 2) + 0:+.2f}{'*' * (row.status == 'optimal')} ({row.arcs:,})"
         for gap, row in zip(gaps, theirs, strict=True)
     ]
     yield from _heading("Family", "Smallest", "", "", "Largest")
@@ -132,11 +132,11 @@ def _comparison(data, methods, seconds=3):
     made = [
         f"{family}-{HELD_OUT_SEED}" for family in ("lossy-1", "lot_sizing-1", "plant_location-2")
     ]
-    peer = np.array([row["objective"] for row in data.measure("generated", made, PEER, 60)])
+    peer = np.array([row.objective for row in data.measure("generated", made, PEER, 60)])
     yield from _heading("", "`sun`", "`fcnetlib`", "Lossy", "Lot sizing", "Plants")
     for label, method in methods.items():
         costs = np.array(
-            [row["objective"] for row in data.measure("generated", made, method, seconds)]
+            [row.objective for row in data.measure("generated", made, method, seconds)]
         )
         means = [
             data.gaps(folder, names, method, seconds).mean()

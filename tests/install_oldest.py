@@ -1,0 +1,21 @@
+"""Install fcnet with each library that it runs on at its lower bound in pyproject.toml."""
+
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+EXTRAS = "dask", "networkx", "pandas", "peers", "plots"
+
+project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+wanted = project["dependencies"] + [
+    each for extra in EXTRAS for each in project["optional-dependencies"][extra]
+]
+pins = [re.sub(r">=([^,;]+)", r"==\1", each) for each in wanted]
+# OR-Tools ends each version with a build number, so it has no 9.11.0.
+pins = [f"{each}.*" if each.startswith("ortools") else each for each in pins]
+pip = [sys.executable, "-m", "pip", "install"]
+subprocess.run([*pip, f"{ROOT}[test]", *pins], check=True)
+subprocess.run([*pip, "--force-reinstall", "--no-deps", ROOT], check=True)  # If it was there.
