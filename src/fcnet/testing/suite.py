@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import pickle
-from importlib.util import find_spec
 from typing import Any, ClassVar
 
 import numpy as np
@@ -70,7 +69,7 @@ class Suite:
         """Benchmarks and clusters pickle a method with its parts."""
         part = self._resolved()
         try:
-            pickle.loads(pack(part) if find_spec("cloudpickle") else pickle.dumps(part))
+            pickle.loads(pack(part))
         except Exception as error:
             deed = f"cannot be pickled, so it cannot run on a cluster: {faults.summarise(error)}"
             self._trial(networks.chain(), part).fail(deed, error)

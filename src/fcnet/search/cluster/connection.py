@@ -60,7 +60,7 @@ def threads_of(client: Any) -> dict[str, int]:
 
 def pack(message: object) -> bytes:
     """Pickle a message. Classes that workers cannot import, such as a config's, go by value."""
-    import cloudpickle  # type: ignore[import-untyped,import-not-found,unused-ignore]  # noqa: PLC0415
+    import cloudpickle  # noqa: PLC0415 - a local solve has no use for it
 
     # This protocol keeps arrays read-only, and numba compiles anew for a writeable one.
     return bytes(cloudpickle.dumps(message, protocol=5))

@@ -20,7 +20,7 @@ from fcnet.errors import FcnetError
 from fcnet.network.reduction import Reduction
 from fcnet.search.cluster.link import Letter, Link
 from fcnet.search.cluster.messages import Hold, Job, Orders, Parcel, Report
-from fcnet.search.cluster.pace import SharedClock
+from fcnet.search.cluster.pace import SharedClock, beat_seconds
 from fcnet.search.cluster.task import LEASE_SECONDS
 from fcnet.search.team import Findings, Team
 
@@ -135,7 +135,7 @@ class _Coordinator:
 
     def _welcome(self, island: _Island) -> None:
         island.told_of, island.is_searching = None, True
-        island.due = time.monotonic() + self._job.beat_seconds + _LATE_SECONDS
+        island.due = time.monotonic() + beat_seconds(self._job.islands) + _LATE_SECONDS
         if self._job.lockstep:
             self._tell(island, (self._outset, *island.trades))
         else:
@@ -154,7 +154,9 @@ class _Coordinator:
 
     def _note_state(self, island: _Island, report: Report) -> None:
         self._clock.catch_up(report.seconds)
-        wait = LEASE_SECONDS if report.is_paused else self._job.beat_seconds + _LATE_SECONDS
+        wait = (
+            LEASE_SECONDS if report.is_paused else beat_seconds(self._job.islands) + _LATE_SECONDS
+        )
         island.due = time.monotonic() + wait
         island.paused_beats = island.paused_beats + 1 if report.is_paused else 0
         if island.paused_beats >= _COMPILING_BEATS and not self._has_told_of_compiling:

@@ -18,7 +18,7 @@ from fcnet.plugin import faults
 from fcnet.plugin.events import EventKind
 from fcnet.search.cluster.connection import pack
 from fcnet.search.cluster.messages import Hold, Job, Orders, Parcel, Report
-from fcnet.search.cluster.pace import SharedClock, next_trade
+from fcnet.search.cluster.pace import SharedClock, beat_seconds, next_trade
 from fcnet.search.cluster.task import Line
 from fcnet.search.team import Findings, Team
 from fcnet.search.worker import Worker
@@ -117,7 +117,7 @@ class _IslandTeam(Team):
     def beat(self) -> None:
         """Report at intervals, so that little is lost with this machine."""
         with contextlib.suppress(Exception):  # If the line is dead, `listen` finds that out.
-            while not self.has_ended.wait(self._job.beat_seconds):
+            while not self.has_ended.wait(beat_seconds(self._job.islands)):
                 self.speak("beat")
 
     def listen(self) -> None:

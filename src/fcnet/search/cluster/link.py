@@ -122,13 +122,14 @@ class Link:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             held = client.submit(bytes, job, key=f"{self._name}-job")
+        own_version = version("fcnet")
         for island in range(islands):
             self._futures[island] = client.submit(
                 task.run_island,
                 self._name,
                 island,
                 held,
-                version("fcnet"),
+                own_version,
                 key=f"{self._name}-island-{island}",
                 workers=[places[island % len(places)][1]],
                 allow_other_workers=True,

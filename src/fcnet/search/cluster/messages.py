@@ -34,11 +34,6 @@ class Job:
     lockstep: bool
     outset: Snapshot
 
-    @property
-    def beat_seconds(self) -> float:
-        """The time between an island's reports. It grows, so that their total rate does not."""
-        return max(0.2, self.islands / 100)
-
 
 @attrs.frozen
 class Parcel:
@@ -98,9 +93,15 @@ class Hold:
         for item in items:
             if not isinstance(item, Snapshot):
                 self._others.append(item)
-            elif all(item.objective != each.objective for each in self._solutions):
+            elif self._has_room_for(item.objective):
                 bisect.insort(self._solutions, item, key=lambda each: each.objective)
                 del self._solutions[MIGRANTS:]
+
+    def _has_room_for(self, objective: float) -> bool:
+        held = self._solutions
+        if len(held) == MIGRANTS and objective >= held[-1].objective:
+            return False
+        return all(objective != each.objective for each in held)
 
     def unload(self) -> tuple[Any, ...]:
         """Give up all that is held."""

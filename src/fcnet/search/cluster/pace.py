@@ -1,4 +1,4 @@
-"""Keep one time across machines, and decide when islands in lockstep trade."""
+"""Keep one time across machines, and decide when islands report and trade."""
 
 from fcnet.search.clock import Clock
 from fcnet.search.team import ITERATIONS_PER_ROUND
@@ -29,6 +29,11 @@ class SharedClock(Clock):
     def is_paused(self) -> bool:
         """Whether the clock stands still."""
         return bool(self._pauses)
+
+
+def beat_seconds(islands: int) -> float:
+    """Return the time between an island's reports. It grows, so that their total rate does not."""
+    return max(0.2, islands / 100)
 
 
 def next_trade(iteration: int) -> int:
