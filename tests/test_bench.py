@@ -273,8 +273,12 @@ def test_a_folder_gives_its_networks_and_nothing_else(tmp_path, folder, caplog):
         (folder / name).write_text("some words")
     (folder / "plain.txt").write_text("p min 2 1\nn 1 1\nn 2 -1\na 1 2 0 1 1\n")
     shutil.copy(folder / "net0.json", folder / "sub")
+    for name in "pair.csv", "tables", "widow.csv":
+        fcnet.write(generate("sun-a", 4), folder / name)
+    (folder / "widow.nodes.csv").unlink()
     found = find_instances([folder, folder / "net1.json", folder / "sub"], {})
-    assert " ".join(each.name for each in found) == "bad net0.json net1 net2 plain sub/net0.json"
+    names = " ".join(each.name for each in found)
+    assert names == "bad net0.json net1 net2 pair plain tables widow sub/net0.json"
     assert found[-1].stem == "net0"
     assert [record.getMessage().count("notes.txt") for record in caplog.records] == [1]
 
@@ -283,7 +287,8 @@ def test_a_folder_gives_its_networks_and_nothing_else(tmp_path, folder, caplog):
     "data",
     [
         b"name,best_known\n007,1.5\nb,\n",
-        b"\xef\xbb\xbf Best Known ;x;NAME\r\n\r\n1.5;; 007\r\n;;\r\n",
+        b"sep=;\nBest values\nname;best-known\n007;1,500\nb;\n007;1,5\n",
+        b"\xef\xbb\xbf Best Known ;x;NAME\r\n\r\n1,5;; 007\r\n;;\r\n",
         "name\tbest_known\n007\t1.5\n007\t1.5\n".encode("utf-16"),
     ],
 )
@@ -307,10 +312,10 @@ def test_a_reference_as_people_save_it(tmp_path, data):
         (["--format", "jsn"], None, "did you mean 'json'"),
         (["--results", "in/net0.json"], None, "need a folder"),
         (["--reference", "absent.csv"], None, "absent.csv: No such file"),
-        ([], "name,best\na,1", "needs one column 'best_known'"),
-        ([], "name,best_known\na,1\nb,n/a", "line 3: best_known must be a number"),
-        ([], "name,best_known\na,1,234", "line 2 has more cells"),
-        ([], "name,best_known\na,1\na,2", "line 3: 'a' already has another value"),
+        ([], "name,best\na,1", "one 'best_known'"),
+        ([], "name,best_known\na,1\nb,n/a", "row 3, column B (best_known): expected a"),
+        ([], "name,best_known\na,1,234", "row 2: it has 3 cells"),
+        ([], "name,best_known\na,1\na,2", "row 3: 'a' already has another value"),
     ],
 )
 def test_bad_usage_is_refused_before_any_run(
@@ -325,6 +330,14 @@ def test_bad_usage_is_refused_before_any_run(
     assert (status, table) == (2, "")
     assert message in error
     assert not (tmp_path / "results").exists()
+
+
+def test_the_reference_of_a_model_that_maximises_is_in_its_own_terms(tmp_path):
+    rows = "need: x + z = 4\nlink: x - 9 y <= 0"
+    text = f"Maximize\nobj: 5 x + z - 2 y\nSubject To\n{rows}\nBinary\ny\nEnd\n"
+    (tmp_path / "profit.lp").write_text(text)
+    comparison = compare(tmp_path, "linear", results=tmp_path / "out", reference={"profit": 20})
+    assert comparison.gap(comparison.runs[0]) == pytest.approx(0.1)
 
 
 def test_without_any_solution_the_tables_still_come(cli, tmp_path):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import logging
 import os
 from collections import Counter
@@ -14,7 +15,8 @@ import attrs
 from fcnet.errors import InputError
 from fcnet.formats.choosing import by_extension
 from fcnet.formats.reading import read
-from fcnet.formats.text import PathLike, ending
+from fcnet.formats.table_files import files_of, holds_tables, recognise
+from fcnet.formats.text import PathLike, ending, read_text
 from fcnet.network.network import Network
 from fcnet.plugin import registry
 
@@ -93,18 +95,16 @@ def _expand(path: Path, reading: Mapping[str, Any]) -> list[Path]:
 
 def _instances_in(folder: Path, reading: Mapping[str, Any]) -> Iterator[Path]:
     """Yield what has a format's extension, even if it is broken, and whatever else can be read."""
-    paths = sorted(folder.iterdir())
-    names = {path.name.lower() for path in paths}
+    # Excel keeps a file that starts with ~$ beside each open workbook.
+    paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
+    nodes_tables = {each for path in paths if path.is_file() for each in files_of(path)[1:]}
     for path in paths:
-        # Excel keeps a file that starts with ~$ beside each open workbook.
-        if path.name.startswith((".", "~$")):
-            continue
         if path.is_dir():
             is_instance = holds_tables(path)
-        elif ending(path) in _TABLES:  # Without its nodes, it is a reference or the like.
-            is_instance = (
-                f"{_stem(path)}.nodes{path.name.removeprefix(_stem(path))}".lower() in names
-            )
+        elif path in nodes_tables:
+            is_instance = False
+        elif ending(path) in _TABLES:  # It may as well be a reference, or a bench's own report.
+            is_instance = files_of(path)[-1].exists() or _has_arcs(path)
         elif by_extension(path):
             is_instance = True
         else:
@@ -114,6 +114,12 @@ def _instances_in(folder: Path, reading: Mapping[str, Any]) -> Iterator[Path]:
             yield path
 
 
+def _has_arcs(table: Path) -> bool:
+    with contextlib.suppress(InputError, OSError):
+        return recognise(read_text(table))
+    return False
+
+
 def _reads(path: Path, reading: Mapping[str, Any]) -> bool:
     try:
         read(path, **reading)
@@ -121,8 +127,3 @@ def _reads(path: Path, reading: Mapping[str, Any]) -> bool:
         _log.warning("passing over %s", error)
         return False
     return True
-
-
-def holds_tables(folder: Path) -> bool:
-    """Whether a folder is itself a network."""
-    return {"arcs.csv", "nodes.csv"} <= {path.name.lower() for path in folder.iterdir()}

@@ -2,58 +2,66 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import math
-from collections.abc import Mapping
+import os
+import re
+from collections.abc import Iterator, Mapping
 from numbers import Real
 
 from fcnet.errors import InputError
+from fcnet.formats.tables.delimited import Delimited
+from fcnet.formats.tables.headings import Choices
+from fcnet.formats.tables.numbers import Numbers, decimal_mark
+from fcnet.formats.tables.sheet import Notices, Sheet, Wishes, as_list, as_text
 from fcnet.formats.text import PathLike, naming, read_text
-from fcnet.formats.words import parse_number
 
 _COLUMNS = "name", "best_known"
 
 
-def best_known(reference: PathLike | Mapping[str, float] | None) -> dict[str, float]:
+def best_known(
+    reference: PathLike | Mapping[str, float], decimal: str | None = None
+) -> dict[str, float]:
     """Return the best known cost by instance. An empty cell leaves its instance without one."""
-    if reference is None:
-        return {}
     if isinstance(reference, Mapping):
-        return {
-            str(name): _finite(value, f"the reference for {name!r}")
-            for name, value in reference.items()
-        }
+        for name, value in reference.items():
+            if not (isinstance(value, Real) and math.isfinite(value)):
+                raise InputError(f"the reference for {name!r} is no finite number: {value!r}")
+        return {str(name): float(value) for name, value in reference.items()}
     with naming(reference):
-        try:
-            return _parse(read_text(reference))
-        except csv.Error as error:
-            raise InputError(f"it is no CSV table: {error}") from None
+        sheet = Delimited(read_text(reference), os.fspath(reference), Choices({}))
+        numbers, notices = Numbers(sheet.separator, decimal_mark(decimal)), Notices()
+        entries = list(_entries(sheet, numbers))
+        if numbers.needs_second_reading:
+            entries = list(_entries(sheet, numbers := Numbers(sheet.separator, numbers.mark)))
+        numbers.finish(notices)
+    notices.log()
+    return _by_name(sheet, entries)
 
 
-def _finite(value: object, what: str) -> float:
-    if not (isinstance(value, Real) and math.isfinite(value)):
-        raise InputError(f"{what} must be a finite number, not {value!r}")
-    return float(value)
-
-
-def _parse(text: str) -> dict[str, float]:
-    first = text.lstrip().partition("\n")[0]
-    rows = csv.reader(io.StringIO(text), delimiter=max(",;\t", key=first.count))
-    filled = (row for row in rows if any(map(str.strip, row)))
-    headings = [each.strip().lower().replace(" ", "_") for each in next(filled, [])]
-    for column in _COLUMNS:
-        if headings.count(column) != 1:
-            raise InputError(f"a reference needs one column {column!r}; this has {headings}")
+def _by_name(sheet: Sheet, entries: list[tuple[int, str, float]]) -> dict[str, float]:
     values: dict[str, float] = {}
-    for row in filled:
-        if any(row[len(headings) :]):
-            raise InputError(f"line {rows.line_num} has more cells than there are headings")
-        cells = dict(zip(headings, map(str.strip, row), strict=False))
-        name, cell = (cells.get(column, "") for column in _COLUMNS)
-        if cell:
-            what = f"line {rows.line_num}: best_known"
-            value = _finite(parse_number(cell, what), what)
-            if values.setdefault(name, value) != value:
-                raise InputError(f"line {rows.line_num}: {name!r} already has another value")
+    for row, name, value in entries:
+        if math.isinf(value):
+            raise sheet.error("a best known cost must be finite", row)
+        if not math.isnan(value) and values.setdefault(name, value) != value:
+            raise sheet.error(f"{name!r} already has another value", row)
     return values
+
+
+def _entries(sheet: Sheet, numbers: Numbers) -> Iterator[tuple[int, str, float]]:
+    header, headings = _header(sheet)
+    names, costs = map(headings.index, _COLUMNS)
+    for block in sheet.blocks(header, len(headings), Wishes()):
+        places = [sheet.place(row, costs, "best_known") for row in block.numbers]
+        values = numbers.column(block.columns[costs], sheet, places.__getitem__).tolist()
+        yield from zip(
+            block.numbers, sheet.names(as_list(block.columns[names])), values, strict=True
+        )
+
+
+def _header(sheet: Sheet) -> tuple[int, list[str]]:
+    for row, cells in sheet.rows():
+        headings = [re.sub(r"[ -]", "_", as_text(cell).lower()) for cell in cells]
+        if all(headings.count(column) == 1 for column in _COLUMNS):
+            return row, headings
+    raise sheet.error("a reference needs one column 'name' and one 'best_known'")

@@ -21,6 +21,7 @@ from fcnet.bench.runs import Run, Store
 from fcnet.bench.scores import Scores
 from fcnet.errors import InputError
 from fcnet.formats.text import PathLike
+from fcnet.network.network import Network
 from fcnet.plugin import parts, registry
 from fcnet.plugin.interfaces import Method
 from fcnet.settings import number, whole
@@ -115,16 +116,19 @@ def compare(
     )
     if client is not None and jobs != 1:
         raise InputError("give jobs or a cluster, not both: its workers set the runs at a time")
-    entrants, known = _entrants(methods), best_known(reference)
-    found = find_instances(instances, reading or {})
+    entrants, reading = _entrants(methods), reading or {}
+    known = {} if reference is None else best_known(reference, reading.get("decimal"))
+    found, references = find_instances(instances, reading), {}
     crew = LocalCrew(int(jobs)) if client is None else ClusterCrew(client, int(workers))
     with contextlib.closing(crew):
         total = len(found) * len(entrants) * int(seeds)
         ledger = Ledger(Store(results), crew, total, retry_failed, callback)
         for instance in found:
-            _run_instance(instance, reading or {}, entrants, arguments, ledger)
+            network = _run_instance(instance, reading, entrants, arguments, ledger)
+            if instance.stem in known:  # A model that maximises is solved with its sign turned.
+                is_turned = network and network.model and network.model.maximises
+                references[instance.name] = known[instance.stem] * (-1 if is_turned else 1)
         runs = ledger.finish()
-    references = {each.name: known[each.stem] for each in found if each.stem in known}
     scores = Scores(runs, None if reference is None else references, float(target_gap))
     write_reports(scores, results)
     return Comparison(scores)
@@ -164,7 +168,8 @@ def _run_instance(
     entrants: list[_Entrant],
     arguments: _Arguments,
     ledger: Ledger,
-) -> None:
+) -> Network | None:
+    """Begin an instance's runs, and return its network if that can be read."""
     try:
         network = instance.load(reading)
     except Exception as error:
@@ -172,7 +177,7 @@ def _run_instance(
         for run, _ in _plans(instance.name, json_digest(cause), None, entrants, arguments):
             if not ledger.recall(run):
                 ledger.record(run, failure(cause))
-        return
+        return None
     pickled = functools.cache(lambda: pickle.dumps(network))
     data = network_digest(network)
     for run, entrant in _plans(instance.name, data, network.num_arcs, entrants, arguments):
@@ -180,6 +185,7 @@ def _run_instance(
             limits = {"time_limit": run.time_limit, "iterations": run.max_iterations}
             solving = {**limits, "seed": run.seed, "workers": run.workers}
             ledger.start(run, Request(pickled(), entrant.pickled, entrant.label, solving))
+    return network
 
 
 def _plans(

@@ -65,13 +65,7 @@ def command(
     """Compare methods on many instances. The same command resumes where it was stopped."""
     from fcnet.search.cluster.connection import connect
 
-    reading = {
-        "format": format_name,
-        "encoding": encoding,
-        "decimal": decimal,
-        "columns": options._pairs("--column", "HEADING=FIELD", columns),
-        "sheets": options._pairs("--sheet", "TITLE=ROLE", sheets),
-    }
+    reading = options.reading_options(format_name, encoding, decimal, columns, sheets)
     with contextlib.ExitStack() as stack:
         stack.enter_context(output.showing_notices(quiet))
         stack.enter_context(output.guarding_stdout())
