@@ -1,4 +1,4 @@
-"""Build a pipeline with losses by name, solve it, and ask what closing a pipe would cost."""
+"""A pipeline with losses: build it by name, solve it, and ask what closing a pipe would cost."""
 
 import attrs
 

@@ -1,14 +1,16 @@
 """Files give the right network, or an error that names the place and the cause."""
 
+import gzip
 import json
+import tracemalloc
 
-import attrs
+import numpy as np
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import fcnet
 from conftest import ROOT, read_table
+from files import contents, damaged, edits, network_or_message, random_arcs
 
 FCTP = "2 3\n10 20\n5 6 7\n1 2 3\n4 5 6\n10 20 30\n40 50 60\n"
 DIMACS = "c Köln\np min 3 3\nn 1 5\nn 3 -4\na 1 2 0 9 1.5\na 2 3 1 inf -2 30\na 1 3 0 4 2 7 0.5\n"
@@ -20,20 +22,13 @@ JSON = json.dumps(
     ensure_ascii=False,
     indent=1,
 )
-SAMPLES = {"a.fctp": FCTP, "a.min": DIMACS, "a.json": JSON}
+ORLIB = "2 3\n50 75.\n8 0.\n4\n10. 12.\n6\n24.\n6.\n0\n9 7\n"
+SAMPLES = {"a.txt": ORLIB, "a.fctp": FCTP, "a.min": DIMACS, "a.json": JSON}
 
 
 def read(folder, name, text, codec="utf-8", **options):
     (folder / name).write_bytes(text.encode(codec))
     return fcnet.read(folder / name, **options)
-
-
-def contents(network):
-    return {
-        name: list(value)
-        for name, value in attrs.asdict(network, recurse=False).items()
-        if value is not None
-    }
 
 
 def test_a_matrix_is_read_row_by_row(tmp_path):
@@ -115,22 +110,124 @@ def test_errors_name_the_file_the_place_and_the_cause(tmp_path, name, old, new, 
         read(tmp_path, name, SAMPLES[name].replace(old, new, 1))
 
 
-PIECES = st.sampled_from(["", " ", "\n", "-", "1e999", "nan", "0", "9" * 400, *'"{}[],:.a\0é'])
+def test_a_warehouse_file_prices_each_customers_whole_demand(tmp_path):
+    found = contents(read(tmp_path, "cap.txt", ORLIB))
+    assert found["names"] == ["W1", "W2", "C1", "C2", "C3"]
+    assert (found["cost"], found["node_fixed"]) == ([2.5, 4, 9, 3, 1, 7], [75, 0, 0, 0, 0])
+    assert (found["min_net"], found["max_net"]) == ([0, 0, -4, -6, 0], [50, 8, -4, -6, 0])
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_any_text_format_may_be_gzipped(tmp_path, name):
+    packed = gzip.compress(SAMPLES[name].encode())
+    (tmp_path / f"{name}.GZ").write_bytes(packed)
+    assert contents(fcnet.read(tmp_path / f"{name}.GZ")) == contents(
+        read(tmp_path, name, SAMPLES[name])
+    )
+    (tmp_path / name).write_bytes(packed[:-6])
+    with pytest.raises(fcnet.InputError, match="damaged gzip"):
+        fcnet.read(tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "message"),
+    [
+        ("a.min", b"p min 1000000000000 1\n", "at most 20,000,000"),
+        ("a.min", b"p min 2 200000000\na 1 2 0 1 1\n", "ends after 1 of"),
+        ("a.fctp", b"14000 14000 1 2 3", "ends before the supply of S4"),
+        ("a.mps.gz", gzip.compress(b" " * 2**20) * 3000, "unpacks to more than"),
+        (
+            "a.json",
+            b'{"nodes": ' + b"[" * 900 + b"]" * 900 + b', "arcs": []}',
+            "nested|expected an object",
+        ),
+        ("a.csv", b"from,to" + b",x" * 20_000, "16,384 columns"),
+        ("a.xls", b"\xd0\xcf\x11\xe0 and so on", "save it as a plain .xlsx"),
+    ],
+    ids=lambda value: value[:12] if isinstance(value, str) else "",
+)
+def test_what_a_small_file_claims_is_refused_without_taking_the_memory(
+    tmp_path, name, data, message
+):
+    (tmp_path / name).write_bytes(data)
+    tracemalloc.start()
+    try:
+        with pytest.raises(fcnet.InputError, match=message):
+            fcnet.read(tmp_path / name)
+        assert tracemalloc.get_traced_memory()[1] < 50 * 2**20
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_long_dimacs_file_is_read_alike_in_bulk_and_line_by_line(tmp_path):
+    tail, head, cost, fixed, gain = random_arcs(20_000, 15_000)
+    fixed[::3], gain[::3], gain[1::3] = 0, 1, 1
+    lines = ["p min 15000 20000", *(f"n {node + 1} {node % 5}" for node in range(15_000))]
+    for arc, row in enumerate(zip(tail + 1, head + 1, cost, fixed, gain, strict=True)):
+        words = "a", *row[:2], 0, "inf", *row[2 : 3 + arc % 3]
+        lines.append(("\t" if arc > 15_000 else " ").join(map(str, words)))
+    lines[22_000] += "\n\nc nan 1 2 3"
+    lines[27_000] = " " + lines[27_000].upper()
+    network = read(tmp_path, "a.fcn", "\n".join(lines))
+    found = network.tail, network.head, network.cost, network.fixed, network.gain
+    assert np.array_equal(found, [tail, head, cost, fixed, gain])
+    assert np.array_equal(network.max_net, np.arange(15_000) % 5)
+    for line, text, message in (
+        (33_000, "a 1 15001 0 1 1", "line 33003: unknown node"),
+        (33_000, "a 1 2 0 1 1 nan 1 2 0 1 1", "line 33003: expected"),
+        (33_000, "a 1 2 0 1 1 a 1 2 0 1 1", "line 33003: expected"),
+        (33_000, "a 1 2 0 1_0 1", "line 33003: CAPACITY must be a number"),
+        (33_000, "a 1 2 2 1 1", "line 33003: .*above capacity"),
+        (10_000, "n 7 1", "line 10001: node 7 was given on line 8"),
+    ):
+        with pytest.raises(fcnet.InputError, match=message):
+            read(tmp_path, "a.fcn", "\n".join([*lines[:line], text, *lines[line + 1 :]]))
+
+
+def test_json_may_list_arcs_first_and_have_extras_that_look_like_arcs(tmp_path):
+    extra = {"from": "Monday", "to": "Friday", "km": 12}
+    document = {
+        "arcs": [{"to": "é", "from": 1, "extra": extra}],
+        "nodes": [{"name": "e\u0301"}, {"name": "1"}],
+    }
+    found = contents(read(tmp_path, "a.json", json.dumps(document)))
+    assert (found["tail"], found["head"]) == ([1], [0])
+    assert found["arc_extras"] == {"from": ["Monday"], "to": ["Friday"], "km": ["12.0"]}
+
+
+def test_options_for_tables_are_refused_elsewhere(tmp_path):
+    with pytest.raises(fcnet.InputError, match=r"--nodes goes with tables, but .* as json"):
+        read(tmp_path, "a.json", JSON, nodes="nodes.csv")
+
+
+def test_a_plugin_adds_a_binary_format_that_reads_and_writes(tmp_path, plugin):
+    def save(network, path):
+        path.write_bytes(b"\x89N" + network.cost.tobytes())
+
+    def load(source):
+        cost = np.frombuffer(source.data[2:])
+        return fcnet.Network.from_arrays([0] * len(cost), [0] * len(cost), [0], cost=cost)
+
+    class Binary:
+        @fcnet.hookimpl
+        def fcnet_formats(self):
+            return {"n": fcnet.Format(load=load, save=save, signature=b"\x89N", extensions=(".n",))}
+
+    plugin(Binary())
+    fcnet.write(read(tmp_path, "a.min", DIMACS), tmp_path / "a.n")
+    assert list(fcnet.read((tmp_path / "a.n").rename(tmp_path / "b")).cost) == [1.5, -2, 2]
+
+
+PIECES = ["", " ", "\n", "-", "1e999", "nan", "0", "9" * 400, *'"{}[],:.an\0é\x0c']
 
 
 @pytest.mark.parametrize("name", SAMPLES)
 @settings(max_examples=300)
-@given(edits=st.lists(st.tuples(st.integers(0, 250), st.integers(0, 4), PIECES), max_size=3))
-def test_a_damaged_file_gives_a_network_or_a_clear_error(tmp_path_factory, name, edits):
-    text = SAMPLES[name]
-    for place, length, piece in edits:
-        start = place % len(text)
-        text = text[:start] + piece + text[start + length :]
-    try:
-        outcome = read(tmp_path_factory.getbasetemp(), name, text)
-    except fcnet.InputError as error:
-        outcome = str(error)
-    assert isinstance(outcome, fcnet.Network) or name in outcome
+@given(changes=edits(PIECES))
+def test_a_damaged_file_gives_a_network_or_a_clear_error(tmp_path_factory, name, changes):
+    path = tmp_path_factory.getbasetemp() / name
+    path.write_bytes(damaged(SAMPLES[name], changes).encode())
+    network_or_message(path, format="orlib-cap" if name == "a.txt" else None)
 
 
 def test_a_version_1_solution_file_still_opens():

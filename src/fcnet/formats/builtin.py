@@ -61,7 +61,7 @@ def fcnet_formats() -> dict[str, Format]:
             load=_late("table_files", "load_workbook"),
             save=_late("table_files", "save_workbook"),
             signature=ZIP,
-            extensions=(".xlsx", ".xlsm"),
+            extensions=(".xlsx",),
             holds_extras=True,
         ),
     }

@@ -5,6 +5,7 @@ from fcnet.errors import InputError
 MOST_NODES = 20_000_000
 MOST_ARCS = 200_000_000
 MOST_COLUMNS = 16_384  # As in a spreadsheet.
+MOST_CELLS = 100_000_000  # In a workbook's sheet, or in the extra columns of any table.
 MOST_UNPACKED = 2 * 2**30
 # Real models and workbooks shrink some 5 to 30 times. A file made to exhaust memory shrinks 1000.
 MOST_EXPANSION = 200
@@ -22,5 +23,5 @@ def check_unpacked(unpacked: int, packed: int) -> None:
     most = min(max(MOST_EXPANSION * packed, ALWAYS_UNPACKED), MOST_UNPACKED)
     if unpacked > most:
         raise InputError(
-            f"it unpacks to more than {most:,} bytes, the limit for a file of its size"
+            f"it unpacks to more than {most:,} bytes, the limit for what is packed so tightly"
         )

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 
 from fcnet.errors import InputError
@@ -9,6 +10,11 @@ from fcnet.errors import InputError
 # Apostrophes count too, so that a name that looks guarded already still comes back whole.
 _FORMULA = re.compile(r"'*+\s*+[=+\-@]")
 _NAME_COMMENT = "fcnet-name"
+
+
+def composed(name: str) -> str:
+    """Return a name with each accent as part of its letter, which is how names are matched."""
+    return unicodedata.normalize("NFC", name)
 
 
 def guard(text: str) -> str:

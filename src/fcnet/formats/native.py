@@ -25,6 +25,7 @@ from fcnet.formats.json_values import (
     show,
     without_repeats,
 )
+from fcnet.formats.names import composed
 from fcnet.network.builder import net_range, unknown_node
 from fcnet.network.columns import Column, collapse, state_code
 from fcnet.network.network import Network
@@ -138,6 +139,7 @@ class _Rows:
 
     def extras(self) -> dict[str, Column]:
         limits.check_count(len(self._extras), "extra columns", limits.MOST_COLUMNS)
+        limits.check_count(len(self._extras) * self.length, "extra cells", limits.MOST_CELLS)
         columns = {}
         for heading, cells in self._extras.items():
             if any(isinstance(cell, str) for cell in cells.values()):
@@ -196,6 +198,13 @@ class _Nodes(_Rows):
         record["min_net"], record["max_net"] = net_range(**amounts)
         self._add(record)
 
+    def find(self, names: list[str]) -> list[int]:
+        """Return the node of each name, or -1. An accent may be part of its letter or follow it."""
+        if all(name in self.index for name in names):
+            return [self.index[name] for name in names]
+        alike = {composed(name): node for name, node in self.index.items()}
+        return [self.index.get(name, alike.get(composed(name), -1)) for name in names]
+
 
 def _network(node_items: list[Any], arcs: _Arcs) -> Network:
     limits.check_count(len(node_items), "nodes", limits.MOST_NODES)
@@ -205,11 +214,11 @@ def _network(node_items: list[Any], arcs: _Arcs) -> Network:
     node_items.clear()
     columns, met = arcs.columns(), list(arcs.ends)
     ends = np.array([columns.pop("from"), columns.pop("to")], dtype=np.int32)
-    found = np.array([nodes.index.get(name, -1) for name in met], dtype=np.int32)[ends]
+    found = np.array(nodes.find(met), dtype=np.int32)[ends]
     if (found < 0).any():
         arc = int((found < 0).any(axis=0).argmax())
         tail, head = (met[end] for end in ends[:, arc])
-        cause = unknown_node(head if tail in nodes.index else tail, list(nodes.index))
+        cause = unknown_node(head if found[0, arc] >= 0 else tail, list(nodes.index))
         raise InputError(f"arc {arc} ({tail} -> {head}): {cause}", arc=arc)
     arguments: dict[str, Any] = {field: collapse(column) for field, column in columns.items()}
     arguments |= {fields.NODE_ATTRIBUTES.get(k, k): column for k, column in nodes.columns().items()}

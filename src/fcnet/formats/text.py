@@ -66,9 +66,9 @@ def read_bytes(path: PathLike) -> bytes:
         return data
     try:
         # The size that the file states may be false, so count first, and keep nothing.
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+        with io.BytesIO(data) as packed, gzip.GzipFile(fileobj=packed) as file:
             while file.read(2**20):
-                limits.check_unpacked(file.tell(), len(data))
+                limits.check_unpacked(file.tell(), packed.tell())
         return gzip.decompress(data)
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
         raise InputError(f"it is a damaged gzip file ({error})") from None

@@ -15,7 +15,7 @@ from fcnet.formats.tables import headings
 from fcnet.formats.tables.columns import Columns
 from fcnet.formats.tables.headings import ARCS, NODES, Header, Kind
 from fcnet.formats.tables.node_index import MISSING, NodeIndex
-from fcnet.formats.tables.numbers import COMMA, Numbers, decimal_mark
+from fcnet.formats.tables.numbers import COMMA, POINT, Numbers, decimal_mark
 from fcnet.formats.tables.sheet import (
     Block,
     Cell,
@@ -25,6 +25,8 @@ from fcnet.formats.tables.sheet import (
     as_list,
     as_text,
     is_blank,
+    is_fence,
+    mentions_total,
     says_total,
 )
 from fcnet.network.builder import net_range, unknown_node
@@ -110,7 +112,9 @@ class _Tables:
             for name, row in zip(
                 names, (n for block in blocks for n in block.numbers), strict=True
             ):
-                if first_rows.setdefault(name, row) != row and not says_total(name):
+                if first_rows.setdefault(name, row) != row and not (
+                    says_total(name) or is_fence(name)
+                ):
                     raise header.error(
                         f"{name!r} is on row {first_rows[name]} already", row, "name"
                     )
@@ -120,8 +124,8 @@ class _Tables:
         header = self._arcs.header
         ends = header.fields["from"], header.fields["to"]
         wishes = Wishes(
-            {header.fields[field] for field in fields.ARC_DEFAULTS.keys() & header.fields.keys()},
-            dict.fromkeys(ends, index.width) if index.width else {},
+            numbers={k for field, k in header.fields.items() if field in fields.ARC_DEFAULTS},
+            widths=dict.fromkeys(ends, index.width) if index.width else {},
         )
         parts = [np.zeros((2, 0), dtype=np.int32)]
         for whole in header.sheet.blocks(header.row, len(header.headings), wishes):
@@ -132,6 +136,7 @@ class _Tables:
                 found = found[:, ~is_doubtful]
             self._arcs.add(block)
             parts.append(found)
+            wishes.trusts_points = self._arcs.numbers.mark == POINT
             limits.check_count(self._arcs.length, "arcs", limits.MOST_ARCS)
         return np.concatenate(parts, axis=1)
 
@@ -168,9 +173,9 @@ class _Tables:
         for field in kind.required:
             cell = cells[header.fields[field]]
             if not (header.sheet.name(cell) or as_text(cell)):
-                hint = (
-                    "" if header.sheet.is_typed else "; keep_default_na=False keeps a name like NA"
-                )
+                hint = "; keep_default_na=False keeps a name like NA"
+                if header.sheet.is_typed:
+                    hint = "; a row of sums needs the label Total"
                 raise header.error(f"the node's name is missing{hint}", row, field)
 
     def _unknown(self, name: str) -> str:
@@ -193,11 +198,10 @@ class _Tables:
             start += len(kept)
             for index in np.flatnonzero(~kept).tolist():
                 label = block.row(index)[header.fields["name"]]
-                kept[index] = not (header.sheet.is_typed and says_total(label))
+                kept[index] = not (header.sheet.is_typed and (says_total(label) or is_fence(label)))
                 if not kept[index]:
-                    self._pass_over(
-                        header, block.numbers[index], f"a totals row ({as_text(label)!r})"
-                    )
+                    what = "a note" if is_fence(label) else "a totals row"
+                    self._pass_over(header, block.numbers[index], f"{what} ({as_text(label)!r})")
             result.append(block if kept.all() else block.only(np.flatnonzero(kept).tolist()))
         if not is_kept.all():
             self._names = [name for name, kept in zip(self._names, is_kept, strict=True) if kept]
@@ -278,7 +282,8 @@ def _aside(cells: list[Cell], header: Header, kind: Kind, is_first: bool) -> str
         return ""
     names = [cells[header.fields[field]] for field in kind.required]
     given = [name for name in names if as_text(name)]
-    if all(map(says_total, given)) and any(map(says_total, cells)):
+    is_label = mentions_total if len(given) < len(names) else says_total
+    if all(map(is_label, given)) and any(map(is_label, cells)):
         return "a totals row"
     values = [as_text(cells[k]) for field, k in header.fields.items() if field not in kind.required]
     has_digits = any(char.isdigit() for value in values for char in value)

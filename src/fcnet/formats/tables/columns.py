@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from array import array
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 
@@ -10,6 +11,7 @@ import numpy as np
 
 from fcnet.arrays import Floats
 from fcnet.errors import InputError
+from fcnet.formats import limits
 from fcnet.formats.tables.headings import Header
 from fcnet.formats.tables.numbers import Numbers
 from fcnet.formats.tables.sheet import Block, Cell, Cells, Notices, as_list, as_text
@@ -30,21 +32,23 @@ class Columns:
     def __init__(self, header: Header, numbers: Numbers) -> None:
         self.header = header
         self.length = 0
-        self._numbers = numbers
+        self.numbers = numbers
         self._row_numbers: list[range | Column] = []
-        self._parts: defaultdict[str, list[Floats]] = defaultdict(list)
+        self._values: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
         self._extras: dict[int, list[Column]] = {}
         self._is_text: set[int] = set()
 
     def add(self, block: Block) -> None:
         """Take the rows of a block."""
         header, rows = self.header, block.numbers
-        for field, column in header.fields.items():
+        extra_cells = (self.length + len(rows)) * (len(block.columns) - len(header.fields))
+        limits.check_count(extra_cells, "extra cells", limits.MOST_CELLS)
+        for field, column in sorted(header.fields.items(), key=lambda item: item[1]):
             if field in ("state", "exact"):
                 read = _state if field == "state" else _flag
-                self._parts[field].append(self._words(block, field, read))
+                self._values[field].frombytes(self._words(block, field, read).tobytes())
             elif field not in ("name", "from", "to"):
-                self._parts[field].append(self._amounts(block, column))
+                self._values[field].frombytes(self._amounts(block, column).tobytes())
         for column, cells in enumerate(block.columns):
             if column not in header.fields.values():
                 self._add_extra(column, cells)
@@ -53,7 +57,7 @@ class Columns:
 
     def _amounts(self, block: Block, column: int) -> Floats:
         sheet, heading = self.header.sheet, self.header.headings[column]
-        return self._numbers.column(
+        return self.numbers.column(
             block.columns[column], sheet, lambda k: sheet.place(block.numbers[k], column, heading)
         )
 
@@ -93,14 +97,14 @@ class Columns:
 
     def take(self, field: str) -> Floats:
         """Hand over a field's values, with NaN for a gap."""
-        if field not in self._parts:
+        if field not in self._values:
             return np.broadcast_to(np.nan, self.length)
-        return np.concatenate(self._parts.pop(field))
+        return np.frombuffer(self._values.pop(field))
 
     def take_all(self, defaults: Mapping[str, float]) -> dict[str, Floats]:
         """Hand over those of some fields that the table has, with the default in each gap."""
         result = {}
-        for field in defaults.keys() & self._parts.keys():
+        for field in defaults.keys() & self._values.keys():
             values = self.take(field)
             values[np.isnan(values)] = defaults[field]
             result[field] = collapse(values)

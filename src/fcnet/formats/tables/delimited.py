@@ -11,8 +11,19 @@ import numpy as np
 
 from fcnet.formats.names import unguard
 from fcnet.formats.tables import headings
-from fcnet.formats.tables.sheet import Block, Cell, Cells, Row, Sheet, Wishes, block_of, is_blank
+from fcnet.formats.tables.sheet import (
+    Block,
+    Cell,
+    Cells,
+    Row,
+    Sheet,
+    Wishes,
+    block_of,
+    is_blank,
+    take_rows,
+)
 from fcnet.formats.words import PIECE
+from fcnet.network.columns import Column
 
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\n"])"?[,;\t ]*\n', re.IGNORECASE)
@@ -56,11 +67,10 @@ class Delimited(Sheet):
             end = text.find("\n", lines.position + 4 * PIECE) + 1 or len(text)
             piece = text[lines.position : end].removesuffix("\n")
             block = self._regular(piece, lines.number, width, wishes)
-            block = block or self._regular(piece, lines.number, width, Wishes(widths=wishes.widths))
             if block:
                 lines.position, lines.number = end, block.numbers[-1] + 1
                 yield block
-            elif rows := list(self._records(lines, end)):
+            elif rows := take_rows(self._records(lines, end), width):
                 self._check_lengths(rows, width, is_last=lines.position >= len(text))
                 yield block_of([(number, cells[:width]) for number, cells in rows], width)
 
@@ -68,15 +78,18 @@ class Delimited(Sheet):
         """Parse lines that are one full row each. Return None if there is any doubt."""
         if ' "' in piece or not piece.strip():
             return None
+        kinds = [f"S{wishes.widths[k]}" if k in wishes.widths else "O" for k in range(width)]
+        numeric = wishes.numbers if wishes.trusts_points or "." not in piece else set()
+        columns = self._load(piece, ["f8" if k in numeric else kinds[k] for k in range(width)])
+        if columns is None and numeric and (columns := self._load(piece, kinds)):
+            # A column with gaps or decimal commas will have more of them further down.
+            wishes.numbers = {k for k in numeric if _are_bare_numbers(columns[k])}
+        return Block(range(first, first + len(columns[0])), columns) if columns else None
+
+    def _load(self, piece: str, kinds: list[str]) -> list[Cells] | None:
         is_ascii = piece.isascii()
         # NumPy turns text into bytes by Latin-1, so this way round the bytes are UTF-8.
         lines = (piece if is_ascii else piece.encode().decode("latin-1")).split("\n")
-        kinds = [
-            "f8" if k in wishes.numbers else f"S{wishes.widths[k]}" if k in wishes.widths else "O"
-            for k in range(width)
-        ]
-        if self.separator != "," and "." in piece:  # A point might separate thousands.
-            kinds = ["O" if kind == "f8" else kind for kind in kinds]
         try:
             # A quote left open in the last line would swallow the copy of the first.
             table = np.loadtxt(
@@ -89,21 +102,10 @@ class Delimited(Sheet):
             )[:-1]
         except (ValueError, TypeError):
             return None
-        if len(table) != len(lines):
+        columns = [table[str(k)] for k in range(len(kinds))]
+        if len(table) != len(lines) or any(map(_may_be_misread, columns)):
             return None
-        columns: list[Cells] = []
-        for k, kind in enumerate(kinds):
-            cells = table[str(k)]
-            if kind == "O":
-                texts = cells.tolist()
-                columns.append(texts if is_ascii else [t.encode("latin-1").decode() for t in texts])
-                continue
-            if (
-                np.isnan(cells) if kind == "f8" else np.strings.str_len(cells) == cells.itemsize
-            ).any():
-                return None if kind == "f8" else self._regular(piece, first, width, Wishes())
-            columns.append(cells)
-        return Block(range(first, first + len(lines)), columns)
+        return [_texts(cells, is_ascii) if cells.dtype == object else cells for cells in columns]
 
     def _records(self, lines: _Lines, end: int) -> Iterator[Row]:
         reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=self.separator != " ")
@@ -135,6 +137,26 @@ class Delimited(Sheet):
             raise self.error(
                 f"the file ends after {len(cells)} of {width} cells; is it cut off?", number
             )
+
+
+def _are_bare_numbers(cells: Cells) -> bool:
+    try:
+        np.array(cells, dtype=np.float64)
+    except ValueError:
+        return False
+    return True
+
+
+def _may_be_misread(cells: Column) -> bool:
+    """Whether a name may have been cut to fit, or the word NaN would pass for a gap."""
+    if cells.dtype.kind == "S":
+        return bool((np.strings.str_len(cells) == cells.itemsize).any())
+    return cells.dtype.kind == "f" and bool(np.isnan(cells).any())
+
+
+def _texts(cells: Column, is_ascii: bool) -> list[str]:
+    texts: list[str] = cells.tolist()
+    return texts if is_ascii else "\n".join(texts).encode("latin-1").decode().split("\n")
 
 
 class _Lines:

@@ -25,7 +25,7 @@ _LONGEST_HEADING = 80
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _SCALE = re.compile(r"%|000|thousand|million|\bk\W|\bk$", re.IGNORECASE)
 _PER_UNIT = re.compile(r"(/|\bper )\s*(unit|item|piece|case|pallet|t|ton|tonne|kg|lb)$")
-_TELLING_WORDS = "cost", "fixed", "charge", "capacity", "supply", "demand", "gain", "loss"
+_TELLING_WORDS = "cost", "costs", "fixed", "charge", "capacity", "supply", "demand", "gain", "loss"
 _ALIKE = 0.72
 
 
@@ -258,14 +258,20 @@ def _doubt(header: Header, kind: Kind, column: int) -> str:
     if not heading or heading.endswith(MARKED_EXTRA) or len(heading) > _LONGEST_HEADING:
         return ""
     spelling = _spellings(heading)[-1]
-    clear = [word for word, (_, is_vague) in kind.meanings.items() if not is_vague]
-    nearest = difflib.get_close_matches(spelling, clear, n=1, cutoff=_ALIKE)
-    nearest += [word for word in _TELLING_WORDS if word in spelling]
-    if not nearest or (
-        nearest[0] not in kind.meanings and kind is NODES and "cost" not in spelling
-    ):
+    absent = {
+        word: field
+        for word, (field, is_vague) in kind.meanings.items()
+        if not is_vague and field not in header.fields
+    }
+    nearest = difflib.get_close_matches(spelling, absent, n=1, cutoff=_ALIKE)
+    telling = [
+        word for word in _TELLING_WORDS if word in _folded(heading).replace("_", " ").split()
+    ]
+    claim = _meaning(heading, kind, Choices({}))
+    is_outranked = claim is not None and claim[0] not in kind.required
+    if not (nearest or telling or is_outranked):
         return ""
-    field = kind.meanings.get(nearest[0], ("FIELD",))[0]
+    field = next((absent[word] for word in [*nearest, *telling] if word in absent), "FIELD")
     guess = "" if field == "FIELD" else f"; did you mean {field!r}?"
     return (
         f"{heading!r} is carried along, but is not part of the problem{guess or '.'}"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import unicodedata
 from collections.abc import Callable, Sequence
 from itertools import repeat
 
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fcnet.arrays import Ints
+from fcnet.formats.names import composed
 from fcnet.formats.tables.sheet import Cell, Cells, as_list, as_text
 
 MISSING = -1
@@ -62,7 +62,7 @@ class NodeIndex:
             return MISSING
         if name in self._by_name:
             return self._by_name[name]
-        return self._composed.get(unicodedata.normalize("NFC", name), MISSING)
+        return self._composed.get(composed(name), MISSING)
 
     @functools.cached_property
     def _by_name(self) -> dict[Cell, int]:
@@ -80,7 +80,7 @@ class NodeIndex:
     @functools.cached_property
     def _composed(self) -> dict[str, int]:
         """An accent may be part of its letter in one table, and follow it in the other."""
-        return {unicodedata.normalize("NFC", name): node for node, name in enumerate(self.names)}
+        return {composed(name): node for node, name in enumerate(self.names)}
 
     def _as_words(self, texts: NDArray[np.bytes_]) -> NDArray[np.uint64]:
         return np.ascontiguousarray(texts).view(np.uint64).reshape(len(texts), self.width // 8)

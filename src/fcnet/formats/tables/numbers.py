@@ -74,9 +74,6 @@ class Numbers:
     def column(self, cells: Cells, sheet: Sheet, place: Callable[[int], str]) -> Floats:
         """Return the values of some cells, with NaN for a gap. `place` says where each is."""
         if isinstance(cells, np.ndarray):
-            if self.mark != POINT and sheet.separator and (cells != np.floor(cells)).any():
-                index = int((cells != np.floor(cells)).argmax())
-                self._value(str(cells[index]), _Example(sheet, place(index), str(cells[index])))
             return cells.astype(np.float64)
         if (values := self._plain(cells)) is not None:
             return values
@@ -204,5 +201,5 @@ def _not_a_number(cell: str) -> str:
             f"the formula {text[:40]!r} has no saved result;"
             " open the file in a spreadsheet program and save it"
         )
-    hint = "" if re.search(r"\d", text) else "; an empty cell means the default"
+    hint = "" if re.search(r"\d", text) else "; leave the cell empty if there is none"
     return f"expected a number, not {text[:40]!r}{hint}"

@@ -8,8 +8,8 @@ from itertools import islice
 
 from fcnet.errors import InputError, unknown
 from fcnet.formats.tables import headings
+from fcnet.formats.tables.grid import is_tableau
 from fcnet.formats.tables.sheet import Notices
-from fcnet.formats.tables.tableau import is_tableau
 from fcnet.formats.tables.workbook import Worksheet
 
 _TITLES = {
@@ -43,7 +43,10 @@ def find_roles(
             " 'to', or a tableau, with a supply column and a demand row; --sheet and --column"
             " name them"
         )
-    return _complete(roles, sheets, ("cost", "fixed") if len(_in_use(sheets)) > 1 else ("cost",))
+    # Charges may be absent, but not in a sheet that went unrecognised.
+    others = _in_use(_free(sheets, roles))
+    may_hide_charges = any(map(is_tableau, others)) if "cost" in given.values() else bool(others)
+    return _complete(roles, sheets, ("cost", "fixed") if may_hide_charges else ("cost",))
 
 
 def only_nodes(

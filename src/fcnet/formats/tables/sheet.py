@@ -6,7 +6,7 @@ import logging
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice, zip_longest
+from itertools import zip_longest
 from typing import Any
 
 import attrs
@@ -25,11 +25,10 @@ Row = tuple[int, list[Cell]]
 Cells = Sequence[Cell] | Column
 
 _log = logging.getLogger("fcnet")
-_ROWS_AT_ONCE = 5_000
 _CELLS_AT_ONCE = 200_000
-_TOTAL = re.compile(
-    r"(grand |sub[- ]?)?(total[se]?|totaal|totalt|sum|summe|summa|suma|somme|gesamt|razem)\b", re.I
-)
+_SUM = r"(grand |sub[- ]?)?(total[se]?|totaal|totalt|sum|summe|summa|suma|somme|gesamt|razem)"
+_TOTAL = re.compile(rf"{_SUM}( (supply|demand|costs?|capacity|all))?( ?\(.*\))? ?:?", re.I)
+_SUBTOTAL = re.compile(rf"\b{_SUM}\b", re.I)
 
 
 @attrs.frozen
@@ -59,6 +58,8 @@ class Wishes:
     """The columns that a reader can take as arrays, if a sheet has a quick way to make them."""
 
     numbers: set[int] = attrs.Factory(set)
+    # Until a point is known to mark decimals, a number that has one must come as text.
+    trusts_points: bool = False
     # For columns of names: a number of bytes that every known name stays below.
     widths: dict[int, int] = attrs.Factory(dict)
 
@@ -81,7 +82,7 @@ class Sheet(ABC):
     def blocks(self, header: int, width: int, wishes: Wishes) -> Iterator[Block]:
         """Yield the rows below the one numbered `header`, each with `width` cells or more."""
         rows = (row for row in self.rows() if row[0] > header)
-        while some := list(islice(rows, min(_ROWS_AT_ONCE, _CELLS_AT_ONCE // width + 1))):
+        while some := take_rows(rows, width):
             yield block_of(some, width)
 
     def name(self, cell: Cell) -> str:
@@ -109,6 +110,17 @@ class Sheet(ABC):
     ) -> InputError:
         """Return an error that names its place."""
         return FileError(f"{self.place(row, column, heading)}: {cause}")
+
+
+def take_rows(rows: Iterator[Row], width: int) -> list[Row]:
+    """Take as many rows as make a block, once all are as wide as the widest."""
+    taken = []
+    for row in rows:
+        taken.append(row)
+        width = max(width, len(row[1]))
+        if len(taken) * width > _CELLS_AT_ONCE:
+            break
+    return taken
 
 
 def block_of(rows: list[Row], width: int) -> Block:
@@ -139,8 +151,18 @@ def is_blank(cells: Iterable[Cell]) -> bool:
 
 
 def says_total(cell: Cell) -> bool:
-    """Whether a cell starts like the label of a totals row."""
-    return isinstance(cell, str) and _TOTAL.match(cell.strip()) is not None
+    """Whether a cell is the label of a totals row."""
+    return isinstance(cell, str) and _TOTAL.fullmatch(cell.strip()) is not None
+
+
+def mentions_total(cell: Cell) -> bool:
+    """Whether a cell could label a subtotal, as "Oslo total" does. So could a firm's name."""
+    return isinstance(cell, str) and _SUBTOTAL.search(cell) is not None
+
+
+def is_fence(cell: Cell) -> bool:
+    """Whether a cell is the line that Markdown puts round a table copied from it."""
+    return isinstance(cell, str) and cell.startswith("```")
 
 
 def column_letters(index: int) -> str:
@@ -166,7 +188,7 @@ def _is_wrapped(text: str) -> bool:
 def _needs_wrapping(name: str) -> bool:
     while _is_wrapped(name):
         name = name[1:-1]
-    return not name or name != name.strip() or says_total(name)
+    return not name or name != name.strip() or says_total(name) or is_fence(name)
 
 
 class Notices:

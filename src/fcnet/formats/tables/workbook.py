@@ -19,7 +19,6 @@ from fcnet.formats.sheet_writing import MOST_SHEET_ROWS
 from fcnet.formats.tables.sheet import Cell, Row, Sheet
 from fcnet.formats.text import OLD_OFFICE, ZIP
 
-_MOST_CELLS = 100_000_000
 _MOST_MERGED_CELLS = 2_000_000
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 _ESCAPED_RETURN = re.compile("_x000D_\n?")
@@ -102,9 +101,9 @@ class Worksheet(Sheet):
         count = 0
         for number, stored in enumerate(self._sheet.iter_rows(), start=1):
             count += len(stored)
-            if number > MOST_SHEET_ROWS or count > _MOST_CELLS:
+            if number > MOST_SHEET_ROWS or count > limits.MOST_CELLS:
                 raise self.error(
-                    f"it has more than {MOST_SHEET_ROWS:,} rows or {_MOST_CELLS:,} cells"
+                    f"it has more than {MOST_SHEET_ROWS:,} rows or {limits.MOST_CELLS:,} cells"
                 )
             cells = ["" if cell.value is None else _value(cell) for cell in stored]
             if any(cell.data_type == "f" for cell in stored):

@@ -1,0 +1,79 @@
+"""Helpers for the tests of readers and writers."""
+
+import attrs
+import highspy
+import numpy as np
+import openpyxl
+from hypothesis import strategies as st
+
+import fcnet
+
+
+def contents(network):
+    """Return all of a network's data as plain values that compare with ==."""
+    found = {}
+    for name, value in attrs.asdict(network, recurse=False).items():
+        if isinstance(value, dict):
+            found[name] = {heading: list(map(str, cells)) for heading, cells in value.items()}
+        elif name != "model":
+            found[name] = list(value)
+    return found
+
+
+def save_workbook(path, sheets, change=None):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    if change:
+        change(book)
+    book.save(path)
+    return path
+
+
+def edits(pieces):
+    """Draw up to three edits: a place, a length to cut there, and a piece to put in."""
+    edit = st.tuples(st.integers(0, 2000), st.integers(0, 6), st.sampled_from(pieces))
+    return st.lists(edit, min_size=1, max_size=3)
+
+
+def damaged(text, changes):
+    for place, length, piece in changes:
+        start = place % len(text)
+        text = text[:start] + piece + text[start + length :]
+    return text
+
+
+def network_or_message(path, **options):
+    """Read a file, and fail unless that gives a network or an error that names a file."""
+    try:
+        outcome = fcnet.read(path, **options)
+    except fcnet.InputError as error:
+        outcome = str(error)
+    assert isinstance(outcome, fcnet.Network) or outcome.startswith(str(path.parent))
+    return outcome
+
+
+def random_arcs(arcs, nodes, seed=0):
+    """Return the tails, heads, and three columns of quarters, for files of many blocks."""
+    rng = np.random.default_rng(seed)
+    return *rng.integers(nodes, size=(2, arcs)), *(rng.integers(1, 9000, size=(3, arcs)) / 4)
+
+
+def open_model(path):
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("mip_rel_gap", 0)
+    highs.setOptionValue("mip_feasibility_tolerance", 1e-9)
+    assert highs.readModel(str(path)) != highspy.HighsStatus.kError
+    return highs
+
+
+def highs_optimum(path):
+    highs = open_model(path)
+    highs.setOptionValue("presolve", "off")
+    highs.run()
+    is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getObjectiveValue() if is_solved else None

@@ -1,0 +1,204 @@
+"""The network inside an MPS or LP model has the model's optimum, and gives its columns back."""
+
+import gzip
+
+import highspy
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+import fcnet
+from conftest import ROOT, read_table
+from files import contents, damaged, edits, network_or_message, open_model
+
+PLANTS = (ROOT / "examples" / "plants.lp").read_text()
+
+
+def read(folder, text, name="a.lp"):
+    (folder / name).write_text(text, "utf-8")
+    return fcnet.read(folder / name)
+
+
+def random_model(seed):
+    """Draw a feasible model in the pattern, with every liberty that the pattern allows."""
+    rng = np.random.default_rng(seed)
+    highs = highspy.Highs()
+    highs.silent()
+    sense, rows, arcs = rng.choice([1, -1]), int(rng.integers(1, 6)), int(rng.integers(2, 9))
+    matrix, point = np.zeros((rows, arcs)), rng.integers(0, 6, arcs).astype(float)
+    flows = []
+    for arc in range(arcs):
+        ends = rng.permutation(rows)[: rng.choice(3, p=[0.1, 0.2, 0.7])]
+        matrix[ends, arc] = rng.choice([1, -1] if seed % 2 else [1, -1, 0.5, -2], len(ends))
+        point[arc] -= 6 * (rng.random() < 0.15)
+        lower = min(point[arc], rng.choice([0, 0, 0, 1, -3]))
+        flows.append(
+            highs.addVariable(
+                lower, point[arc] + rng.integers(5), sense * rng.integers(-3, 9), name=f"x{arc}"
+            )
+        )
+        for copy in range(rng.choice(3, p=[0.3, 0.6, 0.1])):
+            low, high = [(0, 1), (1, 1), (0, int(point[arc] > 0))][rng.choice(3, p=[0.8, 0.1, 0.1])]
+            kind = highspy.HighsVarType.kInteger
+            switch = highs.addVariable(
+                low, high, sense * rng.integers(-4, 30), kind, f"y{arc}_{copy}"
+            )
+            scale, most = rng.choice([1, -1, 2]), max(point[arc], 1) + rng.integers(4)
+            limits = (-np.inf, 0) if scale > 0 else (0, np.inf)
+            highs.addRow(*limits, 2, [flows[-1].index, switch.index], [scale, -scale * most])
+        if rng.random() < 0.2:
+            highs.addRow(-np.inf, 2 * point[arc] + 1, 1, [flows[-1].index], [2])
+    for row in matrix:
+        used, level = np.flatnonzero(row), row @ point
+        limits = [(level, level), (-np.inf, level + 1), (level - 2, np.inf), (level - 1, level + 2)]
+        highs.addRow(*limits[rng.integers(4)], len(used), [flows[k].index for k in used], row[used])
+    for row in range(highs.getNumRow()):
+        highs.passRowName(row, f"r{row}")
+    highs.changeObjectiveOffset(rng.choice([0, 17, -40]))
+    if sense < 0:
+        highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    return highs
+
+
+def assert_is_solution(path, network, result):
+    """Put the columns into the model as HiGHS reads it, and recompute everything."""
+    lp = open_model(path).getLp()
+    values = network.model.column_values(result.flow)
+    assert network.model.column_names.tolist() == lp.col_names_
+    matrix = lp.a_matrix_
+    terms = np.repeat(values, np.diff(matrix.start_)) * matrix.value_
+    levels = np.bincount(np.array(matrix.index_, dtype=int), terms, lp.num_row_)
+    for found, low, high in (
+        (values, lp.col_lower_, lp.col_upper_),
+        (levels, lp.row_lower_, lp.row_upper_),
+    ):
+        assert np.clip(found, low, high) == pytest.approx(found, abs=1e-7)
+    assert values @ lp.col_cost_ + lp.offset_ == pytest.approx(
+        network.model.objective(result.objective)
+    )
+    assert fcnet.check(network, network.model.flow(values)).objective <= result.objective + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_network_has_the_optimum_of_its_model(tmp_path, seed):
+    path = tmp_path / "a.mps"
+    random_model(seed).writeModel(str(path))
+    highs = open_model(path)
+    highs.run()
+    network = fcnet.read(path)
+    result = fcnet.solve(network, iterations=100)
+    assert network.model.objective(result.objective) == pytest.approx(
+        highs.getObjectiveValue(), abs=1e-6
+    )
+    assert_is_solution(path, network, result)
+
+
+def test_rows_are_turned_so_that_flow_runs_from_supply_to_demand(tmp_path):
+    lines = PLANTS.splitlines(keepends=True)
+    for text in PLANTS, "".join([*lines[:5], *lines[7:10], *lines[5:7], *lines[10:]]):
+        network = read(tmp_path, text)
+        assert network.is_pure
+        assert network.describe_arc(1) == "arc 1 (plant1 -> market2)"
+        assert (network.cost[1], network.fixed[1], network.capacity[1]) == (6, 90, 35)
+        assert network.model.arc_names()[1] == "x12"
+
+
+@pytest.mark.parametrize("ending", ["lp", "mps"])
+def test_a_model_may_be_packed_recoded_or_misnamed(tmp_path, ending):
+    open_model(ROOT / "examples" / "plants.lp").writeModel(str(tmp_path / f"a.{ending}"))
+    text = (tmp_path / f"a.{ending}").read_text().replace("\n", "\r\n")
+    (tmp_path / "model.gz").write_bytes(gzip.compress(text.encode("utf-16")))
+    assert contents(fcnet.read(tmp_path / "model.gz")) == contents(read(tmp_path, PLANTS))
+
+
+def test_names_with_brackets_are_kept(tmp_path):
+    network = read(tmp_path, PLANTS.replace("x12", "ship[1,2]").replace("plant1", "plant[Köln]"))
+    assert (network.model.column_names[1], network.names[0]) == ("ship[1,2]", "plant[Köln]")
+
+
+SMALL_MPS = "NAME\nROWS\n N z\n L a\nCOLUMNS\n x z 3 a 1\nRHS\n r a 2\nENDATA\n"
+
+
+def test_a_sense_that_stands_only_in_a_comment_counts(tmp_path, caplog):
+    network = read(tmp_path, "*SENSE:Maximize\n" + SMALL_MPS, "a.mps")
+    assert network.model.objective(fcnet.solve(network, "linear").objective) == 6
+    assert "maximises" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (
+            " link11",
+            " extra: x11 + x22 <= 9\n link11",
+            r"column 'x11' is in 3 rows \('plant1', 'market1', 'extra'\)",
+        ),
+        (
+            " link11",
+            " budget: y11 + y12 <= 1\n link11",
+            r"row 'budget' has the binary .*reads \+1 y11 \+1 y12 <= 1",
+        ),
+        ("35 y12", "35 y11", r"binary column 'y11' is in 2 rows \('link11', 'link12'\)"),
+        (
+            "x12 - 35 y12",
+            "x12 + x13 - 35 y12",
+            "row 'link12' has the binary 'y12', but is not a link",
+        ),
+        ("35 y12 <= 0", "35 y12 = 0", "row 'link12'"),
+        ("35 y12 <= 0", "35 y12 >= 0", "row 'link12'"),
+        ("35 y12 <= 0", "35 y12 <= 2", "row 'link12'"),
+        (
+            "Binaries\n y11",
+            "Generals\n y11\nBinaries\n",
+            "column 'y11' is an integer from 0 to inf",
+        ),
+        (
+            "Binaries",
+            "Bounds\n 2 <= x11 <= 9\nSemi-continuous\n x11\nBinaries",
+            "'x11' is semi-continuous",
+        ),
+        ("110 y23", "110 y23 + [ x11^2 ] / 2", "objective is quadratic"),
+    ],
+)
+def test_a_model_outside_the_pattern_is_refused_with_the_row_or_column(tmp_path, old, new, message):
+    with pytest.raises(
+        fcnet.InputError, match=f"a.lp: the model is not a fixed-charge network: .*{message}"
+    ):
+        read(tmp_path, PLANTS.replace(old, new))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("r a 2", "r b 2"), ("z 3 a 1", "z 3 a 1\n x a 2"), ("ENDATA\n", ""), (" L a", " L a\n L a")],
+)
+def test_nothing_that_highs_would_pass_over_is_lost(tmp_path, old, new, capfd):
+    with pytest.raises(fcnet.InputError, match="not a sound MPS file"):
+        read(tmp_path, SMALL_MPS.replace(old, new), "a.mps")
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("a.lp", PLANTS), ("a.mps", SMALL_MPS)], ids=["lp", "mps"]
+)
+@settings(max_examples=150)
+@given(
+    changes=edits(
+        ["", " ", "\n", "-", "+", "0", "1e30", "1e-30", "inf", "=", ">", "x11", "y12", "é", "["]
+    )
+)
+def test_a_damaged_model_gives_a_network_or_a_clear_error(tmp_path_factory, name, text, changes):
+    path = tmp_path_factory.getbasetemp() / name
+    path.write_bytes(damaged(text, changes).encode())
+    network_or_message(path)
+
+
+def test_the_public_models_are_pure_networks_or_are_refused(instances):
+    for row in read_table(instances / "mps" / "reference.csv"):
+        path = instances / "mps" / f"{row['name']}.mps"
+        if row["layout"].startswith("NOT"):
+            with pytest.raises(fcnet.InputError, match="not a fixed-charge network"):
+                fcnet.read(path)
+        else:
+            network = fcnet.read(path)
+            assert network.is_pure
+            assert_is_solution(path, network, fcnet.solve(network, "linear"))
