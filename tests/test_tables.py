@@ -379,7 +379,9 @@ def test_a_formula_counts_by_its_saved_result_and_never_as_a_gap(tmp_path):
     path = save_workbook(tmp_path / "a.xlsx", {"Lanes": LANES, "Sites": SITES}, change)
     with pytest.raises(fcnet.InputError, match=r"sheet 'Lanes': row 4, column D .*no saved result"):
         fcnet.read(path)
-    rewrite(path, rb"(600\*2</f>)<v ?(/>|></v>)", rb"\1<v>1200</v>")
+    with pytest.raises(fcnet.InputError, match=r"row 4, column D .*no saved result"):
+        fcnet.read(rewrite(path, rb"(600\*2</f>)<v ?(/>|></v>)", rb"\1<v>0</v>"))
+    rewrite(path, rb"</f><v>0</v>", rb"</f><v>1200</v>")
     assert contents(fcnet.read(rewrite(path, rb'<c r="E5"', b'<c r="E5" t="str"'))) == CLEAN
 
 

@@ -21,6 +21,7 @@ from fcnet.formats.text import OLD_OFFICE, ZIP
 
 _MOST_MERGED_CELLS = 2_000_000
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
+_UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 _ESCAPED_RETURN = re.compile("_x000D_\n?")
 
 
@@ -39,10 +40,17 @@ class Workbook:
         self._data = data
         with _reporting_damage():
             # zipfile never unpacks more than an entry states, so the statements can be trusted.
-            entries = zipfile.ZipFile(io.BytesIO(data)).infolist()
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            entries = archive.infolist()
             limits.check_unpacked(sum(entry.file_size for entry in entries), len(data))
             if not any(entry.filename == "[Content_Types].xml" for entry in entries):
                 raise InputError("it is an archive, but not an .xlsx workbook; save it as one")
+            # A library that writes formulas saves 0 for each, and asks for them to be worked out.
+            self.was_calculated = not any(
+                _UNCALCULATED.search(archive.read(entry))
+                for entry in entries
+                if entry.filename == "xl/workbook.xml"
+            )
             self.sheets = [
                 Worksheet(self, each, label) for each in self._open(results=False).worksheets
             ]
@@ -109,7 +117,7 @@ class Worksheet(Sheet):
             if any(cell.data_type == "f" for cell in stored):
                 results = results or enumerate(self._book.results[self.title].iter_rows(), start=1)
                 saved = next(row for at, row in results if at == number)
-                cells = [_result(*each) for each in zip(stored, saved, cells, strict=True)]
+                cells = [self._result(*each) for each in zip(stored, saved, cells, strict=True)]
             for column, first in self._merged.get(number, ()):
                 cells += [""] * (column + 1 - len(cells))
                 value = firsts.setdefault(first, cells[column])
@@ -120,6 +128,14 @@ class Worksheet(Sheet):
                 cells.pop()
             if cells:
                 yield number, cells
+
+    def _result(self, formula: Any, saved: Any, cell: Cell) -> Cell:
+        """Return a formula's saved result. Without one, its text stays, and is no number."""
+        if formula.data_type != "f" or (saved.value == 0 and not self._book.was_calculated):
+            return cell
+        if saved.value is not None:
+            return _value(saved)
+        return "" if saved.data_type in ("s", "str") else cell
 
     @functools.cached_property
     def _merged(self) -> dict[int, list[tuple[int, tuple[int, int]]]]:
@@ -144,15 +160,6 @@ class Worksheet(Sheet):
                     (k, (top, left - 1)) for k in range(left - 1, right)
                 )
         return merged
-
-
-def _result(formula: Any, saved: Any, cell: Cell) -> Cell:
-    """Return a formula's saved result. Without one, its text stays, and is no number."""
-    if formula.data_type != "f":
-        return cell
-    if saved.value is not None:
-        return _value(saved)
-    return "" if saved.data_type in ("s", "str") else cell
 
 
 def _value(cell: Any) -> Cell:
