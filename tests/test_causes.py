@@ -234,4 +234,19 @@ def test_the_search_for_a_cause_gives_way_to_the_time_limit(monkeypatch):
     monkeypatch.setattr("fcnet.search.causes.side_problems._SECONDS_PER_ARC", 100)
     result = fcnet.solve(fcnet.read(CASES / "losses-infeasible.json"), time_limit=5)
     assert (result.status, result.causes) == ("infeasible", ())
-    assert "none was found in the time" in result.summary()
+    assert "not found: the time ran out" in result.summary()
+
+
+@pytest.mark.parametrize("gain", [1, 0.99])
+def test_a_cycle_is_found_in_a_network_that_takes_many_slices(gain):
+    drawn = fcnet.bench.generate("transshipment", 40_000)
+    gains = np.where(np.arange(drawn.num_arcs) % 2, gain, 1 / gain)
+    network = attrs.evolve(drawn, capacity=np.inf, cost=-drawn.cost, gain=gains)
+    (cause,) = causes_of(network, iterations=0)
+    flows = cause.to_dict()["flows"]
+    arcs, amounts = (np.array([entry[key] for entry in flows]) for key in ("arc", "flow"))
+    net = np.bincount(network.tail[arcs], amounts, network.num_nodes)
+    net -= np.bincount(network.head[arcs], amounts * gains[arcs], network.num_nodes)
+    assert net == pytest.approx(0, abs=1e-9 * amounts.max())
+    assert network.cost[arcs] @ amounts < 0
+    assert len(str(cause).splitlines()) <= 14

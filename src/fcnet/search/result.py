@@ -53,7 +53,7 @@ class Result:
         An `Event` for each new best and each new bound.
     causes
         Why the network is infeasible or unbounded. It is empty otherwise, and when
-        the time limit left no room to find out.
+        the time limit or rounding kept the cause from being found.
     """
 
     status: Status

@@ -55,7 +55,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
         found.append(_bound(result))
         found += _usage(Ledger(network, result.flow))
     elif result.status != "unknown" and not result.causes:
-        found.append(("Cause", "none was found in the time that was left"))
+        found.append(("Cause", "not found: the time ran out, or rounding hides it"))
     ending = _ENDINGS.get(result.stop_reason, result.stop_reason)
     run = f"{counted(result.iterations, 'iteration')} in {result.seconds:.2f} s"
     return [*found, ("Search", f"{result.method}, {run}, ended by {ending}")]
@@ -90,7 +90,7 @@ def _bound(result: Result) -> tuple[str, str]:
         return label, "none yet, so how far this is from the optimum is not known"
     gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
     saving = rounded(result.objective - result.lower_bound)
-    meaning = f"no solution beats this one by more than {saving}, and perhaps none does"
+    meaning = f"no solution beats this one by more than {saving}"
     if result.status == "optimal":
         meaning = "no solution beats this one"
     return label, f"{figure(sign * result.lower_bound)}{gap}: {meaning}"

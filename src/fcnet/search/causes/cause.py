@@ -13,7 +13,7 @@ import numpy as np
 from fcnet.arrays import Floats, Ints, plain_number
 from fcnet.network.network import Network
 from fcnet.search.entries import arc_entries, arc_labels
-from fcnet.search.words import figure, listed, printable, rounded
+from fcnet.search.words import counted, figure, listed, printable, rounded
 
 _NAMES_IN_MESSAGE = 4
 _ARCS_IN_MESSAGE = 12
@@ -234,11 +234,14 @@ class Cycle(Cause):
         return self.network.tail[self.arcs], self.network.head[self.arcs]
 
     def _details(self) -> list[str]:
-        arcs, amounts = self.arcs[:_ARCS_IN_MESSAGE], self.amounts[:_ARCS_IN_MESSAGE]
-        return [
-            f"{label} costs {figure(self.network.cost[arc])} a unit"
-            + ("" if (amounts == 1).all() else f", and carries {rounded(amount)}")
-            for label, arc, amount in zip(
-                arc_labels(self.network, arcs), arcs, amounts, strict=True
-            )
+        """List the arcs in walking order, or of a long cycle those that earn most."""
+        costs = self.network.cost[self.arcs]
+        shown = np.sort(np.argsort(costs * self.amounts, kind="stable")[:_ARCS_IN_MESSAGE])
+        labels = arc_labels(self.network, self.arcs[shown])
+        lines = [
+            f"{label} costs {figure(cost)} a unit"
+            + ("" if (self.amounts == 1).all() else f", and carries {rounded(amount)}")
+            for label, cost, amount in zip(labels, costs[shown], self.amounts[shown], strict=True)
         ]
+        rest = len(self.arcs) - len(shown)
+        return [*lines, f"and {counted(rest, 'more arc')}"] if rest else lines

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import attrs
 import numpy as np
 
@@ -49,16 +51,46 @@ class SideSolver:
 
     def solve(self, network: Network) -> Optimum:
         """Solve a feasible, bounded network whose nodes have no charges or capacities."""
+        reduction, basis = self._run(network, is_content=lambda _: False)
+        worth = -basis.potentials(reduction.problem.cost)[: network.num_nodes]
+        return Optimum(reduction.to_network(basis.flow), worth * reduction.units.scale)
+
+    def earning_flow(self, network: Network) -> Floats:
+        """Solve such a network only until its flow earns something."""
+        reduction, basis = self._run(network, is_content=_earns)
+        return reduction.to_network(basis.flow)
+
+    def _run(
+        self, network: Network, is_content: Callable[[Basis], bool]
+    ) -> tuple[Reduction, Basis]:
         self.require_time_for(network)
         reduction = Reduction(network)
         # Another solver may return an optimal flow on a basis whose potentials are not optimal.
-        simplex = parts.resolve(registry.SOLVER, "simplex")
-        worker = Worker(reduction, simplex, self.rule, self.team, 0, 0)
-        basis, costs = Basis(reduction.problem), reduction.problem.cost
-        if worker.solve_linear(basis, costs) is not LinearStatus.OPTIMAL:
+        simplex = parts.resolve(registry.SOLVER, "simplex", by_default=True)
+        worker = _SideWorker(reduction, simplex, self.rule, self.team, 0, 0)
+        basis = Basis(reduction.problem)
+        worker.is_content = lambda: is_content(basis)
+        status = worker.solve_linear(basis, reduction.problem.cost)
+        if status is not LinearStatus.OPTIMAL and not is_content(basis):
             raise UnfinishedError
-        worth = -basis.potentials(costs)[: network.num_nodes] * reduction.units.scale
-        return Optimum(reduction.to_network(basis.flow), worth)
+        return reduction, basis
+
+
+class _SideWorker(Worker):
+    """A worker that a solve's iterations, gap and target do not concern."""
+
+    is_content: Callable[[], bool]
+
+    def stop_reason(self) -> str | None:
+        if self.is_content():
+            return "finished"
+        return self._team.stop_reason or ("time_limit" if self.seconds_left <= 0 else None)
+
+
+def _earns(basis: Basis) -> bool:
+    """Whether a flow's cost is below zero by more than rounding."""
+    paid = basis.problem.cost * basis.flow
+    return basis.is_feasible and bool(paid.sum() < -1e-9 * np.abs(paid).sum())
 
 
 def as_searched(limits: Floats) -> Floats:
