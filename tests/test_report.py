@@ -139,8 +139,9 @@ def test_a_large_solution_gives_a_small_page_that_says_what_it_leaves_out(report
     assert 100 < page.locator(".node").count() < 200
     assert f"of the {flows:,} flows" in page.inner_text("main")
     assert f"The costliest 2,000 of {flows:,}" in page.inner_text("main")
-    overview = page.locator(".flows").first.locator(".amount").all_text_contents()
-    assert sum(map(float, overview)) == pytest.approx(result.flow.sum())
+    overview = page.locator(".flows").first.locator(".arc[data-ends^='0 '] title")
+    sent = sum(map(float, overview.all_text_contents()))
+    assert sent == np.maximum(result.network.max_net, 0).sum()
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import heapq
 import attrs
 import numpy as np
 
-from fcnet.arrays import Ints, sum_by
+from fcnet.arrays import Floats, Ints, sum_by
 from fcnet.network.network import Network
 from fcnet.search.entries import arc_labels
 from fcnet.search.ledger import Ledger
@@ -60,8 +60,8 @@ def flow_scene(ledger: Ledger) -> Scene:
     if len(arcs) > _ALL_ARCS_UP_TO or len(_ends(network, arcs)) > _ALL_NODES_UP_TO:
         part = _backbone(ledger, arcs)
         caption = (
-            f"{len(part)} of the {len(arcs):,} flows: the largest one, and the largest that"
-            f" connect to it. They carry {100 * flow[part].sum() / flow.sum():.3g}% of all flow."
+            f"{len(part)} of the {len(arcs):,} flows: the largest ones that connect."
+            f" They carry {100 * flow[part].sum() / flow.sum():.3g}% of all flow."
         )
         return Scene(*_shown(ledger, part, _ends(network, part)), caption, is_partial=True)
     unserved = largest(np.where(ledger.received > 0, 0, ledger.unmet), _MOST_UNSERVED)
@@ -71,7 +71,7 @@ def flow_scene(ledger: Ledger) -> Scene:
     return Scene(*_shown(ledger, arcs, nodes), caption)
 
 
-def cycle_scene(network: Network, arcs: Ints, amounts: np.ndarray) -> Scene:
+def cycle_scene(network: Network, arcs: Ints, amounts: Floats) -> Scene:
     """Show a cycle that earns without limit, or its beginning."""
     flow = np.zeros(network.num_arcs)
     flow[arcs] = amounts
@@ -85,30 +85,22 @@ def cycle_scene(network: Network, arcs: Ints, amounts: np.ndarray) -> Scene:
 
 
 def overview_scene(ledger: Ledger) -> Scene:
-    """Show all flow, with the nodes of each role taken together."""
-    network, role = ledger.network, _roles(ledger)
+    """Show the net flow between roles, with the nodes of each taken together."""
+    network, role, count = ledger.network, _roles(ledger), len(_ROLES)
     arcs = np.flatnonzero(ledger.flow > 0)
-    pairs = role[network.tail[arcs]] * len(_ROLES) + role[network.head[arcs]]
-    totals, counts = sum_by(pairs, ledger.flow[arcs], 9), np.bincount(pairs, minlength=9)
-    sizes = np.bincount(role[_ends(network, arcs)], minlength=len(_ROLES))
-    present = np.flatnonzero(sizes).tolist()
-    names = [
-        f"{sizes[each]:,} {_ROLES[each]} node" + "s" * int(sizes[each] > 1) for each in present
-    ]
+    pairs = role[network.tail[arcs]] * count + role[network.head[arcs]]
+    totals = sum_by(pairs, ledger.flow[arcs], count**2).reshape(count, count)
+    present, sizes = np.unique(role[_ends(network, arcs)], return_counts=True)
+    net = (totals - totals.T)[np.ix_(present, present)]
     places = [
-        Place(name=name, tip=name, role=_ROLES[each])
-        for name, each in zip(names, present, strict=True)
+        Place(name=(name := counted(size, f"{_ROLES[each]} node")), tip=name, role=_ROLES[each])
+        for each, size in zip(present.tolist(), sizes.tolist(), strict=True)
     ]
     links = [
-        Link(
-            tail=present.index(pair // len(_ROLES)),
-            head=present.index(pair % len(_ROLES)),
-            amount=float(totals[pair]),
-            tip=f"{rounded(totals[pair])} on {counted(counts[pair], 'arc')}",
-        )
-        for pair in np.flatnonzero(counts).tolist()
+        Link(tail=tail, head=head, amount=float(net[tail, head]), tip=rounded(net[tail, head]))
+        for tail, head in np.argwhere(net > 0).tolist()
     ]
-    return Scene(places, links, "All flow, with the nodes of each kind taken together.")
+    return Scene(places, links, "The net flow between the kinds of node.")
 
 
 def _ends(network: Network, arcs: Ints) -> Ints:
