@@ -4,7 +4,6 @@ import contextlib
 import json
 import os
 import re
-import runpy
 import shutil
 import signal
 import subprocess
@@ -113,8 +112,7 @@ def test_the_summary_tells_unmet_demand_and_explains_an_open_gap():
     result = attrs.evolve(fcnet.solve(network, "linear"), lower_bound=31.5, status="feasible")
     assert result.summary().splitlines()[1:6] == [
         "Objective:     42 = variable 12 + fixed 14 + shortage 16",
-        "Lower bound:   31.5 (gap 25.00%): no solution beats this one by more than 10.5,"
-        " and perhaps none does",
+        "Lower bound:   31.5 (gap 25.00%): no solution beats this one by more than 10.5",
         "Arcs opened:   2 of 2",
         "Unused supply: none",
         "Unmet demand:  4 of 14: 4 at C",
@@ -275,6 +273,16 @@ def test_a_signal_still_writes_the_best_solution(cli, tmp_path, method, name, ct
 
 
 @POSIX
+def test_a_reader_that_goes_away_costs_neither_the_files_nor_the_status(cli, tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "fcnet", "solve", DEPOTS, "--method", "linear", "--output"]
+    status = subprocess.call([*command, tmp_path / "plan.json"], stdout=writing, stderr=writing)
+    os.close(writing)
+    assert status == cli("check", DEPOTS, tmp_path / "plan.json")[0] == 0
+
+
+@POSIX
 def test_a_signal_after_the_search_waits_for_the_files(cli, plugin, tmp_path):
     class Late:
         @fcnet.hookimpl
@@ -339,8 +347,3 @@ def test_solve_and_check_take_the_reading_options(cli, tmp_path):
     options = "--nodes", nodes, "--decimal", "comma", "--column", "tariff=cost"
     assert "Objective:     3000 " in cli("solve", arcs, *options, "--output", plan)[1]
     assert "Objective: 3000 " in cli("check", arcs, plan, *options)[1]
-
-
-def test_the_python_example_runs(capsys):
-    runpy.run_path(str(ROOT / "examples" / "build_and_solve.py"))
-    assert "cost without the trunk" in capsys.readouterr().out

@@ -304,6 +304,8 @@ def test_a_solution_that_highs_wrote_is_a_start_for_us(cli, tmp_path, style):
     ("text", "status", "message"),
     [
         ("# a comment\n=obj= -21\nsell 4\nmake 4\nplant 1\nspare_on 1\n", 0, "Objective: 11,"),
+        ("sell 4\nmake 4\nspare 3e-14\n", 0, "Objective: 11,"),
+        ("sell 4\nmake 3.999\nspare 0.001\n", 0, "Objective: -39.001,"),
         ("sell 4\nmaek 4\n", 2, "line 2: unknown column 'maek'; did you mean 'make'?"),
         ("sell 4\nsell 4\n", 2, "line 2: the column 'sell' is listed twice"),
         ("Model status\nOptimal\n\n# Columns 6\nsell 4\n", 2, "it lists 1 of 6 columns"),

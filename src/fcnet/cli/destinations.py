@@ -11,7 +11,6 @@ import attrs
 import fcnet
 from fcnet.errors import InputError
 from fcnet.formats.solution import writer_for
-from fcnet.formats.table_files import files_of
 from fcnet.formats.text import check_writable, naming
 
 if TYPE_CHECKING:
@@ -33,6 +32,10 @@ class Destinations:
 
         A solution may replace the start, so that a search can be run again to go on.
         """
+        if not (self.solutions or self.report):
+            return
+        from fcnet.formats.table_files import files_of
+
         with naming(problem):
             taken = dict.fromkeys([*files_of(problem), nodes or problem], "the problem")
         taken |= {config: "the config"} if config else {}

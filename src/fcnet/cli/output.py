@@ -5,17 +5,40 @@ from __future__ import annotations
 import logging
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from pathlib import Path
+from typing import TextIO
 
+from fcnet.errors import InputError
 from fcnet.search.words import printable
 
 NO_SOLUTION, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def say(message: str) -> None:
-    """Write a line to standard error."""
-    print(printable(message), file=sys.stderr, flush=True)
+    """Write a line to standard error. If nobody can hear it, that stops nothing."""
+    _write(sys.stderr, [printable(message), "\n"])
+
+
+def answer(pieces: Iterable[str]) -> None:
+    """Write to standard output. A reader that has gone, such as ``head``, is no error."""
+    _write(sys.stderr, [])
+    error = _write(sys.stdout, pieces)
+    if error and not isinstance(error, BrokenPipeError):
+        raise InputError(f"standard output: {error.strerror or error}")
+
+
+def _write(stream: TextIO, pieces: Iterable[str]) -> OSError | None:
+    try:
+        stream.writelines(pieces)
+        stream.flush()
+    except OSError as error:
+        # What is left in the buffer would fail again at exit, and change the exit status.
+        with Path(os.devnull).open("w") as nowhere, suppress(OSError):
+            os.dup2(nowhere.fileno(), stream.fileno())
+        return error
+    return None
 
 
 class _Notices(logging.Handler):

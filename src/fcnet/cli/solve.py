@@ -1,6 +1,5 @@
 """``fcnet solve``."""
 
-import sys
 from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import Annotated, Any
@@ -64,6 +63,7 @@ def command(
     import attrs
 
     from fcnet.cli.destinations import Destinations
+    from fcnet.formats.solution.json_file import pieces
     from fcnet.search.cluster.connection import connect
     from fcnet.search.threads import holding_interrupts
 
@@ -97,7 +97,7 @@ def command(
         try:
             destinations.write(result)
         finally:  # A full disk must not lose the answer, nor a closed pipe the files.
-            _print(result, as_json)
+            output.answer(pieces(result) if as_json else [result.summary(), "\n"])
     if failure:
         raise failure
     if result.stop_reason == "interrupted" or interrupts.came:
@@ -121,10 +121,3 @@ def _search(
             if error.result is None:
                 raise
             return error.result, error
-
-
-def _print(result: "fcnet.Result", as_json: bool) -> None:
-    from fcnet.formats.solution.json_file import pieces
-
-    sys.stdout.writelines(pieces(result) if as_json else [result.summary(), "\n"])
-    sys.stdout.flush()

@@ -7,11 +7,12 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from fcnet.plugin.events import Event
 from fcnet.search.stop import relative_gap
+from fcnet.search.threads import current_interrupts
 from fcnet.search.words import figure, percent
 
 if TYPE_CHECKING:
@@ -48,14 +49,14 @@ def progress(
     # What is printed meanwhile passes through this console, and may hold the user's names.
     console = Console(file=sys.stderr, markup=False, emoji=False, highlight=False)
     gauge = _Gauge(sign, time_limit, plain=console.options.ascii_only)
-    with Live(
-        gauge,
-        console=console,
-        transient=True,
-        refresh_per_second=5,
-        redirect_stdout=sys.stdout.isatty(),
-    ):
+    shares_screen = sys.stdout.isatty()
+    live = Live(gauge, console=console, transient=True, redirect_stdout=shares_screen)
+    live.start(refresh=True)
+    try:
         yield gauge
+    finally:
+        with suppress(OSError):  # A terminal that has closed must not cost the result.
+            live.stop()
 
 
 def _standing(event: Event | None, sign: int) -> str:
@@ -81,7 +82,8 @@ class _Lines:
         text = _standing(event, self._sign)
         if text != self._last_text or silence >= _LONGEST_SILENCE:
             self._last_time, self._last_text = event.seconds, text
-            print(f"{event.seconds:7.2f} s  {text}", file=sys.stderr, flush=True)
+            with suppress(OSError):  # Ctrl-C also ends the `tee` that reads the log.
+                print(f"{event.seconds:7.2f} s  {text}", file=sys.stderr, flush=True)
 
 
 class _Gauge:
@@ -101,6 +103,8 @@ class _Gauge:
         event, heard_at = self._latest
         seconds = (event.seconds if event else 0.0) + time.monotonic() - heard_at
         line = Text(no_wrap=True, overflow="crop")
+        if (interrupts := current_interrupts()) and interrupts.came:
+            return line.append("stopping; Ctrl-C again gives up waiting")
         if self._time_limit and 0 < self._time_limit < math.inf:
             # The solve's clock waits for the compiler, and this one cannot know that.
             seconds = min(seconds, self._time_limit)

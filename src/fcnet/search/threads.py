@@ -16,6 +16,7 @@ from fcnet.search.worker import Worker
 
 # `timeout` and other launchers pass one signal on twice, to the process and to its group.
 _ECHO_SECONDS = 0.25
+_SIGNALS = signal.SIGINT, signal.SIGTERM
 
 
 class Interrupts:
@@ -40,6 +41,12 @@ class Interrupts:
             raise KeyboardInterrupt
 
 
+def current_interrupts() -> Interrupts | None:
+    """Return the `Interrupts` that is in charge of a signal, if one is."""
+    handlers = map(signal.getsignal, _SIGNALS)
+    return next((each for each in handlers if isinstance(each, Interrupts)), None)
+
+
 @contextmanager
 def holding_interrupts(*, sigterm: bool = False) -> Iterator[Interrupts]:
     """Put `Interrupts` in charge of Ctrl-C, and perhaps of SIGTERM, unless one is already.
@@ -51,9 +58,8 @@ def holding_interrupts(*, sigterm: bool = False) -> Iterator[Interrupts]:
     if threading.current_thread() is not threading.main_thread():
         yield Interrupts()
         return
-    current = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
-    handler = next((each for each in current.values() if isinstance(each, Interrupts)), None)
-    handler = handler or Interrupts()
+    current = {number: signal.getsignal(number) for number in _SIGNALS}
+    handler = current_interrupts() or Interrupts()
     taken = [signal.SIGINT] * (current[signal.SIGINT] is signal.default_int_handler)
     taken += [signal.SIGTERM] * (sigterm and current[signal.SIGTERM] is signal.SIG_DFL)
     for number in taken:

@@ -7,17 +7,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fcnet.arrays import plain_number
+from fcnet.arrays import Floats, plain_number
 from fcnet.errors import InputError, unknown
 from fcnet.formats.solution.flows import StoredSolution
 from fcnet.formats.text import PathLike, replacing
 from fcnet.formats.words import parse_number
+from fcnet.network.check import check
 from fcnet.network.model import Model
 from fcnet.network.network import Network
 from fcnet.search.result import Result
 
 _STATUSES = {"optimal": "Optimal", "infeasible": "Infeasible", "unbounded": "Unbounded"}
 _COLUMNS_AT_ONCE = 10_000
+_SPECK = 1e-12  # Of the largest flow.
 _HIGHS_COLUMNS = re.compile(r"^# Columns +(-?\d{1,12}).*\n?", re.M | re.A)
 _HIGHS_OBJECTIVE = re.compile(r"^Objective +(\S+)", re.M)
 _PLAIN_OBJECTIVE = "=obj="
@@ -60,9 +62,9 @@ def is_recognised(text: str) -> bool:
 
 def parse(text: str, network: Network) -> StoredSolution:
     """Read HiGHS's dense or sparse form, or plain lines of a name and a value."""
-    model = model_of(network)
+    model_of(network)
     if not text.startswith("Model status"):
-        return _stored(text.split("\n"), 1, model, None)
+        return _stored(text.split("\n"), 1, network, None)
     if not (heading := _HIGHS_COLUMNS.search(text)):
         if "# Primal solution values\nNone" in text:
             return StoredSolution(None)
@@ -75,10 +77,13 @@ def parse(text: str, network: Network) -> StoredSolution:
         lines = [line.rstrip().rpartition(" ")[0] for line in lines]
     claim = _HIGHS_OBJECTIVE.search(before)
     claimed = parse_number(claim[1], "the objective") if claim else None
-    return _stored(lines, before.count("\n") + 1, model, claimed)
+    return _stored(lines, before.count("\n") + 1, network, claimed)
 
 
-def _stored(lines: list[str], first: int, model: Model, claimed: float | None) -> StoredSolution:
+def _stored(
+    lines: list[str], first: int, network: Network, claimed: float | None
+) -> StoredSolution:
+    model = model_of(network)
     places = {name: place for place, name in enumerate(model.column_names.tolist())}
     values, is_listed = np.zeros(len(places)), np.zeros(len(places), dtype=bool)
     for number, line in enumerate(lines, first):
@@ -101,4 +106,11 @@ def _stored(lines: list[str], first: int, model: Model, claimed: float | None) -
             raise InputError(f"line {number}: {error}") from None
         values[places[name]], is_listed[places[name]] = value, True
     cost = None if claimed is None else model.objective(claimed)
-    return StoredSolution(model.flow(values), cost, may_overpay=True)
+    return StoredSolution(_without_specks(model.flow(values), network), cost, may_overpay=True)
+
+
+def _without_specks(flow: Floats, network: Network) -> Floats:
+    """Drop the residue that a MIP solver leaves on closed arcs, unless a balance needs it."""
+    size = np.abs(flow)
+    clean = np.where(size < _SPECK * size.max(initial=0), 0.0, flow)
+    return clean if check(network, clean).feasible else flow

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,9 @@ from fcnet.formats.text import PathLike
 from fcnet.network.check import check
 from fcnet.search.ledger import Ledger
 from fcnet.search.result import Result, all_but_flows
+
+_log = logging.getLogger("fcnet")
+_QUICK_CELLS = 200_000
 
 
 def write_text_table(result: Result, path: PathLike) -> None:
@@ -34,6 +38,9 @@ def write_sheets(result: Result, path: PathLike) -> None:
     sheets["Summary"] = {"item": items, "value": values}
     if result.causes:
         sheets["Causes"] = cause_table(result.causes)
+    cells = sum(len(column) for table in sheets.values() for column in table.values())
+    if cells > _QUICK_CELLS:
+        _log.info("a workbook of %s cells takes a while; CSV is far quicker", f"{cells:,}")
     write_workbook(path, sheets)
 
 
