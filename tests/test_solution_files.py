@@ -290,6 +290,17 @@ def test_a_model_that_maximises_is_told_in_its_own_terms(cli, tmp_path):
     assert "objective is 44, but its flows cost 43" in cli("check", model, start)[1]
 
 
+def test_a_space_in_a_columns_name_is_spelt_as_highs_spells_it(tmp_path):
+    (tmp_path / "model.lp").write_text(MAXIMISING)
+    network = fcnet.read(tmp_path / "model.lp")
+    names = np.strings.add("my ", network.model.column_names)
+    network = attrs.evolve(network, model=attrs.evolve(network.model, column_names=names))
+    fcnet.write_solution(fcnet.solve(network), tmp_path / "plan.sol")
+    assert "\nmy_sell 10\n" in (tmp_path / "plan.sol").read_text()
+    flow = fcnet.read_solution(tmp_path / "plan.sol", network)
+    assert fcnet.check(network, flow).objective == -43
+
+
 @pytest.mark.parametrize("style", [0, 4], ids=["dense", "sparse"])
 def test_a_solution_that_highs_wrote_is_a_start_for_us(cli, tmp_path, style):
     model, start = tmp_path / "model.mps", tmp_path / "highs.sol"

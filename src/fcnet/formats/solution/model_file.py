@@ -52,7 +52,13 @@ def _lines(result: Result, model: Model) -> Iterator[str]:
     for start in range(0, len(values), _COLUMNS_AT_ONCE):
         part = slice(start, start + _COLUMNS_AT_ONCE)
         numbers = map(plain_number, values[part].tolist())
-        yield "".join(map("{} {}\n".format, model.column_names[part].tolist(), numbers))
+        names = map(_as_one_word, model.column_names[part].tolist())
+        yield "".join(map("{} {}\n".format, names, numbers))
+
+
+def _as_one_word(name: str) -> str:
+    """Spell a name as HiGHS does. Fixed-format MPS allows spaces in it, and this file does not."""
+    return name.replace(" ", "_")
 
 
 def is_recognised(text: str) -> bool:
@@ -84,8 +90,10 @@ def _stored(
     lines: list[str], first: int, network: Network, claimed: float | None
 ) -> StoredSolution:
     model = model_of(network)
-    places = {name: place for place, name in enumerate(model.column_names.tolist())}
-    values, is_listed = np.zeros(len(places)), np.zeros(len(places), dtype=bool)
+    names = model.column_names.tolist()
+    places = {_as_one_word(name): place for place, name in enumerate(names) if " " in name}
+    places.update(zip(names, range(len(names)), strict=True))
+    values, is_listed = np.zeros(len(names)), np.zeros(len(names), dtype=bool)
     for number, line in enumerate(lines, first):
         name, _, word = line.strip().replace("\t", " ").rpartition(" ")
         name = name.rstrip()
