@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 import fcnet
 from conftest import ROOT, read_table
-from files import contents, damaged, edits, network_or_message, open_model
+from files import contents, damaged, edits, highs_optimum, network_or_message, open_model
 
 PLANTS = (ROOT / "examples" / "plants.lp").read_text()
 
@@ -91,6 +91,9 @@ def test_the_network_has_the_optimum_of_its_model(tmp_path, seed):
         highs.getObjectiveValue(), abs=1e-6
     )
     assert_is_solution(path, network, result)
+    again = tmp_path / ("b.lp" if seed % 4 < 2 else "b.mps")
+    fcnet.write(network, again)
+    assert highs_optimum(again) == pytest.approx(highs.getObjectiveValue(), abs=1e-6)
 
 
 def test_rows_are_turned_so_that_flow_runs_from_supply_to_demand(tmp_path):

@@ -208,6 +208,7 @@ def test_one_table_settles_the_decimal_mark_of_the_other(tmp_path):
         ),
         ("NA,007", ",007", r"arcs.csv: row 3, column A \(from\): the node's name is missing"),
         ("2.25", "2,25", "arcs.csv: row 3: it has 7 cells, but the header has 6"),
+        ("12500.5", "12500,5", "arcs.csv: row 4: it has 7 cells, but the header has 6"),
         ("2.25", '"2,25"', r"arcs.csv: row 3, column C .*'2,25' goes with .* '1.5' .*--decimal"),
         (",300", ",-300", r"arcs.csv: row 3, column D \(fixed\): .*must be 0 or more"),
         ("rail", '"rail', "arcs.csv: row 2: a quotation mark is not closed"),

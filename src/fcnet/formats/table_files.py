@@ -36,12 +36,14 @@ _ENDINGS = ".csv", ".tsv", ".txt", ".xlsx"
 
 def recognise(text: str) -> bool:
     """Whether a text has the header of an arcs table."""
+    if text[:1000].lstrip().startswith("{"):
+        return False
     chosen = headings.Choices({})
     try:
         found = headings.find_header(Delimited(text, "", chosen), headings.ARCS, chosen)[1]
     except InputError:
         return False
-    return found >= {"from", "to"} and not text.lstrip().startswith("{")
+    return found >= {"from", "to"}
 
 
 def holds_tables(folder: PathLike) -> bool:

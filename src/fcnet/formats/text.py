@@ -19,7 +19,6 @@ from fcnet.formats import limits
 PathLike = str | os.PathLike[str]
 
 ZIP = b"PK\x03\x04"
-OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 _log = logging.getLogger("fcnet")
 _GZIP = b"\x1f\x8b"
@@ -81,8 +80,7 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
 
 def decode(data: bytes, encoding: str | None, path: PathLike | None = None) -> str:
     """Return the text in some bytes. With a `path`, a guessed code page gets a notice."""
-    if data.startswith(OLD_OFFICE):
-        raise InputError("it is an old .xls workbook, or has a password; save it as a plain .xlsx")
+    refuse_old_workbook(data)
     if data.startswith(ZIP):
         raise InputError("it is not a text file; if it is a workbook, name it .xlsx")
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
@@ -103,6 +101,12 @@ def decode(data: bytes, encoding: str | None, path: PathLike | None = None) -> s
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
+
+
+def refuse_old_workbook(data: bytes) -> None:
+    """Say what to do with a file in the container that Excel used before .xlsx."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("it is an old .xls workbook, or has a password; save it as a plain .xlsx")
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gzip
+import logging
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -14,6 +15,8 @@ from fcnet.formats.text import PathLike, is_folder, naming, replacing
 from fcnet.network.network import Network
 from fcnet.plugin.hookspecs import Format
 from fcnet.plugin.registry import Entry
+
+_log = logging.getLogger("fcnet")
 
 
 def write(
@@ -50,6 +53,8 @@ def write(
                 raise InputError("this format is not written gzipped; leave out .gz")
             elif chosen.save:
                 chosen.save(network, Path(path))
+        if network.model and entry.name not in ("mps", "lp"):
+            _log.warning("%s holds the network, but not the model's names for its columns", path)
 
 
 def choose_writer(path: PathLike, name: str | None) -> Entry:

@@ -9,14 +9,14 @@ import numpy as np
 
 from fcnet.arrays import Bools, Floats
 from fcnet.errors import InputError
-from fcnet.formats.mip.program import OUTSIDE, Program
+from fcnet.formats.fields import ARC_DEFAULTS
+from fcnet.formats.mip.program import OUTSIDE, Program, senders_and_receivers
 from fcnet.network.columns import CLOSED, OPEN
 from fcnet.network.network import Network
 from fcnet.network.reduction import Reduction
 
 # MIP solvers drop a smaller coefficient, refuse a larger one, and read 1e20 as infinite.
 _SMALLEST, _LARGEST, _INFINITE = 1e-9, 1e15, 1e20
-_ARC_FIELDS = "cost", "fixed", "lower", "capacity", "gain", "tail_multiplier", "state"
 
 
 def formulate(network: Network) -> Program:
@@ -77,6 +77,8 @@ def formulate(network: Network) -> Program:
         entry_value=value,
     )
     _check_sizes(program)
+    if network.model and network.model.maximises:
+        return attrs.evolve(program, cost=0.0 - program.cost, maximises=True)
     return program
 
 
@@ -102,7 +104,6 @@ def _with_plain_nodes(network: Network) -> tuple[Network, list[str]]:
         "state": network.node_state,
     }
     shortages = {"cost": network.shortage_cost, "capacity": -network.max_net}
-    defaults = dict(zip(_ARC_FIELDS, (0, 0, 0, np.inf, 1, 1, 0), strict=True))
     columns: dict[str, Any] = {
         field: np.concatenate(
             [
@@ -111,7 +112,7 @@ def _with_plain_nodes(network: Network) -> tuple[Network, list[str]]:
                 np.broadcast_to(shortages.get(field, default), nodes)[short],
             ]
         )
-        for field, default in defaults.items()
+        for field, default in (ARC_DEFAULTS | {"state": 0}).items()
     }
     node_names = [*network.names, *(f"{network.names[node]} sends" for node in gated)]
     node_names += [OUTSIDE] * bool(len(short))
@@ -177,12 +178,8 @@ def _is_unbounded(plain: Network) -> bool:
 
 def _without_implied_limits(plain: Network) -> tuple[Floats, Floats]:
     """Return the nodes' ranges, but for "0 or more" where no arc arrives, and the converse."""
-    counts = (plain.tail != plain.head) | (plain.tail_multiplier != plain.gain)
-    ends = np.concatenate([plain.tail[counts], plain.head[counts]])
-    takes = np.concatenate([plain.tail_multiplier[counts], -plain.gain[counts]]) > 0
-    sends, receives = (
-        np.bincount(ends[side], minlength=plain.num_nodes) > 0 for side in (takes, ~takes)
-    )
+    ends, taken = np.array([plain.tail, plain.head]), np.array([plain.tail_multiplier, -plain.gain])
+    sends, receives = senders_and_receivers(ends, taken, plain.num_nodes)
     low, high = plain.min_net, plain.max_net
     is_range = (low != high) | (np.array(plain.names, dtype=object) == OUTSIDE)
     return (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import attrs
+import numpy as np
 
 from fcnet.arrays import Bools, Floats, Ints
 
@@ -10,6 +11,18 @@ from fcnet.arrays import Bools, Floats, Ints
 OUTSIDE = "(outside)"
 # A comment by which a file says that each row is a node's outflow less its inflow.
 ROWS_ARE_OUTFLOW = "fcnet-rows-are-outflow"
+
+
+def senders_and_receivers(ends: Ints, taken: Floats, nodes: int) -> tuple[Bools, Bools]:
+    """Return which nodes some arc takes from, and which some arc brings to.
+
+    `ends` has a row of tails and a row of heads, and `taken` what a unit takes out of each.
+    """
+    counts = (ends[0] != ends[1]) | (taken[0] != -taken[1])  # A plain loop moves nothing.
+    return (
+        np.bincount(ends[counts & (taken > 0)], minlength=nodes) > 0,
+        np.bincount(ends[counts & (taken < 0)], minlength=nodes) > 0,
+    )
 
 
 @attrs.frozen(kw_only=True, eq=False)

@@ -9,7 +9,7 @@ import numpy as np
 from fcnet.arrays import Floats, Ints, plain_number
 from fcnet.errors import InputError
 from fcnet.formats.mip.pattern import Pattern
-from fcnet.formats.mip.program import OUTSIDE, Program
+from fcnet.formats.mip.program import OUTSIDE, Program, senders_and_receivers
 from fcnet.formats.mip.signs import row_signs
 from fcnet.network.columns import TEXT, collapse
 from fcnet.network.model import Model
@@ -125,22 +125,15 @@ class _Nodes:
 
     def network(self, arcs: dict[str, np.ndarray], model: Model) -> Network:
         tail, head = arcs.pop("tail"), arcs.pop("head")
-        is_idle_loop = (tail == self.outside) & (head == self.outside)
-        ends = np.concatenate([tail[~is_idle_loop], head[~is_idle_loop]])
-        takes = (
-            np.concatenate([arcs["tail_multiplier"][~is_idle_loop], -arcs["gain"][~is_idle_loop]])
-            > 0
-        )
-        sends, receives = (
-            np.bincount(ends[side], minlength=self.outside + 1) > 0 for side in (takes, ~takes)
-        )
+        taken = np.array([arcs["tail_multiplier"], -arcs["gain"]])
+        sends, receives = senders_and_receivers(np.array([tail, head]), taken, self.outside + 1)
         # A row "at most 10" whose arcs all leave is a supply of 10, which the search can use.
         low = np.where(~receives & (self._low < 0) & (self._high >= 0), 0.0, self._low)
         high = np.where(~sends & (self._high > 0) & (low <= 0), 0.0, self._high)
         names = self._names
         if (tail == self.outside).any() or (head == self.outside).any():
-            label, taken = OUTSIDE, set(names)
-            while label in taken:
+            label, in_use = OUTSIDE, set(names)
+            while label in in_use:
                 label = f"({label})"
             names = [*names, label]
         return Network(

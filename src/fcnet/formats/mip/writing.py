@@ -34,7 +34,8 @@ def render_mps(network: Network) -> Iterator[str]:
     program = yield from _labelled(network, "*", _FORBIDDEN_IN_MPS)
     rows = program.row_names
     senses = [_sense(*ends) for ends in zip(program.row_lower, program.row_upper, strict=True)]
-    yield f"NAME fcnet\nROWS\n N  {_OBJECTIVE}\n"
+    yield "NAME fcnet\nOBJSENSE\n    MAX\n" if program.maximises else "NAME fcnet\n"
+    yield f"ROWS\n N  {_OBJECTIVE}\n"
     for name, (letter, _, _) in zip(rows, senses, strict=True):
         yield f" {letter}  {name}\n"
     yield "COLUMNS\n"
@@ -68,7 +69,7 @@ def render_lp(network: Network) -> Iterator[str]:
     """Yield the lines of an LP file. The objective lists every column, which fixes their order."""
     program = yield from _labelled(network, "\\", _FORBIDDEN_IN_LP)
     names = program.column_names
-    yield f"Minimize\n {_OBJECTIVE}:"
+    yield f"{'Maximize' if program.maximises else 'Minimize'}\n {_OBJECTIVE}:"
     yield from _terms(program.cost.tolist(), names)
     yield "\nSubject To\n"
     order = np.argsort(program.entry_row, kind="stable")

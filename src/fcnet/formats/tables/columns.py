@@ -14,7 +14,7 @@ from fcnet.errors import InputError
 from fcnet.formats import limits
 from fcnet.formats.tables.headings import Header
 from fcnet.formats.tables.numbers import Numbers
-from fcnet.formats.tables.sheet import Block, Cell, Cells, Notices, as_list, as_text
+from fcnet.formats.tables.sheet import Block, Cell, Cells, Notices, as_list, as_text, column_letters
 from fcnet.network.columns import STATES, TEXT, Column, collapse, state_code
 
 _FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1", "wahr", "vrai"), 1) | dict.fromkeys(
@@ -125,7 +125,7 @@ class Columns:
                 cause = "it has no heading, so it is carried along but is not part of the problem"
                 notices.add(sheet, "no heading", f"{sheet.place(None, column)}: {cause}")
             while heading in result:
-                heading += " (again)"
+                heading += f" ({column_letters(column)})"
             result[heading] = values
         return result
 

@@ -26,6 +26,7 @@ from fcnet.formats.words import PIECE
 from fcnet.network.columns import Column
 
 _SEPARATORS = ",;\t|"
+_SPLIT_NUMBER = re.compile(r"\d,\d")
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\n"])"?[,;\t ]*\n', re.IGNORECASE)
 
 
@@ -123,8 +124,17 @@ class Delimited(Sheet):
             yield number, cells
 
     def _check_lengths(self, rows: list[Row], width: int, is_last: bool) -> None:
+        # Beside rows that fit the header, even an empty cell too many may come from a 2,5.
+        fitting = sum(len(cells) == width for _, cells in rows if not is_blank(cells))
         for number, cells in rows:
-            if len(cells) > width and not is_blank(cells[width:]):
+            if len(cells) > width and (
+                not is_blank(cells[width:])
+                or (
+                    fitting
+                    and self.separator == ","
+                    and _SPLIT_NUMBER.search(",".join(map(str, cells)))
+                )
+            ):
                 raise self.error(
                     f"it has {len(cells)} cells, but the header has {width};"
                     f" a name or a number with {self.separator!r} in it needs quotation marks",

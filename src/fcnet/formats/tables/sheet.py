@@ -186,8 +186,10 @@ def _is_wrapped(text: str) -> bool:
 
 
 def _needs_wrapping(name: str) -> bool:
-    while _is_wrapped(name):
-        name = name[1:-1]
+    pairs = min(
+        len(name) - len(name.lstrip("'")), len(name) - len(name.rstrip("'")), len(name) // 2
+    )
+    name = name[pairs : len(name) - pairs]
     return not name or name != name.strip() or says_total(name) or is_fence(name)
 
 

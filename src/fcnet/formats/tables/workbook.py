@@ -17,7 +17,7 @@ from fcnet.errors import InputError
 from fcnet.formats import limits
 from fcnet.formats.sheet_writing import MOST_SHEET_ROWS
 from fcnet.formats.tables.sheet import Cell, Row, Sheet
-from fcnet.formats.text import OLD_OFFICE, ZIP
+from fcnet.formats.text import ZIP, refuse_old_workbook
 
 _MOST_MERGED_CELLS = 2_000_000
 _MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
@@ -29,10 +29,7 @@ class Workbook:
     """An open workbook. `sheets` are its sheets of cells."""
 
     def __init__(self, data: bytes, label: str) -> None:
-        if data.startswith(OLD_OFFICE):
-            raise InputError(
-                "it is an old .xls workbook, or has a password; save it as a plain .xlsx"
-            )
+        refuse_old_workbook(data)
         if not data:
             raise InputError("the file is empty")
         if not data.startswith(ZIP):
