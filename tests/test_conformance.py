@@ -1,12 +1,15 @@
 """Every shipped plugin passes its conformance suite, and broken ones fail for the right reason."""
 
+import contextlib
 import random
+import re
 import threading
 
 import numpy as np
 import pytest
 
 import fcnet
+from conftest import ROOT
 from fcnet import LinearStatus, testing
 from fcnet.plugin import registry
 from fcnet_plugins.simplex import NetworkSimplex
@@ -218,3 +221,11 @@ def test_a_network_that_a_part_refuses_on_purpose_is_skipped():
 def test_a_suite_without_its_part_says_so():
     with pytest.raises(fcnet.InputError, match="must set `part`"):
         testing.ImproverSuite().test_it_heeds_a_stop()
+
+
+def test_the_manuals_example_passes():
+    page = (ROOT / "docs" / "plugins.md").read_text(encoding="utf-8")
+    names = {"__name__": __name__}
+    with contextlib.chdir(ROOT):
+        exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
+    first_failure(testing.ImproverSuite, lambda _, *both: names["Sampler"]().improve(*both))

@@ -237,6 +237,23 @@ def test_losing_the_whole_cluster_is_an_error_that_holds_the_best(monkeypatch, k
     assert_nothing_lost(caught.value.result, callback.events)
 
 
+def test_an_island_whose_caller_falls_silent_stops(client):
+    def lease(seconds):
+        task.LEASE_SECONDS = seconds
+
+    def fall_silent():
+        while any(client.run(_is_on_an_island).values()):
+            time.sleep(0.05)
+
+    usual, callback = task.LEASE_SECONDS, once(fall_silent, after=1)
+    client.run(lease, 2)
+    try:
+        with pytest.raises(fcnet.FcnetError, match="lost touch with its caller"):
+            fcnet.solve(NETWORK, "gip", iterations=10**9, client=client, callback=callback)
+    finally:
+        client.run(lease, usual)
+
+
 def test_an_address_is_no_client():
     with pytest.raises(fcnet.InputError, match=r"client must be a distributed\.Client"):
         fcnet.solve(NETWORK, client="scheduler")

@@ -27,7 +27,7 @@ from fcnet.search.team import Findings, Team
 _POLL_SECONDS = 0.02
 _LATE_SECONDS = 0.1  # How late a report may be before the clock goes on without it.
 _LAST_WORD_SECONDS = 0.6  # The wait for what stopped islands still hold,
-_OVERRUN_SECONDS, _OVERRUN_SHARE = 0.1, 0.03  # but at most this far past the time limit.
+_OVERRUN_SECONDS, _OVERRUN_SHARE = 0.08, 0.03  # but at most this far past the time limit.
 _CLOSING_SECONDS = 0.03
 _COMPILING_BEATS = 10  # Loading cached kernels stops a clock for fewer reports in a row.
 _log = logging.getLogger("fcnet")
