@@ -117,7 +117,7 @@ class Scip(_BranchAndCut):
 class CpSat(_Peer):
     """CP-SAT on the big-M model, for pure networks. It needs the extra ``peers``.
 
-    Its strategies take turns on `threads` threads. One iteration is one run, for all
+    With several `threads` it runs several strategies. One iteration is one run, for all
     the time that is left. Without a time limit, iteration i starts afresh with i
     times `effort` of CP-SAT's deterministic seconds.
     """

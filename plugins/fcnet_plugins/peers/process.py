@@ -25,15 +25,15 @@ def replies(
 ) -> Generator[dict[str, Any], None, None]:
     """Yield what a solver reports, until it is done or the search stops."""
     inbox: _Inbox = queue.SimpleQueue()
-    with tempfile.TemporaryFile() as errors, _start(name, errors) as child:
+    with tempfile.TemporaryFile() as errors:
+        child = _start(name, errors)
         assert child.stdin
-        listener = threading.Thread(target=_listen, args=[child.stdout, inbox], daemon=True)
-        listener.start()
+        threading.Thread(target=_listen, args=[child, inbox], daemon=True).start()
         try:
             with search.paused():  # Its first word says that it has imported its library.
                 reply = _next(inbox, search)
             if reply:
-                with contextlib.suppress(OSError):  # If it has died, the inbox tells.
+                with contextlib.suppress(OSError, ValueError):  # If it has died, the inbox tells.
                     pickle.dump({**request, "seconds": search.seconds_left}, child.stdin)
                     child.stdin.flush()
             while reply and "is_solved" not in reply and (reply := _next(inbox, search)):
@@ -42,9 +42,6 @@ def replies(
                 raise PluginError(f"{name} ended early: {_last_words(errors, child.wait())}")
         finally:
             child.kill()
-            listener.join()
-            with contextlib.suppress(OSError):
-                child.stdin.close()
 
 
 def _start(name: str, errors: IO[bytes]) -> subprocess.Popen[bytes]:
@@ -58,10 +55,12 @@ def _start(name: str, errors: IO[bytes]) -> subprocess.Popen[bytes]:
     )
 
 
-def _listen(stream: IO[bytes], inbox: _Inbox) -> None:
-    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+def _listen(child: subprocess.Popen[bytes], inbox: _Inbox) -> None:
+    """Pass on the replies, and then reap the child, so that the search need not wait for that."""
+    assert child.stdout
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), child:
         while True:
-            inbox.put(pickle.load(stream))
+            inbox.put(pickle.load(child.stdout))
     inbox.put(None)
 
 

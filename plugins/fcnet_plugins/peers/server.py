@@ -144,7 +144,10 @@ def _cp_sat(cp_model: Any, model: _Model) -> None:
     solver = cp_model.CpSolver()
     settings = solver.parameters
     settings.random_seed, settings.num_workers = request["seed"], request["threads"]
-    settings.interleave_search = True  # Alone, one thread would run a single strategy.
+    if request["threads"] == 1:  # Its one strategy is far stronger here with all cuts.
+        settings.linearization_level = 2
+    else:  # Without a time limit, the run must be repeatable.
+        settings.interleave_search = not model.is_timed
     settings.absolute_gap_limit = 0
     if model.is_timed:
         settings.max_time_in_seconds = request["seconds"]
