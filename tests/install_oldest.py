@@ -1,4 +1,7 @@
-"""Install fcnet with each library that it runs on at its lower bound in pyproject.toml."""
+"""Install fcnet with each library that it runs on at its lower bound in pyproject.toml.
+
+So each bound must be a version that was released.
+"""
 
 import re
 import subprocess
@@ -14,8 +17,6 @@ wanted = project["dependencies"] + [
     each for extra in EXTRAS for each in project["optional-dependencies"][extra]
 ]
 pins = [re.sub(r">=([^,;]+)", r"==\1", each) for each in wanted]
-# OR-Tools ends each version with a build number, so it has no 9.11.0.
-pins = [f"{each}.*" if each.startswith("ortools") else each for each in pins]
 pip = [sys.executable, "-m", "pip", "install"]
 subprocess.run([*pip, f"{ROOT}[test]", *pins], check=True)
 subprocess.run([*pip, "--force-reinstall", "--no-deps", ROOT], check=True)  # If it was there.

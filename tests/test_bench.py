@@ -340,6 +340,17 @@ def test_the_reference_of_a_model_that_maximises_is_in_its_own_terms(tmp_path):
     assert comparison.gap(comparison.runs[0]) == pytest.approx(0.1)
 
 
+def test_the_manuals_commands_run(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    lines = (ROOT / "docs" / "suites.md").read_text(encoding="utf-8").splitlines()
+    first = lines.index("```sh") + 1
+    making, comparing = (line.split()[1:] for line in lines[first : first + 2])
+    assert cli(*making)[0] == 0
+    status, table, _ = cli(*comparing, "--time-limit", 0.05)
+    assert status == 0
+    assert table.splitlines()[0] in lines
+
+
 def test_without_any_solution_the_tables_still_come(cli, tmp_path):
     instances = CASES / "bottleneck-infeasible.json", CASES / "negative-cycle-unbounded.json"
     methods = "--method", "linear", "--method", "gip"

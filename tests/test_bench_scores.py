@@ -88,7 +88,7 @@ def test_every_figure_against_a_recomputation(seed, tmp_path):
             "wins": leaders.count([method]),
             "ties": sum(method in each and len(each) > 1 for each in leaders),
             "reached": sum(t < math.inf for t in seconds),
-            "seconds_to_target": statistics.median(seconds),
+            "seconds_to_target": statistics.median(t for n in names for t in times[n, method]),
         }
         assert {key: float(row[key] or "inf") for key in expected} == pytest.approx(expected)
 
@@ -138,7 +138,7 @@ def test_a_best_cost_of_zero_and_the_notes():
     ]
     comparison = Comparison(Scores(runs, {"free": 0, "record": 100}, 0.01))
     assert [comparison.gap(run) for run in runs] == pytest.approx([0, 2, -0.1, 0.2])
-    expected = "Better than the best", "lower bound is above", "overran", "hardware", "fewer than 6"
+    expected = "Better than the best", "lower bound is above", "overran", "hardware", "needs 6"
     assert all(part in note for part, note in zip(expected, comparison.notes, strict=True))
 
 

@@ -101,6 +101,7 @@ def test_the_command_writes_a_file_or_fills_a_folder(cli, tmp_path):
     [
         (["sun-a", "x.json", "--size", "5x"], "give a number of arcs"),
         (["sun-a", "x.json", "--count", 2], "need a folder"),
+        (["sun-a", "set", "--extension", "foo"], "does not write this format"),
         (["sun-i", "set"], "unknown family"),
         (["generalized", "x.fctp"], "x.fctp: "),
     ],

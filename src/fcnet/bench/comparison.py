@@ -23,6 +23,7 @@ from fcnet.search.words import printable
 
 PAGE = "report.html"
 
+_PROFILES = "Performance profiles: the instances within reach of the best cost, and the best time"
 _MOST_INSTANCES_PRINTED = 30
 _MOST_RUNS_ON_PAGE = 5000
 _RUN_COLUMNS = "instance", "method", "seed", "status", "objective", "lower_bound", "seconds"
@@ -67,7 +68,7 @@ class Comparison:
         if self.pairs:
             blocks.append(["Wilcoxon's signed-rank test, paired by instance"])
             blocks[-1] += _lines(tables.pairs(scores))
-            blocks.append(["Performance profiles: instances near the cheapest, and the fastest"])
+            blocks.append([_PROFILES])
             blocks[-1] += _lines(tables.profiles(scores))
         blocks.append(list(self.notes))
         return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)

@@ -122,7 +122,8 @@ def _describe_class(kind: type, inner: Any) -> dict[str, Any]:
         if isinstance(member, str | int | float | tuple) and not name.startswith("_")
     ]
     code = _code_digest(each for each in functions if isinstance(each, FunctionType))
-    return {"class": kind.__qualname__, "code": json_digest([code, inner(constants)])}
+    # Neither key can be the name of a setting.
+    return {"class": kind.__qualname__, "class code": json_digest([code, inner(constants)])}
 
 
 def _is_foreign(kind: type) -> bool:

@@ -67,7 +67,8 @@ def _existing(source: object) -> Path:
 
 def _named(paths: list[Path]) -> list[Instance]:
     """Name each file by its stem, or by as much of its path as tells it from the others."""
-    paths = list(dict.fromkeys(Path(os.path.abspath(each)) for each in paths))  # noqa: PTH100
+    given = {Path(os.path.abspath(each)): each for each in paths}  # noqa: PTH100 - keeps links
+    paths = list(given)
     stems = Counter(map(_stem, paths))
 
     def name_of(path: Path) -> str:
@@ -76,7 +77,7 @@ def _named(paths: list[Path]) -> list[Instance]:
         rivals = [each for each in paths if _stem(each) == _stem(path)]
         return path.relative_to(os.path.commonpath([each.parent for each in rivals])).as_posix()
 
-    return [Instance(name_of(path), _stem(path), path) for path in paths]
+    return [Instance(name_of(path), _stem(path), given[path]) for path in paths]
 
 
 def _stem(path: Path) -> str:

@@ -8,11 +8,10 @@ from typing import Any
 
 from fcnet.bench import machine
 from fcnet.bench.runs import FAILED, Run
-from fcnet.bench.scores import SAME, Scores
+from fcnet.bench.scores import LEVEL, SAME, Scores
 from fcnet.search.words import counted, listed
 
 _MOST_NAMED = 5
-_FEWEST_FOR_A_TEST = 6  # With n instances, no two-sided p-value is below 2 / 2**n.
 
 
 def facts(scores: Scores) -> list[tuple[str, str]]:
@@ -97,8 +96,10 @@ def _fairness(scores: Scores) -> Iterator[str]:
             f"Some runs were made with another version of: {names}."
             " To make them again, use a new results folder."
         )
-    if scores.pairs and len(scores.instances) < _FEWEST_FOR_A_TEST:
-        yield f"With fewer than {_FEWEST_FOR_A_TEST} instances, no difference can be significant."
+    # With n instances, no two-sided p-value is below 2 / 2**n.
+    fewest = int(2 * len(scores.pairs) / LEVEL).bit_length()
+    if scores.is_solvable.sum() < fewest:
+        yield f"To find a difference significant, the test needs {fewest} instances or more."
 
 
 def _is_late(run: Run) -> bool:

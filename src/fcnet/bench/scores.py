@@ -14,7 +14,8 @@ from fcnet.arrays import Bools, Floats
 from fcnet.bench.runs import FAILED, Run
 
 SAME = 1e-8  # Gaps that differ by less are equal: published costs are rounded.
-LEAST_SECONDS = 1e-3  # Shorter times are noise, and would make a ratio of anything.
+LEVEL = 0.05  # An adjusted p-value below this is significant.
+_LEAST_SECONDS = 1e-3  # Shorter times are noise, and would make a ratio of anything.
 
 
 @attrs.frozen(kw_only=True)
@@ -30,8 +31,8 @@ class Standing:
     wins, ties
         The instances on which its mean gap is the lowest, alone and with others.
     reached, seconds_to_target
-        The runs that reached the target, and the median time of all runs to do so.
-        That is None unless more than half did.
+        The runs that reached the target, and the median time to it, in which a miss
+        counts as endless. Instances that no run solved are left out of the median.
     mean_seconds
         The mean length of its runs.
     """
@@ -99,6 +100,7 @@ class Scores:
         self.times = self._grid(self.seconds_to_target)
         # With a seed that found nothing, a method counts as not having solved the instance.
         self.mean_gaps: Floats = self.gaps.mean(axis=2)
+        self.is_solvable = np.isfinite(self.gaps).reshape(len(self.instances), -1).any(axis=1)
 
     def gap(self, instance: str, cost: float | None) -> float:
         """Return a cost's excess over the best, as a share of it. Over 0, it is the excess."""
@@ -141,7 +143,7 @@ class Scores:
                 losses=int((difference > 0).sum()),
                 p_value=p_value,
                 adjusted_p_value=holm,
-                better=self.methods[first if favours_first else second] if holm < 0.05 else None,
+                better=self.methods[first if favours_first else second] if holm < LEVEL else None,
             )
             for (first, second), difference, (p_value, favours_first), holm in zip(
                 columns, differences, tests, adjusted, strict=True
@@ -158,7 +160,7 @@ class Scores:
     @cached_property
     def time_ratios(self) -> Floats:
         """Each median time to target over the shortest, on the same instances."""
-        times = np.maximum(np.median(self.times, axis=2), LEAST_SECONDS)[self.is_best.any(axis=1)]
+        times = np.maximum(np.median(self.times, axis=2), _LEAST_SECONDS)[self.is_best.any(axis=1)]
         fastest = times.min(axis=1, keepdims=True)
         ratios: Floats = times / np.where(np.isfinite(fastest), fastest, 1.0)
         return ratios
@@ -173,7 +175,8 @@ class Scores:
         runs = [run for run in self.runs if run.method == self.methods[column]]
         solved = [row[np.isfinite(row)] for row in self.gaps[:, column] if np.isfinite(row).any()]
         is_alone = self.is_best.sum(axis=1) == 1
-        median = float(np.median(self.times[:, column]))
+        times = self.times[self.is_solvable, column]
+        median = float(np.median(times)) if times.size else math.inf
         return Standing(
             method=self.methods[column],
             runs=len(runs),

@@ -91,7 +91,7 @@ def runs(scores: Scores) -> Table:
             run.instance,
             run.method,
             run.seed,
-            Cell(f"{run.status}: {run.error}", style="bad") if run.error else run.status,
+            Cell(run.status, style="bad" * (run.objective is None)),
             run.objective,
             _percent(scores.gap(run.instance, run.objective)),
             _seconds(scores.seconds_to_target(run)),

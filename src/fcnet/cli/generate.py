@@ -37,11 +37,14 @@ def command(
     """Write random feasible networks. The same family, size and seed give the same one."""
     from fcnet.bench import generate
     from fcnet.formats.text import naming
+    from fcnet.formats.writing import choose_writer
 
     is_folder = target.is_dir() or not target.suffix
     if count > 1 and not is_folder:
         raise InputError(f"{target}: {count} instances need a folder, named without an extension")
-    numbers = _parse_size(size)
+    numbers, suffix = _parse_size(size), f".{extension.lstrip('.')}"
+    with naming(f"--extension {extension}"):
+        choose_writer(f"name{suffix}", None)
     for each in range(seed, seed + count):
         network = generate(
             family, (numbers[0], numbers[1]) if numbers[1:] else numbers[0], seed=each
@@ -51,7 +54,7 @@ def command(
             with naming(target):
                 target.mkdir(parents=True, exist_ok=True)
             name = f"{family.lower()}-{'x'.join(map(str, numbers))}-{each}"
-            path = target / f"{name}.{extension.lstrip('.')}"
+            path = target / f"{name}{suffix}"
         fcnet.write(network, path)
         output.say(f"wrote {path}: {network.num_nodes:,} nodes, {network.num_arcs:,} arcs")
 
