@@ -197,14 +197,14 @@ def test_a_solution_may_come_from_a_spreadsheet_or_another_program(tmp_path, tex
         ("arc,flow\n0,lots\n", r"row 2, column B \(flow\): expected a number"),
         ("arc,flow\n0.5,1\n", "arc must be a whole number"),
         ("arc,flow\n,1\n", "'arc' is missing"),
-        ("arc,to,flow\n0,C,1\n", 'to is "C", but the network has arc 0'),
+        ("arc,to,flow\n0,Łódź,1\n", 'to is "Łódź", but the network has arc 0'),
         ("arc,flow,flow\n0,1,2\n", "two columns are headed 'flow'"),
         ("arc,flow,solution_version\n0,1,2\n", "its version is 2"),
         ("Model status\nOptimal\n", "was not read from one"),
     ],
 )
 def test_a_wrong_table_is_refused_with_its_place(tmp_path, text, message):
-    (tmp_path / "plan.csv").write_text(text)
+    (tmp_path / "plan.csv").write_text(text, encoding="utf-8")
     with pytest.raises(fcnet.InputError, match=rf"plan\.csv: .*{message}"):
         fcnet.read_solution(tmp_path / "plan.csv", PAIR)
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from fcnet.arrays import Floats, Ints, plain_number
 from fcnet.errors import InputError, unknown
-from fcnet.formats.json_values import show
 from fcnet.network.network import Network
 from fcnet.search.words import printable
 
@@ -55,8 +54,9 @@ class Flows:
         described = network.describe_arc(arc)
         for key, given, ends in ("from", tail, network.tail), ("to", head, network.head):
             name = network.names[ends[arc]]
-            if given not in (None, name) and _as_in_a_table(given or "") != _as_in_a_table(name):
-                raise InputError(f"{key} is {show(given)}, but the network has {described}")
+            if given is None or given == name or _as_in_a_table(given) == _as_in_a_table(name):
+                continue
+            raise InputError(f'{key} is "{given[:60]}", but the network has {described}')
         return arc
 
     def _between(self, tail: str | None, head: str | None) -> int:
