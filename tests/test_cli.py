@@ -235,11 +235,14 @@ def test_help_loads_neither_numba_nor_numpy():
 
 
 def test_a_tiny_solve_loads_no_library_that_it_does_not_use():
-    command = [sys.executable, "-X", "importtime", "-m", "fcnet", "solve", DEPOTS]
-    run = subprocess.run(
-        [*command, "--method", "linear"], capture_output=True, text=True, check=True
-    )
-    loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+    def modules(*arguments):
+        command = [sys.executable, "-X", "importtime", *arguments]
+        run = subprocess.run(command, capture_output=True, text=True, check=True)
+        return {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+
+    # numba loads scipy.linalg, which in older versions brings scipy.sparse.
+    loaded = modules("-m", "fcnet", "solve", DEPOTS, "--method", "linear")
+    loaded -= modules("-c", "import scipy.linalg")
     assert "fcnet.search.summary" in loaded
     assert not loaded & {"jinja2", "openpyxl", "scipy.sparse", "rich.live", "distributed"}
 
