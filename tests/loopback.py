@@ -46,7 +46,7 @@ class Cluster:
         self.processes[0].wait()
 
     def close(self):
-        for process in self.processes:
+        for process in reversed(self.processes):  # Workers complain if they outlive the scheduler.
             process.kill()
             process.wait()
             process.stdin.close()

@@ -9,7 +9,7 @@ from fcnet.plugin.interfaces import Method
 from fcnet.search.ghost_image import GhostImage
 from fcnet.testing import networks
 from fcnet.testing.oracle import exceeds
-from fcnet.testing.suite import Suite, on_every_network
+from fcnet.testing.suite import Suite, on_every_network, require_valid_bound
 from fcnet.testing.trial import Trial
 
 _FEW_PIVOTS = 5
@@ -28,7 +28,7 @@ class ImproverSuite(Suite):
         bound = trial.bound
         self._steps(trial)
         if trial.bound > bound:
-            self._require_valid_bound(trial, trial.bound)
+            require_valid_bound(trial, case, trial.bound)
 
     def test_it_heeds_a_stop(self) -> None:
         """The time limit and Ctrl-C depend on that."""

@@ -8,7 +8,7 @@ from fcnet.plugin import registry
 from fcnet.plugin.interfaces import Method
 from fcnet.search.solve import solve
 from fcnet.testing import networks
-from fcnet.testing.suite import ITERATIONS, Suite, on_every_network
+from fcnet.testing.suite import ITERATIONS, Suite, on_every_network, require_valid_bound
 from fcnet.testing.trial import Trial
 
 
@@ -25,7 +25,7 @@ class MethodSuite(Suite):
         if result.iterations > ITERATIONS:
             trial.fail(f"made {result.iterations} iterations under a limit of {ITERATIONS}")
         if result.lower_bound is not None:
-            self._require_valid_bound(trial, result.lower_bound)
+            require_valid_bound(trial, case, result.lower_bound)
 
     def test_it_ends_at_a_time_limit(self) -> None:
         """It loops on `search.next_iteration()`, or looks at `search.stopped`."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import pickle
 from typing import Any, ClassVar
 
@@ -11,13 +12,14 @@ import pytest
 from fcnet.errors import InputError
 from fcnet.network.check import check
 from fcnet.network.network import Network
+from fcnet.network.reduction import Reduction
 from fcnet.plugin import faults, parts, registry
 from fcnet.plugin.interfaces import Method
 from fcnet.search.cluster.connection import pack
 from fcnet.search.result import Result
 from fcnet.search.solve import solve
 from fcnet.testing import networks
-from fcnet.testing.oracle import exceeds
+from fcnet.testing.oracle import Oracle, exceeds
 from fcnet.testing.trial import Trial
 
 ITERATIONS = 6
@@ -98,6 +100,13 @@ class Suite:
             trial.fail(f"led to an infeasible answer: {violations[0]}")
         return result
 
-    def _require_valid_bound(self, trial: Trial, bound: float) -> None:
-        if exceeds(bound, cost := trial.oracle.attainable_cost()):
-            trial.fail(f"reported the lower bound {bound:.10g}, but a solution costs {cost:.10g}")
+
+def require_valid_bound(trial: Trial, case: str, bound: float) -> None:
+    """Fail if a solution of one of the networks costs less than `bound`."""
+    if exceeds(bound, cost := _attainable_cost(case)):
+        trial.fail(f"reported the lower bound {bound:.10g}, but a solution costs {cost:.10g}")
+
+
+@functools.cache
+def _attainable_cost(case: str) -> float:
+    return Oracle(Reduction(networks.CASES[case]()).problem).attainable_cost()

@@ -102,13 +102,15 @@ class _Coordinator:
             return self._team.stop_reason
         if self._clock.seconds() >= self._job.rule.deadline:
             return "time_limit"
-        if self._job.lockstep and not all(island.standing for island in self._islands):
+        standings = [island.standing for island in self._islands]
+        if self._job.lockstep and not all(standings):
             return None
-        ends = [each.standing.reason for each in self._islands if each.standing and each.has_ended]
-        if len(ends) == len(self._islands) or self._job.lockstep:
-            return next((each for each in ends if each != "iterations"), ends[0] if ends else None)
-        # The others are owed their iterations too.
-        return next((each for each in ends if each != "iterations"), None)
+        ends = [each.reason for each in standings if each and each.kind == "end"]
+        if decisive := [each for each in ends if each != "iterations"]:
+            return decisive[0]
+        # Each island is owed its iterations, unless it waits for a trade that cannot come.
+        is_over = len(ends) == len(standings) or (self._job.lockstep and ends)
+        return "iterations" if is_over else None
 
     def _read(self, letter: Letter) -> None:
         island, report = self._islands[letter.island], letter.report
