@@ -9,6 +9,7 @@ a value is missed, a model that is no network is accepted, or a conversion chang
 import argparse
 import csv
 import json
+import logging
 import math
 import subprocess
 import sys
@@ -98,6 +99,7 @@ def main():
     parser.add_argument("names", nargs="*", metavar="NAME")
     parser.add_argument("--only", choices=["solve", "convert"])
     options = parser.parse_intermixed_args()
+    logging.getLogger("fcnet").setLevel(logging.ERROR)
     found, outcomes = list(instances(options.instances, options.names)), []
     if options.only != "convert":
         print("| Instance | Objective | Gap | Seconds | Target |\n| --- | --- | --- | --- | --- |")

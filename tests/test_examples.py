@@ -18,9 +18,7 @@ def run(name, capsys):
     return names, float(capsys.readouterr().out.split()[1])
 
 
-@pytest.mark.parametrize(
-    "name", ["distribution", "plant_location", "lot_sizing", "build_and_solve"]
-)
+@pytest.mark.parametrize("name", ["distribution", "plant_location", "lot_sizing", "pipeline"])
 def test_an_example_prints_the_optimum(name, capsys, caplog, tmp_path):
     names, cost = run(name, capsys)
     fcnet.write(names["network"], tmp_path / "a.mps", drop_extras=True)

@@ -122,6 +122,26 @@ def test_names_with_brackets_are_kept(tmp_path):
 SMALL_MPS = "NAME\nROWS\n N z\n L a\nCOLUMNS\n x z 3 a 1\nRHS\n r a 2\nENDATA\n"
 
 
+def test_fixed_mps_with_spaces_in_its_names_keeps_its_binaries(tmp_path):
+    def line(code, *fields):
+        return " {:2} {:8}  {:8}  {:>12}   {:8}  {:>12}".format(code, *fields, *[""] * 4).rstrip()
+
+    lines = [
+        *("NAME", "ROWS", line("N", "all cost"), line("E", "the shop"), line("L", "link 1")),
+        *(
+            "COLUMNS",
+            line("", "lane 1", "all cost", 1, "the shop", 1),
+            line("", "lane 1", "link 1", 1),
+        ),
+        line("", "open 1", "all cost", 6, "link 1", -14),
+        *("RHS", line("", "", "the shop", 7), "BOUNDS", line("BV", "b 1", "open 1"), "ENDATA"),
+    ]
+    network = read(tmp_path, "\n".join(lines), "a.mps")
+    assert (network.names[0], list(network.fixed)) == ("the shop", [6])
+    assert network.model.column_names.tolist() == ["lane 1", "open 1"]
+    assert fcnet.check(network, [7]).feasible
+
+
 def test_a_sense_that_stands_only_in_a_comment_counts(tmp_path, caplog):
     network = read(tmp_path, "*SENSE:Maximize\n" + SMALL_MPS, "a.mps")
     assert network.model.objective(fcnet.solve(network, "linear").objective) == 6

@@ -27,6 +27,9 @@ _COMPLAINT = re.compile(r"^(ERROR|WARNING): +(.*)(?:\n *--> .*:(\d+):(\d+))?", r
 _LOSS = re.compile(r"ignored|same name|duplicate", re.IGNORECASE)
 # Gurobi writes x[1,2], where HiGHS takes a bracket for the start of a quadratic term.
 _INDEX = re.compile(r"(?<=\w)\[([^\s\[\]]*)\]")
+_FIXED_COLUMNS = "switching to fixed format"
+_NAME_FIELDS = (4, 12), (14, 22), (39, 47)
+_SPACE = "\N{OPEN BOX}"
 _BACK_TO_BRACKETS = str.maketrans("{}", "[]")
 
 
@@ -54,9 +57,7 @@ def parse_lp(text: str) -> Network:
     if "{" in text or not _INDEX.search(text):
         return _network(_program(text, "lp"), text, "\\")
     program = _program(_INDEX.sub(r"{\1}", text), "lp")
-    for names in program.column_names, program.row_names:
-        names[:] = (name.translate(_BACK_TO_BRACKETS) for name in names)
-    return _network(program, text, "\\")
+    return _network(_renamed(program, _BACK_TO_BRACKETS), text, "\\")
 
 
 def _network(program: Program, text: str, comment: str) -> Network:
@@ -74,6 +75,34 @@ def _distinct(names: list[str]) -> list[str]:
 
 
 def _program(text: str, ending: str) -> Program:
+    highs, log = _load(text, ending)
+    if _FIXED_COLUMNS not in log:
+        return _checked(highs)
+    # HiGHS's parser for names with spaces passes over BV bounds and more, without a word.
+    highs, log = _load("\n".join(map(_without_spaces, text.split("\n"))), ending)
+    if _FIXED_COLUMNS in log:
+        raise InputError("it has names with spaces, but does not keep to the columns of fixed MPS")
+    return _renamed(_checked(highs), {ord(_SPACE): ord(" ")})
+
+
+def _without_spaces(line: str) -> str:
+    """Replace the spaces inside the names on a line of fixed MPS."""
+    for start, end in _NAME_FIELDS if line.startswith(" ") else ():
+        if name := line[start:end].strip():
+            line = line[:start] + line[start:].replace(name, name.replace(" ", _SPACE), 1)
+    return line
+
+
+def _renamed(program: Program, letters: dict[int, int]) -> Program:
+    return attrs.evolve(
+        program,
+        column_names=[name.translate(letters) for name in program.column_names],
+        row_names=[name.translate(letters) for name in program.row_names],
+    )
+
+
+def _load(text: str, ending: str) -> tuple[Any, str]:
+    """Return HiGHS with the model in it, and what it said while reading."""
     import highspy  # noqa: PLC0415
 
     highs = highspy.Highs()
@@ -89,14 +118,15 @@ def _program(text: str, ending: str) -> Program:
         highs.setOptionValue("log_file", "")
         said = log.read_text("utf-8", "replace").replace(str(model), "the file")
     _refuse_complaints(said, ending, has_failed=status == highspy.HighsStatus.kError)
+    return highs, said
+
+
+def _checked(highs: Any) -> Program:
     limits.check_count(highs.getNumRow(), "rows", limits.MOST_ARCS)
     limits.check_count(highs.getNumCol(), "columns", limits.MOST_ARCS)
     if highs.getHessianNumNz():
         raise not_a_network("its objective is quadratic")
-    try:
-        return _arrays(highs.getLp(), highspy)
-    except UnicodeDecodeError:
-        raise InputError("a name is cut short: in fixed MPS it has at most 8 bytes") from None
+    return _arrays(highs.getLp())
 
 
 def _refuse_complaints(log: str, ending: str, has_failed: bool) -> None:
@@ -113,7 +143,9 @@ def _refuse_complaints(log: str, ending: str, has_failed: bool) -> None:
     raise InputError(f"{place}it is not a sound {ending.upper()} file: {cause}{hint}")
 
 
-def _arrays(lp: Any, highspy: Any) -> Program:
+def _arrays(lp: Any) -> Program:
+    import highspy  # noqa: PLC0415
+
     kinds = np.array(list(map(int, lp.integrality_)) or [0] * lp.num_col_, dtype=np.int8)
     names, rows = list(lp.col_names_), list(lp.row_names_)
     if len(names) != lp.num_col_ or len(rows) != lp.num_row_:

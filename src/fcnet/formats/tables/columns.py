@@ -74,17 +74,17 @@ class Columns:
         return np.fromiter(map(codes.__getitem__, cells), np.float64, len(cells))
 
     def _add_extra(self, column: int, cells: Cells) -> None:
-        names = {cell: self.header.sheet.name(cell) for cell in set(as_list(cells))}
+        names = self.header.sheet.names(as_list(cells))
         if column not in self._extras:
-            if not any(names.values()):
+            if not any(names):
                 return
-            self._extras[column] = [np.zeros(self.length, dtype=TEXT)]
-        if not _PLAIN_NUMBERS.fullmatch(
-            "".join(f"{n}\n" if "\n" not in n else "?" for n in names.values())
-        ):
-            self._is_text.add(column)
+            self._extras[column] = []
+        if column not in self._is_text:
+            lines = "\n".join([*names, ""])
+            if lines.count("\n") > len(names) or not _PLAIN_NUMBERS.fullmatch(lines):
+                self._is_text.add(column)
         self._pad(column)
-        self._extras[column].append(np.array(list(map(names.__getitem__, as_list(cells))), TEXT))
+        self._extras[column].append(np.array(names, dtype=TEXT))
 
     def _pad(self, column: int) -> None:
         """Fill the gap left by blocks whose rows all ended before this column."""

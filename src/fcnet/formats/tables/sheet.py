@@ -93,7 +93,7 @@ class Sheet(ABC):
         """Return the names in many cells, nearly all of which are just as they stand."""
         return [
             cell
-            if isinstance(cell, str) and cell[:1].isalnum() and cell[-1].isalnum()
+            if isinstance(cell, str) and (not cell or (cell[0].isalnum() and cell[-1].isalnum()))
             else self.name(cell)
             for cell in cells
         ]
