@@ -142,6 +142,11 @@ def test_fixed_mps_with_spaces_in_its_names_keeps_its_binaries(tmp_path):
     assert fcnet.check(network, [7]).feasible
 
 
+def test_a_stray_line_that_would_crash_highs_is_refused_with_its_number(tmp_path):
+    with pytest.raises(fcnet.InputError, match=r"a\.mps: line 7: .*expected a column"):
+        read(tmp_path, SMALL_MPS.replace("COLUMNS\n", "COLUMNS\n \n.5\n"), "a.mps")
+
+
 def test_a_sense_that_stands_only_in_a_comment_counts(tmp_path, caplog):
     network = read(tmp_path, "*SENSE:Maximize\n" + SMALL_MPS, "a.mps")
     assert network.model.objective(fcnet.solve(network, "linear").objective) == 6
@@ -192,7 +197,13 @@ def test_a_model_outside_the_pattern_is_refused_with_the_row_or_column(tmp_path,
 
 @pytest.mark.parametrize(
     ("old", "new"),
-    [("r a 2", "r b 2"), ("z 3 a 1", "z 3 a 1\n x a 2"), ("ENDATA\n", ""), (" L a", " L a\n L a")],
+    [
+        ("r a 2", "r b 2"),
+        ("z 3 a 1", "z 3 a 1\n x a 2"),
+        ("ENDATA\n", ""),
+        (" L a", " L a\n L a"),
+        (" x z 3 a 1", "\n x b 1"),
+    ],
 )
 def test_nothing_that_highs_would_pass_over_is_lost(tmp_path, old, new, capfd):
     with pytest.raises(fcnet.InputError, match="not a sound MPS file"):

@@ -15,6 +15,7 @@ import numpy as np
 from fcnet.arrays import Ints
 from fcnet.errors import InputError
 from fcnet.formats import limits
+from fcnet.formats.mip.free_mps import SPACE, as_free_format
 from fcnet.formats.mip.pattern import not_a_network
 from fcnet.formats.mip.program import ROWS_ARE_OUTFLOW, Program
 from fcnet.formats.mip.recognition import recognise_network
@@ -27,9 +28,6 @@ _COMPLAINT = re.compile(r"^(ERROR|WARNING): +(.*)(?:\n *--> .*:(\d+):(\d+))?", r
 _LOSS = re.compile(r"ignored|same name|duplicate", re.IGNORECASE)
 # Gurobi writes x[1,2], where HiGHS takes a bracket for the start of a quadratic term.
 _INDEX = re.compile(r"(?<=\w)\[([^\s\[\]]*)\]")
-_FIXED_COLUMNS = "switching to fixed format"
-_NAME_FIELDS = (4, 12), (14, 22), (39, 47)
-_SPACE = "\N{OPEN BOX}"
 _BACK_TO_BRACKETS = str.maketrans("{}", "[]")
 
 
@@ -46,7 +44,10 @@ def recognise_lp(text: str) -> bool:
 
 def parse_mps(text: str) -> Network:
     """Return the network inside the model that an MPS text describes."""
-    program = _program(text, "mps")
+    free = as_free_format(text)
+    program = _program(free, "mps")
+    if free is not text:
+        program = _renamed(program, {ord(SPACE): ord(" ")})
     if text.startswith("*SENSE:Maximize"):  # PuLP says so only in this comment.
         program = attrs.evolve(program, maximises=True)
     return _network(program, text, "*")
@@ -74,25 +75,6 @@ def _distinct(names: list[str]) -> list[str]:
     return [name if counts[name] == 1 else f"{name} (row {k + 1})" for k, name in enumerate(names)]
 
 
-def _program(text: str, ending: str) -> Program:
-    highs, log = _load(text, ending)
-    if _FIXED_COLUMNS not in log:
-        return _checked(highs)
-    # HiGHS's parser for names with spaces passes over BV bounds and more, without a word.
-    highs, log = _load("\n".join(map(_without_spaces, text.split("\n"))), ending)
-    if _FIXED_COLUMNS in log:
-        raise InputError("it has names with spaces, but does not keep to the columns of fixed MPS")
-    return _renamed(_checked(highs), {ord(_SPACE): ord(" ")})
-
-
-def _without_spaces(line: str) -> str:
-    """Replace the spaces inside the names on a line of fixed MPS."""
-    for start, end in _NAME_FIELDS if line.startswith(" ") else ():
-        if name := line[start:end].strip():
-            line = line[:start] + line[start:].replace(name, name.replace(" ", _SPACE), 1)
-    return line
-
-
 def _renamed(program: Program, letters: dict[int, int]) -> Program:
     return attrs.evolve(
         program,
@@ -101,8 +83,7 @@ def _renamed(program: Program, letters: dict[int, int]) -> Program:
     )
 
 
-def _load(text: str, ending: str) -> tuple[Any, str]:
-    """Return HiGHS with the model in it, and what it said while reading."""
+def _program(text: str, ending: str) -> Program:
     import highspy  # noqa: PLC0415
 
     highs = highspy.Highs()
@@ -118,10 +99,6 @@ def _load(text: str, ending: str) -> tuple[Any, str]:
         highs.setOptionValue("log_file", "")
         said = log.read_text("utf-8", "replace").replace(str(model), "the file")
     _refuse_complaints(said, ending, has_failed=status == highspy.HighsStatus.kError)
-    return highs, said
-
-
-def _checked(highs: Any) -> Program:
     limits.check_count(highs.getNumRow(), "rows", limits.MOST_ARCS)
     limits.check_count(highs.getNumCol(), "columns", limits.MOST_ARCS)
     if highs.getHessianNumNz():
@@ -130,17 +107,13 @@ def _checked(highs: Any) -> Program:
 
 
 def _refuse_complaints(log: str, ending: str, has_failed: bool) -> None:
-    complaints = list(_COMPLAINT.finditer(log))
-    grave = [found for found in complaints if found[1] == "ERROR" or _LOSS.search(found[2])]
-    if not (grave or has_failed):
+    complaints = _COMPLAINT.finditer(log)
+    first = next((c for c in complaints if c[1] == "ERROR" or _LOSS.search(c[2])), None)
+    if not (first or has_failed):
         return
-    # After a doubt about one line HiGHS tries fixed columns, and its error is about that attempt.
-    doubts = [found for found in complaints if "with spaces" in found[2] and has_failed]
-    first = next(iter(doubts + grave), None)
     place = f"line {first[3]}, column {first[4]}: " if first and first[3] else ""
     cause = first[2][:300] if first else "HiGHS gives no reason"
-    hint = "; is it cut off?" if "Anomalous exit" in cause else ""
-    raise InputError(f"{place}it is not a sound {ending.upper()} file: {cause}{hint}")
+    raise InputError(f"{place}it is not a sound {ending.upper()} file: {cause}")
 
 
 def _arrays(lp: Any) -> Program:
