@@ -138,12 +138,11 @@ def _entrants(methods: Methods) -> list[_Entrant]:
     if isinstance(methods, Mapping):
         labelled = [(str(label), method) for label, method in methods.items()]
     else:
-        listed = (
-            methods if isinstance(methods, Iterable) and not isinstance(methods, str) else [methods]
-        )
+        if isinstance(methods, str) or not isinstance(methods, Iterable):
+            methods = [methods]
         labelled = [
             (each if isinstance(each, str) else parts.name_of(registry.METHOD, each), each)
-            for each in listed
+            for each in methods
         ]
     labels = [label for label, _ in labelled]
     if not labels:

@@ -123,11 +123,10 @@ def _choose_methods(names: list[str], configs: list[Path], settings: list[str]) 
                 changes[path] = value
                 unused.pop(path, None)
         methods[label] = configure(base, {**changes, **dict(map(options.parse_setting, own))})
-    for path in unused:
-        known = set().union(*(part_names(base) for _, base, _ in entries))
-        raise InputError(
-            f"setting {path}: {unknown('part', path.rpartition('.')[0], sorted(known))}"
-        )
+    if unused:
+        path, known = next(iter(unused)), set().union(*(part_names(each[1]) for each in entries))
+        cause = unknown("part", path.rpartition(".")[0], sorted(known))
+        raise InputError(f"setting {path}: {cause}")
     return methods
 
 
