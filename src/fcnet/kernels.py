@@ -7,7 +7,7 @@ Python, use the methods of `Basis` instead.
 
 from fcnet.arrays import Bools, Floats, Ints
 from fcnet.basis.handle import Handle
-from fcnet.basis.jit import helper, inline, kernel
+from fcnet.basis.jit import brief, helper, inline, kernel
 from fcnet.basis.journal import remember
 from fcnet.basis.linear import (
     add_work,
@@ -32,6 +32,7 @@ __all__ = [
     "Ints",
     "add_work",
     "basic_arc",
+    "brief",
     "compute_potentials",
     "direction",
     "ends",

@@ -9,13 +9,13 @@ import numpy as np
 
 import fcnet
 from fcnet import Basis, Problem, Search
-from fcnet.settings import number, whole
+from fcnet.settings import flag, number, whole
 from fcnet_plugins.annealing import walk
 
 __all__ = ["Annealing"]
 
-_LEAST_STAGES = 6
-_MOST_DRAWS_PER_STAGE = 20_000
+_STAGE_DRAWS = 8000, 30_000  # Within these limits, a stage lasts as long as a table does.
+_TABLE_LIFE = 4  # Draws for each arc.
 _MEMORY = 100  # Acceptances fade over this many draws for each arc.
 _TIME_RESERVE = 0.97  # A walk that the time limit would cut short cools within this share.
 
@@ -31,7 +31,7 @@ class _Draws:
     def prepare(self, draws: int, search: Search) -> None:
         """Refill the table, if enough draws have been made to pay for a pass over the arcs."""
         arcs = len(self.accepted)
-        if self._since_refill >= 4 * arcs:
+        if self._since_refill >= _TABLE_LIFE * arcs:
             fading = math.exp(-self._since_refill / (_MEMORY * arcs))
             walk.fill_table(self.accepted, fading, search.rng.random(), self.table)
             self._since_refill = 0
@@ -55,12 +55,16 @@ class Annealing:
         Between 0 and 1.
     draws_per_node
         The length of a walk. One that would pass the time limit cools faster.
+    ends_at_best
+        If not, the basis stays where the walk ends, even if that costs more. On a large
+        network such an end is better than the start in places, and merging keeps those.
     """
 
     start_temperature: float = attrs.field(default=0.088, validator=number(1e-9))
     end_temperature: float = attrs.field(default=0.062, validator=number(1e-9))
     idle_price: float = attrs.field(default=0.48, validator=number(0, 1))
     draws_per_node: int = attrs.field(default=170, validator=whole(1))
+    ends_at_best: bool = attrs.field(default=True, validator=flag())
 
     def improve(self, basis: Basis, search: Search) -> None:
         """Walk from hot to cold."""
@@ -70,11 +74,14 @@ class Annealing:
             return
         source = search.memory(self, lambda: _Draws(problem))
         total = self.draws_per_node * max(problem.num_nodes, 1)
-        draws = min(math.ceil(total / _LEAST_STAGES), _MOST_DRAWS_PER_STAGE)
+        least, most = _STAGE_DRAWS
+        stages = max(round(total / min(max(_TABLE_LIFE * problem.num_arcs, least), most)), 1)
+        draws = math.ceil(total / stages)
         seconds = search.seconds_left
         cooling = self.end_temperature / self.start_temperature
         done, excess, position = 0, 0.0, 0.0
         basis.remember()
+        seed = int(search.rng.random() * 2**53) * 512
         while position < 1 and not search.stopped:
             source.prepare(draws, search)
             made, excess = walk.walk(
@@ -83,15 +90,17 @@ class Annealing:
                 source.accepted,
                 draws,
                 unit * self.start_temperature * cooling**position,
+                cooling ** (1 / stages),
                 float(self.idle_price),
-                int(search.rng.integers(2**62)),
+                seed + done,
                 excess,
             )
             done += made
             position = done / total
             if 0 < seconds < math.inf:
                 position = max(position, (1 - search.seconds_left / seconds) / _TIME_RESERVE)
-        basis.recall()
+        if self.ends_at_best or position < 1:
+            basis.recall()
 
 
 def _typical_charge(basis: Basis) -> float:

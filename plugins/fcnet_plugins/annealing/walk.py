@@ -27,17 +27,21 @@ _ALLOWANCES = -np.log((np.arange(1024) + 0.5) / 1024)
 def fill_table(accepted: NDArray[np.float32], fading: float, offset: float, table: Ints) -> None:
     """Give each arc places by the fourth root of its acceptances, and let those fade."""
     total = 0.0
-    for count in accepted:
-        total += np.sqrt(np.sqrt(count))
+    weights = np.empty_like(accepted)
+    for arc in range(len(accepted)):
+        weights[arc] = np.sqrt(np.sqrt(accepted[arc]))
+        accepted[arc] *= np.float32(fading) * (accepted[arc] > 1e-4)
+    for weight in weights:
+        total += weight
     spacing = (total if total > 0 else len(accepted)) / len(table)
     place, reached = 0, 0.0
     for arc in range(len(accepted)):
-        reached += np.sqrt(np.sqrt(accepted[arc])) if total > 0 else 1.0
-        accepted[arc] = accepted[arc] * fading if accepted[arc] > 1e-4 else 0.0
+        reached += weights[arc] if total > 0 else 1.0
         while place < len(table) and (place + offset) * spacing < reached:
             table[place] = arc
             place += 1
-    table[place:] = len(accepted) - 1
+    for rest in range(place, len(table)):
+        table[rest] = len(accepted) - 1
 
 
 @inline
@@ -106,18 +110,23 @@ def walk(
     accepted: NDArray[np.float32],
     draws: int,
     temperature: float,
+    cooling: float,
     idle_price: float,
     seed: int,
     excess: float,
 ) -> tuple[int, float]:
-    """Make draws at one temperature. Return how many, and the cost's excess over the best."""
+    """Make draws while the temperature falls by the factor `cooling`.
+
+    Returns how many were made, and the cost's excess over the best.
+    """
     last_step = kernels.work(handle) + _STEPS_PER_SLICE
     arcs, allowances = np.empty(_BATCH, dtype=np.int32), np.empty(_BATCH)
-    made = 0
+    made, cooling = 0, cooling ** (_BATCH / draws)
     while made < draws and kernels.work(handle) < last_step:
         count = _draw(handle, table, len(accepted), seed + made, arcs, allowances)
         count = _sift(handle, temperature, idle_price, arcs, allowances, count)
         made += _BATCH
+        temperature *= cooling
         for index in range(count):
             arc = arcs[index]
             move = kernels.preview(handle, arc)

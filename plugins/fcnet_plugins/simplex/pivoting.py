@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fcnet import kernels
-from fcnet.kernels import Bools, Floats, Handle, Ints, helper, inline, kernel
+from fcnet.kernels import Bools, Floats, Handle, Ints, brief, helper, inline, kernel
 from fcnet_plugins.simplex import shortlist
 from fcnet_plugins.simplex.shortlist import Shortlist
 
@@ -31,7 +31,7 @@ _STEPS_PER_ARC = 5  # Between two passes.
 _BLOCK_FACTOR = 2.0
 
 
-@kernel
+@brief
 def start_phase(
     handle: Handle,
     costs: Floats,
@@ -60,7 +60,7 @@ def start_phase(
             prices[kernels.basic_arc(handle, node)] = 0.0
 
 
-@kernel
+@brief
 def must_drain(handle: Handle, closed: Bools, nodes: int) -> bool:
     """Whether any barred arc carries flow."""
     carrying = 0
@@ -71,7 +71,7 @@ def must_drain(handle: Handle, closed: Bools, nodes: int) -> bool:
     return carrying > 0
 
 
-@kernel
+@brief
 def dearest_basic(handle: Handle, costs: Floats, closed: Bools, nodes: int) -> tuple[float, float]:
     """Return the largest cost of a basic arc that carries flow, and of one that does not."""
     used, idle = 0.0, 0.0

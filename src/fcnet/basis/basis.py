@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from fcnet.arrays import Floats, Ints, read_only
 from fcnet.basis import crossover, duals, journal, pivot, settle, tree
 from fcnet.basis.handle import AT_UPPER, BASIC
-from fcnet.basis.jit import kernel
+from fcnet.basis.jit import brief
 from fcnet.basis.layout import new_handle
 from fcnet.basis.pivot import Move
 from fcnet.errors import InputError
@@ -19,13 +19,25 @@ from fcnet.network.problem import Problem
 _INDEX = np.dtype(np.int64)
 
 
-@kernel
+@brief
 def _are_below(indices: Ints, end: int) -> bool:
     """Whether all indices are in ``range(end)``. On a small block, NumPy takes far longer."""
     valid = True
     for index in indices:
         valid &= 0 <= index < end
     return valid
+
+
+def arc_indices(arcs: ArrayLike, num_arcs: int) -> Ints:
+    """Return a checked copy of some arcs' numbers."""
+    indices = np.array(arcs)
+    if indices.ndim != 1 or indices.dtype is not _INDEX:
+        if indices.ndim != 1 or (len(indices) and indices.dtype.kind not in "iu"):
+            raise InputError("arcs must be a flat sequence of whole numbers")
+        indices = indices.astype(_INDEX)
+    if not _are_below(indices, num_arcs):
+        raise InputError(f"arcs must be numbered from 0 to {num_arcs - 1}")
+    return indices
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -85,7 +97,7 @@ class Basis:
         self._artificial_flow = self.handle.flow[problem.num_arcs :]
         self._all_empty = (self.handle.capacity > 0).view(np.int8)  # AT_LOWER, or else BASIC.
         self._ledger = np.empty((problem.num_nodes + 1, 4))
-        self._heavy_child = np.empty(problem.num_nodes + 1, dtype=np.int32)
+        self._node_scratch = np.empty(problem.num_nodes + 1, dtype=np.int32)
         self.reset()
 
     @property
@@ -140,14 +152,7 @@ class Basis:
 
     def arc_indices(self, arcs: ArrayLike) -> Ints:
         """Return `arcs` as an array that is safe to hand to kernels, which check nothing."""
-        indices = np.array(arcs)
-        if indices.ndim != 1 or indices.dtype is not _INDEX:
-            if indices.ndim != 1 or (len(indices) and indices.dtype.kind not in "iu"):
-                raise InputError("arcs must be a flat sequence of whole numbers")
-            indices = indices.astype(_INDEX)
-        if not _are_below(indices, len(self.flow)):
-            raise InputError(f"arcs must be numbered from 0 to {self.problem.num_arcs - 1}")
-        return indices
+        return arc_indices(arcs, len(self.flow))
 
     def potentials(self, costs: ArrayLike) -> Floats:
         """Return node values under which each basic arc has a reduced cost of zero.
@@ -165,7 +170,7 @@ class Basis:
 
         This clears the rounding that pivots build up when flows are not whole.
         """
-        return settle.settle(self.handle, self._ledger, self._heavy_child)
+        return settle.settle(self.handle, self._ledger, self._node_scratch)
 
     def reset(self) -> None:
         """Go back to the artificial basis."""
@@ -193,7 +198,8 @@ class Basis:
         # Large flows go first, so that a solver's specks are the ones pushed to zero.
         between = between[np.argsort(-amounts[between], kind="stable")]
         crossover.cross_over(handle, between, np.where(handle.flow > 0, handle.capacity, 0.0))
-        crossover.replace_artificials(handle, preferred)
+        if len(preferred):
+            crossover.replace_artificials(handle, preferred, self._node_scratch)
         if self.settle() and self.is_feasible:
             return True
         if previous is None:

@@ -22,6 +22,11 @@ from typing import Any
 
 import numba
 from numba.core import serialize
+from numba.core.runtime import rtsys
+
+# Before it loads anything, numba imports its whole compiler, which takes longer than the
+# rest of a small solve. In these versions, cached code is known to need only the runtime.
+_LEAN_VERSIONS = (0, 61), (0, 68)
 
 
 def _digest(*parts: object) -> str:
@@ -37,12 +42,29 @@ def folder_fingerprint(folder: Path) -> str:
 CORE_FINGERPRINT = folder_fingerprint(Path(__file__).parent)
 
 
+def take_over(cache: Any, function: Callable[..., Any]) -> None:
+    """Give a dispatcher's cache a `Store`. One of an unknown make is left as it is."""
+    if not hasattr(cache, "_cache_file"):
+        return
+    cache._cache_file = Store(function, cache.cache_path)
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        return cache._load_overload(signature, context)
+
+    oldest, newest = _LEAN_VERSIONS
+    if oldest <= numba.version_info.short <= newest:
+        cache.load_overload = load_overload
+
+
 class Store:
     """The compiled versions of one function. It stands in for numba's `IndexDataCacheFile`."""
 
     def __init__(self, function: Callable[..., Any], folder: str) -> None:
         source = Path(inspect.getfile(function))
-        self._folders = Path(folder), source.parent / "__pycache__"
+        self._folders = [Path(folder)]
+        if not numba.config.CACHE_DIR:
+            self._folders.append(source.parent / "__pycache__")
         name = f"{source.stem}.{function.__qualname__}".replace("<", "").replace(">", "")
         self._name = f"{name}.{sys.implementation.cache_tag}"
         # In a package, a kernel may call helpers from the files beside its own.

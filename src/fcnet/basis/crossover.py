@@ -31,17 +31,38 @@ def cross_over(handle: Handle, arcs: Ints, limits: Floats) -> None:
 
 
 @kernel
-def replace_artificials(handle: Handle, arcs: Ints) -> None:
-    """Swap each of `arcs` for an artificial arc where it can be, moving no flow."""
+def replace_artificials(handle: Handle, arcs: Ints, leaders: Ints) -> None:
+    """Swap each of `arcs` for an artificial arc where it can be, moving no flow.
+
+    `leaders` is scratch space. In it, the nodes that hang from one artificial arc form
+    a set, and all others are with the root. That spares most arcs a trace.
+    """
+    root = leaders[handle.root] = handle.root
+    node = handle.after[root]
+    while node != root:
+        is_loose = handle.parent_arc[node] >= handle.num_arcs
+        leaders[node] = node if is_loose else leaders[handle.parent[node]]
+        node = handle.after[node]
     for arc in arcs:
         sign = wide(handle.direction[arc])
-        if sign == BASIC:
+        one, other = _leader(leaders, handle.tail[arc]), _leader(leaders, handle.head[arc])
+        if sign == BASIC or (one == other and (one == root or not handle.generalized)):
             continue
         trace(handle, arc, sign)
         for index in range(handle.path_length):
             if handle.path_arc[index] >= handle.num_arcs and handle.path_rate[index] != 0:
                 take_step(handle, handle.capacity, arc, sign, 0.0, index)
+                leaders[min(one, other)] = root if one == other else max(one, other)
                 break
+
+
+@inline
+def _leader(leaders: Ints, start: int) -> int:
+    node = wide(start)
+    while leaders[node] != node:
+        leaders[node] = leaders[leaders[node]]
+        node = leaders[node]
+    return node
 
 
 @inline

@@ -7,12 +7,13 @@ import numba
 import numpy as np
 from numba.extending import overload, register_jitable
 
-from fcnet.basis.cache import Store
+from fcnet.basis.cache import take_over
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # With NumPy's error model a division raises nothing, which keeps checks out of the loops.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
+# No kernel is used as a C callback, and that wrapper takes time to compile.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 # Widens an index. numba would compile a helper again for each width that it is called with.
 wide = cast("Callable[[Any], int]", np.int64)
@@ -23,12 +24,20 @@ unsigned = cast("Callable[[Any], int]", np.uint32)
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls: cached on disk, and free of the GIL."""
+    return _cached(function, nogil=True)
+
+
+def brief(function: _Function) -> _Function:
+    """Compile a `kernel` that keeps the GIL, since it ends sooner than a thread wakes up."""
+    return _cached(function, nogil=False)
+
+
+def _cached(function: _Function, *, nogil: bool) -> _Function:
     try:
-        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
-        if hasattr(getattr(compiled, "_cache", None), "_cache_file"):
-            compiled._cache._cache_file = Store(function, compiled._cache.cache_path)
+        compiled = numba.njit(cache=True, nogil=nogil, **_OPTIONS)(function)
+        take_over(getattr(compiled, "_cache", None), function)
     except (RuntimeError, OSError):  # There is no source file, or nowhere to keep a cache.
-        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+        compiled = numba.njit(nogil=nogil, **_OPTIONS)(function)
     return cast("_Function", compiled)
 
 

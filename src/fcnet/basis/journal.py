@@ -5,7 +5,7 @@ costs no more than the pivots themselves.
 """
 
 from fcnet.basis.handle import Handle
-from fcnet.basis.jit import helper, inline, kernel
+from fcnet.basis.jit import brief, helper, inline
 
 
 @inline
@@ -44,7 +44,7 @@ def remember(handle: Handle) -> None:
     handle.journal_on = 1
 
 
-@kernel
+@brief
 def begin(handle: Handle) -> None:
     """Let Python call `remember`."""
     remember(handle)

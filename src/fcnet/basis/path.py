@@ -41,6 +41,24 @@ def _trace_pure(handle: Handle, arc: int, sign: int) -> None:
     handle.work += 2 * length + 4
 
 
+@helper
+def meets_full_arc(handle: Handle, arc: int) -> bool:
+    """Whether an arc's cycle in a pure network has no room. Mostly that shows within a step."""
+    sign = handle.direction[arc]
+    source = handle.tail[arc] if sign > 0 else handle.head[arc]
+    target = handle.head[arc] if sign > 0 else handle.tail[arc]
+    while source != target and sign:
+        on_source_side = handle.size[source] < handle.size[target]
+        node = choose(on_source_side, source, target)
+        basic, falls = handle.parent_arc[node], (handle.unit[node] > 0) == on_source_side
+        handle.work += 2
+        if handle.flow[basic] == choose(falls, 0.0, handle.capacity[basic]):
+            return True
+        source = choose(on_source_side, handle.parent[source], source)
+        target = choose(on_source_side, target, handle.parent[target])
+    return False
+
+
 @inline
 def _sum_or_zero(first: float, second: float) -> float:
     total = first + second

@@ -7,8 +7,8 @@ import numpy as np
 from fcnet.arrays import Floats, Ints
 from fcnet.basis.fan import has_fan, least_change
 from fcnet.basis.handle import AT_LOWER, AT_UPPER, BASIC, Handle
-from fcnet.basis.jit import by_kind, helper, inline, kernel, wide
-from fcnet.basis.path import trace
+from fcnet.basis.jit import brief, by_kind, helper, inline, kernel, wide
+from fcnet.basis.path import meets_full_arc, trace
 from fcnet.basis.screen import might_beat, update_screen
 from fcnet.basis.simd import choose
 from fcnet.basis.step import FLIP, flow_after, is_blocked, longest_step, room, take_step
@@ -89,6 +89,9 @@ def _evaluate_pure(handle: Handle, arc: int, below: float) -> float:
             return np.inf
         if not moves_flow:
             return 0.0
+    elif not handle.screen_words:
+        if meets_full_arc(handle, arc):
+            return 0.0
     elif below < np.inf and not might_beat(handle, arc, below, 0.0):
         return np.inf
     return preview(handle, arc).change
@@ -129,7 +132,7 @@ def evaluate_all(handle: Handle, arcs: Ints, below: float, changes: Floats) -> N
         changes[index] = evaluate(handle, arcs[index], below)
 
 
-@kernel
+@brief
 def preview_or_pivot(handle: Handle, arc: int, carry_out: bool) -> tuple[float, float, float, int]:
     """Give Python the fields of a `Move`, and make the move if asked."""
     move = preview(handle, arc)
@@ -138,7 +141,7 @@ def preview_or_pivot(handle: Handle, arc: int, carry_out: bool) -> tuple[float, 
     return move.change, move.idle_change, move.step, move.leaving
 
 
-@kernel
+@brief
 def true_cost(handle: Handle) -> float:
     """Return the cost of the flow, charges included, but without the problem's offset."""
     total = 0.0

@@ -17,6 +17,7 @@ import numpy as np
 
 from fcnet.basis.handle import BASIC, Handle
 from fcnet.basis.jit import by_kind, helper, inline, wide
+from fcnet.basis.path import meets_full_arc
 from fcnet.basis.simd import LANE_MAX, LANES, choose, flip_bits, meets_any, scan_cycle
 from fcnet.basis.step import FLIP
 
@@ -145,8 +146,10 @@ def is_stuck(handle: Handle, arc: int) -> bool:
 
     True is certain. False means that only `preview` can tell.
     """
-    if handle.generalized or not handle.screen_ready:
+    if handle.generalized:
         return False
+    if not handle.screen_ready:
+        return not handle.screen_words and meets_full_arc(handle, wide(arc))
     sign, words = handle.direction[arc], handle.screen_stride
     tail, head = handle.tail[arc] * words, handle.head[arc] * words
     source, target = tail + (head - tail) * (sign < 0), head + (tail - head) * (sign < 0)

@@ -1,7 +1,7 @@
 """Keep the basis tree and its indices up to date."""
 
 from fcnet.basis.handle import Handle
-from fcnet.basis.jit import helper, inline, kernel, wide
+from fcnet.basis.jit import brief, helper, inline, wide
 from fcnet.basis.journal import note_node, undo
 from fcnet.basis.simd import choose
 
@@ -115,7 +115,7 @@ def _rethread(handle: Handle, cut: int, new_top: int, new_parent: int) -> None:
     _replace_last(handle, new_parent, new_parent, end)
 
 
-@kernel
+@brief
 def reindex(handle: Handle, undo_journal: bool) -> None:
     """Rebuild everything that follows from `parent` and `parent_arc`."""
     if undo_journal:
