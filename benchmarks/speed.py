@@ -7,7 +7,7 @@ It needs the extra `speed`, and a machine with nothing else to do.
 
 import argparse
 
-from timing import linear
+from timing import commands, large, linear, throughput
 
 TABLES = {
     table.__name__: table
@@ -15,6 +15,12 @@ TABLES = {
         linear.pure,
         linear.generalized,
         linear.warm,
+        throughput.evaluations,
+        throughput.workers,
+        large.quality,
+        large.limits,
+        commands.memory,
+        commands.start,
     )
 }
 
