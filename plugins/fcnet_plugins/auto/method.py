@@ -9,12 +9,14 @@ import attrs
 from fcnet import Basis, Improver, NetworkSolver, ParamUpdater, Search
 from fcnet.settings import flag, number, several, whole
 from fcnet_plugins.annealing import Annealing
-from fcnet_plugins.auto.meter import Meter
 from fcnet_plugins.auto.prover import Prover
-from fcnet_plugins.auto.shares import Shares, Step
+from fcnet_plugins.budget.meter import Meter
+from fcnet_plugins.budget.shares import Shares, Step
 from fcnet_plugins.exact import ExactSubset
 from fcnet_plugins.population.colony import Colony
 from fcnet_plugins.population.method import FOUNDING_WALK
+from fcnet_plugins.regional import Regional
+from fcnet_plugins.regional.core import Core
 
 _FOUNDING_WALKS = FOUNDING_WALK, attrs.evolve(FOUNDING_WALK, start_temperature=0.5, idle_price=0.2)
 _CHILD_IMPROVERS = (
@@ -26,6 +28,10 @@ _CHILD_IMPROVERS = (
 _SUBSET_SHARE = 0.03  # Of the time limit, for one subset,
 _SUBSET_SECONDS = 0.2, 3.0  # but within these limits.
 _SECONDS_PER_ARC = 3e-6  # What the steps that sort all arcs take before they can be stopped.
+_LEAST_NARROWED = 15_000  # Arcs.
+_CORE_RATIO = 3  # A core is worth its cost if the nodes have this many times its arcs.
+_MANY_NODES = 3000  # Regions beat a population from here, and from half as many nodes
+_SECONDS_PER_NODE = 5e-3  # if there is less time than this.
 
 
 @attrs.frozen(kw_only=True)
@@ -33,7 +39,8 @@ class Auto:
     """The population search, with its time divided between steps by their success.
 
     One iteration makes one founder or child, solves one subset exactly, or makes one
-    attempt at a proof.
+    attempt at a proof. On a network that is left to `Regional`, it visits one region,
+    and only `solver` of the settings applies.
 
     Parameters
     ----------
@@ -48,6 +55,10 @@ class Auto:
         Every founder and child then gets all of these.
     size, separation, merge
         As in `Population`.
+    arcs_per_node
+        On a large dense network, breed on the core: so many arcs into each node, and out of it.
+    regions
+        Leave a network of thousands of nodes to `Regional`.
     highs
         Use HiGHS, on subsets and for proofs.
     """
@@ -64,11 +75,42 @@ class Auto:
     size: int | None = attrs.field(default=None, validator=whole(1, optional=True))
     separation: float = attrs.field(default=0.5, validator=number(0, 1))
     merge: bool = attrs.field(default=True, validator=flag())
+    arcs_per_node: int | None = attrs.field(default=16, validator=whole(1, optional=True))
+    regions: bool = attrs.field(default=True, validator=flag())
     highs: bool = attrs.field(default=True, validator=flag())
 
     parallel = True
 
     def run(self, basis: Basis, search: Search) -> None:
+        """Choose the scale to work at."""
+        problem = search.problem
+        if self._wants_regions(search):
+            Regional().run(basis, search)
+            return
+        quota, arcs = self.arcs_per_node, problem.num_arcs
+        if quota and arcs > max(_LEAST_NARROWED, _CORE_RATIO * quota * problem.num_nodes):
+            self._breed_on_core(basis, search, quota)
+        if not search.stopped:  # What is best on the core need not be best of all.
+            self._breed(basis, search)
+
+    def _breed_on_core(self, basis: Basis, search: Search, arcs_per_node: int) -> None:
+        origin = search.best
+        search.relax(basis)
+        if search.stopped:
+            return
+        core = Core(basis, arcs_per_node)
+        if origin.objective < basis.objective:  # The user's start, as a rule.
+            core.admit(origin.arcs)
+            basis.restore(origin)
+        if narrowed := search.narrow(basis, core.best_first()):
+            self._breed(*narrowed)
+
+    def _wants_regions(self, search: Search) -> bool:
+        nodes = search.problem.num_nodes
+        is_hurried = nodes > _MANY_NODES / 2 and search.seconds_left < _SECONDS_PER_NODE * nodes
+        return self.regions and (nodes > _MANY_NODES or is_hurried)
+
+    def _breed(self, basis: Basis, search: Search) -> None:
         """Found a population, and spend the rest on whatever improves it fastest."""
         meter = Meter(basis, search)
         colony = Colony(basis, search, self.updater, self.size, self.separation, self.merge)

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from fcnet import Basis, Search
-from fcnet_plugins.auto.meter import Meter
+from fcnet_plugins.budget.meter import Meter
 from fcnet_plugins.exact import BranchAndBound
 from fcnet_plugins.exact.model import is_well_scaled
 from fcnet_plugins.exact.whole import solve_whole
@@ -22,6 +22,7 @@ _FEW = 300  # Charges for which HiGHS has a fair chance, whatever else is known.
 _MOST_ARCS = 50_000
 _CHARGES_PER_SECOND = 1000  # With more, the short attempt would not get through its root.
 _MOST_UNTIMED = 2000  # A node limit does not bound the time that HiGHS spends at its root.
+_ROOT_SECONDS_PER_CHARGE = 5e-3
 _SHORT_SHARE, _SHORT_NODES = 0.05, 20
 _LONG_SHARE, _LONG_NODES = 0.6, 2000
 
@@ -59,6 +60,12 @@ class Prover:
     def _has_stalled(self) -> bool:
         return self._search.progress > 0.05 + 2.5 * self._improved_at
 
+    def _can_afford_highs(self) -> bool:
+        """Nothing cuts HiGHS's root short without a clock, so the run must be long beside it."""
+        if self._meter.budget < math.inf or self._charges <= _SMALL:
+            return True
+        return self._meter.read() >= _ROOT_SECONDS_PER_CHARGE * self._charges
+
     def _branch_briefly(self) -> bool:
         self._branch(600)
         return True
@@ -77,7 +84,7 @@ class Prover:
     def _short(self) -> bool:
         search = self._search
         is_few = self._charges <= _FEW
-        if not (is_few or self._has_stalled()):
+        if not (is_few or self._has_stalled()) or not self._can_afford_highs():
             return False
         before = search.best.objective - search.lower_bound
         self._run_highs(_SHORT_SHARE, _SHORT_NODES)

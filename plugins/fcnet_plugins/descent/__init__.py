@@ -5,8 +5,9 @@ import attrs
 import fcnet
 from fcnet import Basis, CandidateList, Search, kernels
 from fcnet.kernels import Handle, Ints, kernel
+from fcnet_plugins.descent.sweep import Sweep
 
-__all__ = ["Descent"]
+__all__ = ["Descent", "Sweep"]
 
 _STEPS_PER_SLICE = 2_000_000
 _STUCK, _LOWERED, _PAUSED = range(3)
@@ -56,6 +57,6 @@ def _descend(handle: Handle, arcs: Ints, most_pivots: int, last_step: int) -> in
 
 
 @fcnet.hookimpl
-def fcnet_improvers() -> dict[str, type[Descent]]:
-    """Hand over descent."""
-    return {"descent": Descent}
+def fcnet_improvers() -> dict[str, type[Descent | Sweep]]:
+    """Hand over the descents."""
+    return {"descent": Descent, "sweep": Sweep}

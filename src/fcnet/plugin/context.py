@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from contextlib import AbstractContextManager
 
     import numpy as np
+    from numpy.typing import ArrayLike
 
     from fcnet.arrays import Bools, Floats, Ints
     from fcnet.basis.basis import Basis, Snapshot
@@ -102,6 +103,27 @@ class Search(ABC):
     @abstractmethod
     def receive(self) -> list[Any]:
         """Return what the other workers have shared since the last call."""
+
+    @abstractmethod
+    def part(
+        self, arcs: ArrayLike, amounts: ArrayLike, iterations: int = 1
+    ) -> tuple[Basis, Search] | None:
+        """Open the problem of moving over `arcs` what `amounts` on them move now.
+
+        Any flow of that problem can take the place of `amounts`. The basis starts at
+        them, completed by the arcs that come first. Any method or improver can run on
+        it, with the search that comes with it. That search keeps its findings to
+        itself, and ends after `iterations` or with this one. The cost grows only with
+        `arcs`. The result is None if there are none, or if rounding defeats the start.
+        """
+
+    @abstractmethod
+    def narrow(self, basis: Basis, arcs: ArrayLike) -> tuple[Basis, Search] | None:
+        """Open a `part` at the flow of `basis`, to stand in for the whole problem.
+
+        Its search has this one's budget and workers, and offers each new best here,
+        through `basis`. Its bounds hold for the part alone, and end only that search.
+        """
 
     @abstractmethod
     def solve_linear(

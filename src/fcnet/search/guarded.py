@@ -11,8 +11,9 @@ from fcnet.network.problem import Problem
 from fcnet.plugin import faults, parts, registry
 from fcnet.plugin.context import Search
 from fcnet.plugin.interfaces import Method
+from fcnet.search.calls import is_abandoned
 from fcnet.search.stop import StopRule, TimeLimit
-from fcnet.search.worker import Worker, is_abandoned
+from fcnet.search.worker import Worker
 
 DEFAULT_SECONDS = 10.0
 

@@ -2,40 +2,30 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
-from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from fcnet.arrays import Bools, Floats, Ints, read_only
+from fcnet.arrays import read_only
 from fcnet.basis.basis import Basis, Snapshot
-from fcnet.errors import FcnetError, InputError
+from fcnet.errors import FcnetError
 from fcnet.network.check import check
 from fcnet.network.reduction import Reduction
-from fcnet.plugin import faults, parts, registry
-from fcnet.plugin.context import Search
+from fcnet.plugin import faults
 from fcnet.plugin.interfaces import (
-    Block,
-    CandidateList,
-    Improver,
-    LinearStatus,
     NetworkSolver,
-    Observation,
-    ParamUpdater,
 )
-from fcnet.search.bounds import linear_bound, round_up
+from fcnet.search.bounds import round_up
+from fcnet.search.part import Divisible
 from fcnet.search.stop import PROOF_GAP, Progress, StopRule, relative_gap
 from fcnet.search.team import Findings, Incumbent, Team
 
-_State = TypeVar("_State")
-_STATUSES = tuple(LinearStatus)
 _SAME_COST = 1e-13  # Sums of the same terms in another order differ by less than this.
 
 
-class Worker(Search):
+class Worker(Divisible):
     """One thread of a solve. See `Search` for what each method promises."""
 
     def __init__(
@@ -47,19 +37,12 @@ class Worker(Search):
         worker: int,
         seed: int,
     ) -> None:
-        self.problem = reduction.problem
-        self.rng = np.random.default_rng([seed, worker])
+        super().__init__(reduction.problem, np.random.default_rng([seed, worker]), solver, {})
         self.worker, self.workers = worker, len(team.views)
-        self.iteration = 0
-        self.refusal: str | None = None  # Why the check last refused a solution.
-        self._reduction, self._solver, self._rule, self._team = reduction, solver, rule, team
+        self._reduction, self._rule, self._team = reduction, rule, team
         self._view = team.views[worker]
-        self._memories: dict[int, tuple[object, Any]] = {}
-        self._named: dict[tuple[registry.Slot, str], Any] = {}
-        self._nothing_closed = read_only(np.zeros(self.problem.num_arcs, dtype=bool))
         self._in_iteration = False
         self._stalled, self._last_objective = 0, math.inf
-        self.left_unsolved = False  # Whether the solver last ended short of a feasible flow.
 
     def next_iteration(self) -> bool:
         if self._in_iteration:
@@ -112,13 +95,6 @@ class Worker(Search):
     def paused(self) -> AbstractContextManager[None]:
         return self._team.clock.paused()
 
-    def memory(self, owner: object, create: Callable[[], _State]) -> _State:
-        # Keyed by identity, as two equal parts are two parts. Holding the owner keeps its id.
-        if (entry := self._memories.get(id(owner))) is None:
-            entry = self._memories[id(owner)] = owner, create()
-        state: _State = entry[1]
-        return state
-
     @property
     def best(self) -> Snapshot:
         if self._view.snapshot is None:
@@ -150,101 +126,12 @@ class Worker(Search):
             rounded = round_up(bound) if self._reduction.has_whole_objective else bound
             self._team.report(self.worker, Findings(bound=float(rounded)))
 
-    def relax(self, basis: Basis) -> None:
-        self.bound_by(basis, self.problem.relaxed_cost)
-
-    def bound_by(self, basis: Basis, costs: Floats) -> LinearStatus:
-        """Solve under costs that are nowhere above the true ones, and keep the bound."""
-        status = self.solve_linear(basis, costs)
-        if status is LinearStatus.OPTIMAL:
-            self.offer(basis)
-            self.raise_bound(linear_bound(basis, costs))
-        return status
-
     def share(self, item: object) -> None:
         self._team.send(self.worker, item)
 
     def receive(self) -> list[Any]:
         inbox = self._team.inboxes[self.worker]
         return [inbox.popleft() for _ in range(len(inbox))]
-
-    def solve_linear(
-        self, basis: Basis, costs: Floats, closed: Bools | None = None
-    ) -> LinearStatus:
-        costs = np.ascontiguousarray(costs, dtype=np.float64)
-        closed = self._nothing_closed if closed is None else np.ascontiguousarray(closed, bool)
-        if not costs.shape == closed.shape == (self.problem.num_arcs,):
-            raise InputError(f"costs and closed must have {self.problem.num_arcs} entries each")
-        if not np.isfinite(costs).all():
-            raise InputError("costs must be finite; to bar an arc, mark it in closed")
-        solver, was_feasible = self._solver, basis.is_feasible
-        try:
-            # One array type for all callers, or kernels would be compiled once for each.
-            answer = solver.solve(basis, read_only(costs), read_only(closed), self)
-        except Exception as error:
-            raise _blame(registry.SOLVER, solver, error)  # noqa: B904 - it has its cause
-        if not (isinstance(answer, str) and answer in _STATUSES):
-            raise _fault(registry.SOLVER, solver, f"returned {answer!r}, not a LinearStatus")
-        self.left_unsolved = not basis.is_feasible
-        if self.left_unsolved and answer == LinearStatus.OPTIMAL:
-            raise _fault(registry.SOLVER, solver, "reported an optimum that is not feasible")
-        if self.left_unsolved and was_feasible and is_abandoned(basis):
-            raise _fault(registry.SOLVER, solver, "left an infeasible flow")
-        if answer == LinearStatus.INFEASIBLE and not (self.left_unsolved or closed.any()):
-            raise _fault(registry.SOLVER, solver, "reported INFEASIBLE at a feasible flow")
-        return LinearStatus(answer)
-
-    def update(self, updater: ParamUpdater | str, seen: Observation) -> Floats:
-        part = self._part(registry.UPDATER, updater)
-        try:
-            answer = part.update(seen, self)
-        except Exception as error:
-            raise _blame(registry.UPDATER, part, error)  # noqa: B904
-        with contextlib.suppress(TypeError, ValueError):
-            v = np.asarray(answer, dtype=np.float64)
-            if v.shape == (self.problem.num_arcs,) and not np.isnan(v).any():
-                return v
-        arcs = self.problem.num_arcs
-        raise _fault(registry.UPDATER, part, f"must return {arcs} numbers, with no NaN")
-
-    def improve(self, improver: Improver | str, basis: Basis) -> None:
-        part, was_feasible = self._part(registry.IMPROVER, improver), basis.is_feasible
-        before = None if self.problem.is_integral else basis.snapshot()
-        try:
-            part.improve(basis, self)
-        except Exception as error:
-            raise _blame(registry.IMPROVER, part, error)  # noqa: B904
-        if was_feasible and is_abandoned(basis):
-            raise _left_infeasible(part)
-        # With extreme gains, rounding can carry a long walk out of the feasible flows.
-        if before and not (basis.settle() and basis.is_feasible):
-            basis.restore(before)
-        self.refusal = None
-        self.offer(basis)
-        if self.refusal and self.problem.is_integral:  # Whole flows leave rounding no excuse.
-            raise _left_infeasible(part, f": {self.refusal}")
-
-    def select(
-        self, candidates: CandidateList | str, basis: Basis, below: float
-    ) -> tuple[Ints, int]:
-        part = self._part(registry.CANDIDATE_LIST, candidates)
-        try:
-            answer = part.select(basis, below, self)
-        except Exception as error:
-            raise _blame(registry.CANDIDATE_LIST, part, error)  # noqa: B904
-        arcs, pivots = answer if isinstance(answer, Block) else (answer, 1)
-        try:
-            return basis.arc_indices(arcs), int(pivots) if pivots > 1 else 1
-        except (TypeError, ValueError, OverflowError) as error:
-            deed = f"returned a wrong block: {error}"
-            raise _fault(registry.CANDIDATE_LIST, part, deed) from None
-
-    def _part(self, slot: registry.Slot, part: Any) -> Any:
-        if not isinstance(part, str):
-            return part
-        if (slot, part) not in self._named:
-            self._named[slot, part] = parts.resolve(slot, part, by_default=True)
-        return self._named[slot, part]
 
     def _is_better(self, basis: Basis) -> bool:
         best = self._view.snapshot
@@ -258,22 +145,3 @@ class Worker(Search):
             lower_bound=self._view.bound,
             clock=self._team.clock.seconds,
         )
-
-
-def is_abandoned(basis: Basis) -> bool:
-    """Say whether a basis is infeasible in a way that rounding cannot explain."""
-    return not basis.is_feasible and (basis.problem.is_integral or not basis.flow.any())
-
-
-def _blame(slot: registry.Slot, part: Any, error: Exception) -> FcnetError:
-    return faults.blame(parts.describe(slot, part), error)
-
-
-def _fault(slot: registry.Slot, part: Any, deed: str) -> FcnetError:
-    return faults.fault(parts.describe(slot, part), deed)
-
-
-def _left_infeasible(improver: Improver, detail: str = "") -> FcnetError:
-    # Its candidate list had the basis too, and `select` is too hot to look after each call.
-    culprit = parts.describe_with_children(registry.IMPROVER, improver)
-    return faults.fault(culprit, f"left an infeasible flow{detail}")

@@ -15,6 +15,7 @@ from fcnet.network.network import Network
 from fcnet.network.reduction import Reduction
 from fcnet.plugin.interfaces import NetworkSolver
 from fcnet.search.guarded import Guarded
+from fcnet.search.part import Labelled
 from fcnet.search.stop import StopRule
 from fcnet.search.team import Findings, Incumbent
 
@@ -85,26 +86,27 @@ class Hold:
     """
 
     def __init__(self) -> None:
-        self._solutions: list[Snapshot] = []
+        self._solutions: list[tuple[float, Any]] = []  # Each with its cost, the cheapest first.
         self._others: list[Any] = []
 
     def add(self, items: Iterable[Any]) -> None:
         """Take items in."""
         for item in items:
-            if not isinstance(item, Snapshot):
+            content = item.item if isinstance(item, Labelled) else item
+            if not isinstance(content, Snapshot):
                 self._others.append(item)
-            elif self._has_room_for(item.objective):
-                bisect.insort(self._solutions, item, key=lambda each: each.objective)
+            elif self._has_room_for(content.objective):
+                bisect.insort(self._solutions, (content.objective, item), key=lambda each: each[0])
                 del self._solutions[MIGRANTS:]
 
     def _has_room_for(self, objective: float) -> bool:
         held = self._solutions
-        if len(held) == MIGRANTS and objective >= held[-1].objective:
+        if len(held) == MIGRANTS and objective >= held[-1][0]:
             return False
-        return all(objective != each.objective for each in held)
+        return all(objective != cost for cost, _ in held)
 
     def unload(self) -> tuple[Any, ...]:
         """Give up all that is held."""
-        items = *self._solutions, *self._others
+        items = *(item for _, item in self._solutions), *self._others
         self._solutions, self._others = [], []
         return items

@@ -32,9 +32,12 @@ class Shares:
     def __init__(self, steps: list[Step]) -> None:
         self.steps = steps
 
-    def next_step(self) -> Step:
-        """Return the step that will soonest have saved up for a run."""
-        shares = self._shares()
+    def next_step(self, negligible: float = 0.0) -> Step:
+        """Return the step that will soonest have saved up for a run.
+
+        Steps that all gain less than `negligible` in a second get about equal shares.
+        """
+        shares = self._shares(negligible)
         waits = [(s.cost - s.credit) / share for s, share in zip(self.steps, shares, strict=True)]
         wait = min(waits)
         for step, share in zip(self.steps, shares, strict=True):
@@ -54,8 +57,8 @@ class Shares:
         step.recent_cost += cost
         step.credit -= cost
 
-    def _shares(self) -> list[float]:
-        rates = [step.recent_gain / (step.recent_cost or 1.0) for step in self.steps]
+    def _shares(self, negligible: float) -> list[float]:
+        rates = [negligible + step.recent_gain / (step.recent_cost or 1.0) for step in self.steps]
         # Polishing pays at once and exploring only later, so gains alone would starve
         # the first step, which is the one that keeps the search broad.
         rates[0] *= _FIRST_STEP_BONUS
