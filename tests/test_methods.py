@@ -264,7 +264,7 @@ def test_the_search_goes_on_when_the_highs_process_cannot_start(monkeypatch, cap
 
     process._end_idle_processes()
     monkeypatch.setattr("sys.executable", str(tmp_path / "no-python"))
-    assert_valid(fcnet.solve(transportation(0), iterations=900))
+    assert_valid(fcnet.solve(transportation(0, 7, 8), iterations=20))
     assert "going on without the HiGHS process" in caplog.text
 
 

@@ -15,9 +15,12 @@ def part_of(problem: Problem, arcs: Ints, amounts: Floats) -> Problem:
     """
     # The outside is the highest node, so it comes last here too.
     ends = np.concatenate([problem.tail[arcs], problem.head[arcs], [problem.num_nodes]])
-    nodes, ends = np.unique(ends, return_inverse=True)
+    nodes, ends = np.unique(ends.astype(np.int32), return_inverse=True)
     ends = ends[:-1].astype(np.int32)
-    gain, tail_multiplier = problem.gain[arcs], problem.tail_multiplier[arcs]
+    gain, tail_multiplier = (
+        np.broadcast_to(1.0, len(arcs)) if problem.is_pure else column[arcs]
+        for column in (problem.gain, problem.tail_multiplier)
+    )
     taken = np.concatenate([tail_multiplier * amounts, -gain * amounts])
     supply = sum_by(ends, taken, len(nodes))
     if not problem.is_integral:  # A trickle left by rounding would have to open arcs.
