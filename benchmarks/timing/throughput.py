@@ -10,10 +10,11 @@ import fcnet
 from fcnet_plugins.annealing import walk
 from fcnet_plugins.auto import Auto
 from fcnet_plugins.candidate_lists import elite
+from fcnet_plugins.regional import Regional
 from timing import networks, plain_walk
 from timing.peers import fastest
 
-_SECONDS = 5
+_SECONDS = 3
 
 
 @attrs.frozen(eq=False)
@@ -46,7 +47,7 @@ def _timed(call):
     return (perf_counter() - began,)
 
 
-def _counted_solve(network):
+def _counted_solve(network, method="auto", size=1):
     """Return a solve's result, and how many pivots its annealing and its descents looked at."""
     counts, real_walk, real_scan = [], walk.walk, elite._next_list
 
@@ -64,7 +65,8 @@ def _counted_solve(network):
         mock.patch.object(walk, "walk", counted_walk),
         mock.patch.object(elite, "_next_list", counted_scan),
     ):
-        return fcnet.solve(network, time_limit=_SECONDS, seed=1), sum(counts)
+        result = fcnet.solve(network, method, time_limit=_SECONDS, workers=size, seed=1)
+    return result, sum(counts)
 
 
 def evaluations():
@@ -78,38 +80,17 @@ def evaluations():
         yield family, f"{plain / 1e6:.1f}", *(f"{rate / plain:.1f}" for rate in ours)
 
 
-@attrs.frozen(eq=False)
-class _Counting:
-    """Run a method, and note how many iterations each worker makes."""
-
-    method: object
-    counts: list
-    parallel = True
-
-    def run(self, basis, search):
-        self.method.run(basis, search)
-        self.counts.append(search.iteration)
-
-
-def _iterations(network, method, size):
-    counting = _Counting(method, [])
-    fcnet.solve(network, counting, time_limit=_SECONDS, workers=size, seed=1)
-    return sum(counting.counts)
-
-
 def workers():
-    """Iterations of two workers, as a multiple of one's."""
-    yield "Network", "Method", "One worker, a second", "Two workers"
-    from fcnet_plugins.regional import Regional
-
-    # Each method is held to one kind of step, so that iterations measure work.
-    children = Auto(improvers=Auto().improvers[:1], size=20, highs=False)
-    visits = Regional(visits=Regional().visits[:1], surveys=())
-    for name, network, label, method in (
-        ("sun-h, 50 x 100", fcnet.bench.generate("sun-h", (50, 100), seed=1), "auto", children),
-        ("charged_dense, 50,000", networks.build("charged_dense", 50_000), "auto", children),
-        ("charged_roads, 50,000", networks.build("charged_roads", 50_000), "regional", visits),
+    """Pivots evaluated by two workers, as a multiple of one's."""
+    yield "Network", "Two workers"
+    # HiGHS is left out, as its work is not counted. A regional search keeps to one kind of visit.
+    breeding, visiting = Auto(highs=False), Regional(visits=Regional().visits[:1], surveys=())
+    for name, network, method in (
+        ("sun-h, 50 x 100", fcnet.bench.generate("sun-h", (50, 100), seed=1), breeding),
+        ("charged_dense, 50,000 arcs", networks.build("charged_dense", 50_000), breeding),
+        ("charged_roads, 50,000 arcs", networks.build("charged_roads", 50_000), visiting),
     ):
         fcnet.solve(network, method, iterations=25)
-        one, two = np.sum([[_iterations(network, method, n) for n in (1, 2)] for _ in range(2)], 0)
-        yield name, f"`{label}`", f"{one / (2 * _SECONDS):.0f}", f"{two / one:.2f}"
+        counts = [[_counted_solve(network, method, size)[1] for size in (1, 2)] for _ in range(4)]
+        one, two = np.sum(counts, axis=0)
+        yield name, f"{two / one:.2f}"

@@ -151,11 +151,12 @@ def pivot_by_blocks(
         _refresh(handle, prices, potentials, tally)
     while kernels.work(handle) < last_step:
         is_fresh = kernels.work(handle) >= tally[NEXT_PASS]
-        if is_fresh:
-            count = shortlist.fill(handle, prices, potentials, arcs, 4 * tally[LARGEST], listed)
-            cursor = 0
-            tally[LISTED], tally[NEXT_PASS] = count, kernels.work(handle) + _STEPS_PER_ARC * arcs
         entry, noise = -1, tally[NOISE] * tally[LARGEST]
+        if is_fresh:
+            count = cursor = 0
+            if shortlist.any_saves(handle, prices, potentials, arcs, noise):
+                count = shortlist.fill(handle, prices, potentials, arcs, 4 * tally[LARGEST], listed)
+            tally[LISTED], tally[NEXT_PASS] = count, kernels.work(handle) + _STEPS_PER_ARC * arcs
         if count:
             block = block_size or max(int(_BLOCK_FACTOR * np.sqrt(count)), shortlist.LANES)
             entry, cursor = shortlist.best_entry(
@@ -170,6 +171,7 @@ def pivot_by_blocks(
                 handle, listed, entry, leaving, prices[leaving] if leaving < arcs else np.inf
             )
         elif is_rough:
+            tally[NEXT_PASS] *= count > 0  # An empty list is of no use under the next prices.
             return OPTIMAL
         elif is_fresh:
             # The verdict stands unless numbers that have since left made the tolerance coarse.

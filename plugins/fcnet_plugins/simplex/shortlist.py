@@ -79,6 +79,19 @@ def _listed_slope(handle: Handle, listed: Shortlist, potentials: Floats, entry: 
 
 
 @inline
+def any_saves(handle: Handle, prices: Floats, potentials: Floats, arcs: int, noise: float) -> bool:
+    """Whether some arc saves more than `noise`. To find that none does is quicker than to fill."""
+    for start in range(0, arcs, _BATCH):
+        saving = 0
+        for arc in range(start, min(start + _BATCH, arcs)):
+            saving += slope(handle, prices, potentials, arc) < -noise
+        if saving:
+            return True
+    kernels.add_work(handle, arcs // 4)
+    return False
+
+
+@inline
 def _first_bar(
     handle: Handle, prices: Floats, potentials: Floats, arcs: int, sample: Floats
 ) -> float:
@@ -106,8 +119,6 @@ def fill(
     A node's bar starts at no more than `highest`, and sinks towards each slope that
     passes it. So a node with many arcs lists few, but always its best if that saves.
     """
-    if not arcs:
-        return 0
     bars, batch = listed.bars, listed.arcs
     first_bar = min(_first_bar(handle, prices, potentials, arcs, listed.slopes), highest)
     for node in range(len(bars)):
