@@ -10,6 +10,7 @@ from conftest import CASES, read_table
 from fcnet.bench import generate
 from fcnet_plugins.peers import CpSat, Highs, Scip, methods
 from oracles import assert_valid, brute_force, random_network
+from warm_peers import peer_process, warm_peers  # noqa: F401 - fixtures
 
 PEERS = [
     pytest.param(
@@ -22,6 +23,7 @@ PEERS = [
 EXPECTED = {row["file"]: row for row in read_table(CASES / "expected.csv")}
 
 
+@pytest.mark.usefixtures("warm_peers")
 @pytest.mark.parametrize("peer", PEERS)
 def test_a_peer_finds_and_proves_what_brute_force_does(peer):
     kinds = ["pure", "decimal"] + ["lossy", "signed"] * (peer.name != "cp-sat")
@@ -36,6 +38,7 @@ def test_a_peer_finds_and_proves_what_brute_force_does(peer):
     assert improved >= 2
 
 
+@pytest.mark.usefixtures("warm_peers")
 @pytest.mark.parametrize("peer", PEERS)
 @pytest.mark.parametrize("name", ["trickle-flow", "fractional-costs", "near-tie-designs"])
 def test_tolerances_give_no_false_cost_or_proof(peer, name):
@@ -43,6 +46,13 @@ def test_tolerances_give_no_false_cost_or_proof(peer, name):
     result = fcnet.solve(fcnet.read(CASES / f"{name}.json"), peer, iterations=1)
     assert_valid(result)
     assert result.lower_bound <= optimum * (1 + 1e-9) <= result.objective * (1 + 2e-9)
+
+
+@pytest.mark.parametrize("peer", PEERS)
+def test_a_process_of_its_own_brings_back_a_proof(peer):
+    result = fcnet.solve(fcnet.read(CASES / "parallel-arcs.json"), peer, iterations=1)
+    assert result.status == "optimal"
+    assert result.objective == float(EXPECTED["parallel-arcs.json"]["objective"])
 
 
 @pytest.mark.parametrize("peer", PEERS)
