@@ -1,5 +1,6 @@
 """The peers agree with brute force, and nothing that they say is taken on trust."""
 
+import functools
 from importlib.util import find_spec
 
 import numpy as np
@@ -23,16 +24,22 @@ PEERS = [
 EXPECTED = {row["file"]: row for row in read_table(CASES / "expected.csv")}
 
 
+@functools.cache
+def network_and_optimum(kind, seed):
+    network = random_network(seed, kind, 4, 9, feasible=True, bounded=True)
+    return network, brute_force(network)[1]
+
+
 @pytest.mark.usefixtures("warm_peers")
 @pytest.mark.parametrize("peer", PEERS)
 def test_a_peer_finds_and_proves_what_brute_force_does(peer):
     kinds = ["pure", "decimal"] + ["lossy", "signed"] * (peer.name != "cp-sat")
     improved = 0
     for kind, seed in [(kind, seed) for kind in kinds for seed in range(3)]:
-        network = random_network(seed, kind, 4, 9, feasible=True, bounded=True)
+        network, optimum = network_and_optimum(kind, seed)
         result = fcnet.solve(network, peer, iterations=2)
         assert_valid(result)
-        assert result.objective == pytest.approx(brute_force(network)[1], rel=1e-7), (kind, seed)
+        assert result.objective == pytest.approx(optimum, rel=1e-7), (kind, seed)
         assert result.status == "optimal" or not network.is_pure  # Else M may be an estimate.
         improved += result.objective < fcnet.solve(network, "linear").objective - 1e-6
     assert improved >= 2
