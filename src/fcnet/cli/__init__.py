@@ -1,20 +1,22 @@
 """The command line. It parses, calls and prints."""
 
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 import fcnet
+from fcnet.cli import bench, check, convert, generate, plugins, solve
 from fcnet.cli.output import BAD_INPUT, INTERRUPTED, say
 from fcnet.errors import FcnetError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for _name in "solve", "check", "convert", "generate", "bench", "plugins":
-    if find_spec(f"fcnet.cli.{_name}"):
-        app.command(_name)(import_module(f"fcnet.cli.{_name}").command)
+app.command("solve")(solve.command)
+app.command("check")(check.command)
+app.command("convert")(convert.command)
+app.command("generate")(generate.command)
+app.command("bench")(bench.command)
+app.command("plugins")(plugins.command)
 
 
 def _print_version(wanted: bool) -> None:
