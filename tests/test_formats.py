@@ -133,6 +133,7 @@ def test_any_text_format_may_be_gzipped(tmp_path, name):
     ("name", "data", "message"),
     [
         ("a.min", b"p min 1000000000000 1\n", "at most 20,000,000"),
+        ("a.min", b"p min 20000000 1\na 1 2 0 1 1\n", "line 1: .*20,000,000, but .* too short"),
         ("a.min", b"p min 2 200000000\na 1 2 0 1 1\n", "ends after 1 of"),
         ("a.fctp", b"14000 14000 1 2 3", "ends before the supply of S4"),
         ("a.mps.gz", gzip.compress(b" " * 2**20) * 3000, "unpacks to more than"),
@@ -157,6 +158,12 @@ def test_what_a_small_file_claims_is_refused_without_taking_the_memory(
         assert tracemalloc.get_traced_memory()[1] < 50 * 2**20
     finally:
         tracemalloc.stop()
+
+
+def test_dimacs_may_have_nodes_that_no_line_names(tmp_path, monkeypatch):
+    assert read(tmp_path, "a.min", "p min 5000 1\na 1 5000 0 1 1\n").num_nodes == 5000
+    monkeypatch.setattr("fcnet.formats.dimacs.MOST_UNLISTED_NODES", 2)
+    assert read(tmp_path, "a.min", DIMACS).num_nodes == 3
 
 
 def test_a_long_dimacs_file_is_read_alike_in_bulk_and_line_by_line(tmp_path):

@@ -4,6 +4,8 @@ from fcnet.errors import InputError
 
 MOST_NODES = 20_000_000
 MOST_ARCS = 200_000_000
+# DIMACS need not list a node. Beyond this many, a file must have a character for each.
+MOST_UNLISTED_NODES = 1_000_000
 MOST_COLUMNS = 16_384  # As in a spreadsheet.
 MOST_CELLS = 100_000_000  # In a workbook's sheet, or in the extra columns of any table.
 MOST_UNPACKED = 2 * 2**30
