@@ -61,6 +61,7 @@ def test_encodings_line_ends_and_extensions_change_nothing(tmp_path, name, codec
 
 
 def test_a_guessed_encoding_gets_a_notice_and_options_override_guesses(tmp_path, caplog):
+    caplog.set_level("INFO", "fcnet.reading")
     text = JSON.replace("Köln", "Łódź")
     assert (
         read(tmp_path, "a.min", text, "cp1250", format="json", encoding="cp1250").names[0] == "Łódź"

@@ -148,6 +148,7 @@ def test_a_stray_line_that_would_crash_highs_is_refused_with_its_number(tmp_path
 
 
 def test_a_sense_that_stands_only_in_a_comment_counts(tmp_path, caplog):
+    caplog.set_level("INFO", "fcnet.reading")
     network = read(tmp_path, "*SENSE:Maximize\n" + SMALL_MPS, "a.mps")
     assert network.model.objective(fcnet.solve(network, "linear").objective) == 6
     assert "maximises" in caplog.text

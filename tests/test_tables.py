@@ -4,6 +4,8 @@ import datetime
 import gzip
 import math
 import re
+import subprocess
+import sys
 import zipfile
 
 import numpy as np
@@ -98,6 +100,7 @@ def test_a_dialect_changes_nothing(tmp_path, dialect):
 
 @pytest.mark.parametrize("codec", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_an_encoding_changes_nothing_and_only_a_guess_gets_a_notice(tmp_path, codec, caplog):
+    caplog.set_level("INFO", "fcnet.reading")
     assert contents(read(tmp_path, codec=codec)) == CLEAN
     assert ("--encoding" in caplog.text) == bool(caplog.text) == (codec == "cp1252")
 
@@ -502,3 +505,15 @@ def test_a_damaged_workbook_gives_a_network_or_a_clear_error(tmp_path_factory, s
     network_or_message(
         save_workbook(tmp_path_factory.getbasetemp() / "damaged.xlsx", sheets, change)
     )
+
+
+def test_the_library_warns_only_of_doubts_and_a_quiet_command_tells_all(cli, tmp_path):
+    arcs = "from,to,cost,capacty\nKöln,B,1,9\nTotal,,1,9\n"
+    (tmp_path / "arcs.csv").write_bytes(arcs.encode("cp1252"))
+    (tmp_path / "nodes.csv").write_bytes("name,supply,demand\nKöln,5,\nB,,5\n".encode())
+    program = [sys.executable, "-c", "import fcnet; fcnet.read('.')"]
+    run = subprocess.run(program, cwd=tmp_path, capture_output=True, text=True, check=True)
+    (warning,) = run.stderr.splitlines()
+    assert "did you mean 'capacity'" in warning
+    told = cli("solve", tmp_path, "--method", "linear", "--quiet")[2]
+    assert [told.count(each) for each in ("Windows-1252", "totals row", "did you mean")] == [1] * 3

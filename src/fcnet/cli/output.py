@@ -48,16 +48,19 @@ class _Notices(logging.Handler):
 
 @contextmanager
 def showing_notices(quiet: bool = False) -> Iterator[None]:
-    """Print the library's log: all of it, or only the warnings."""
+    """Print the library's log. When `quiet`, that is only warnings, and how the input was read."""
     log, handler = logging.getLogger("fcnet"), _Notices()
-    level = log.level
+    reading = log.getChild("reading")
+    levels = {log: log.level, reading: reading.level}
     log.addHandler(handler)
     log.setLevel(logging.WARNING if quiet else logging.INFO)
+    reading.setLevel(logging.INFO)
     try:
         yield
     finally:
         log.removeHandler(handler)
-        log.setLevel(level)
+        for each, level in levels.items():
+            each.setLevel(level)
 
 
 @contextmanager

@@ -11,10 +11,11 @@ import numpy as np
 
 from fcnet.errors import InputError
 from fcnet.formats import fields, sheet_writing
+from fcnet.formats.notices import Notices
 from fcnet.formats.tables import headings, roles
 from fcnet.formats.tables.assembly import assemble
 from fcnet.formats.tables.delimited import Delimited
-from fcnet.formats.tables.sheet import Notices, Sheet, wrap
+from fcnet.formats.tables.sheet import Sheet, wrap
 from fcnet.formats.tables.tableau import read_tableau
 from fcnet.formats.tables.workbook import Workbook
 from fcnet.formats.text import (

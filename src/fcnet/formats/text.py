@@ -5,7 +5,6 @@ from __future__ import annotations
 import codecs
 import gzip
 import io
-import logging
 import os
 import uuid
 import zlib
@@ -14,13 +13,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from fcnet.errors import InputError
-from fcnet.formats import limits
+from fcnet.formats import limits, notices
 
 PathLike = str | os.PathLike[str]
 
 ZIP = b"PK\x03\x04"
 
-_log = logging.getLogger("fcnet")
 _GZIP = b"\x1f\x8b"
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it goes first.
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -123,7 +121,7 @@ def _decode_unmarked(data: bytes, path: PathLike | None) -> str:
             return data.decode("latin-1")
     text = data.decode("cp1252")
     if path is not None:
-        _log.warning(
+        notices.log.info(
             "%s is not UTF-8, so it is read as Windows-1252; --encoding names another",
             os.fspath(path),
         )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import re
 import tempfile
 from collections import Counter
@@ -14,7 +13,7 @@ import numpy as np
 
 from fcnet.arrays import Ints
 from fcnet.errors import InputError
-from fcnet.formats import limits
+from fcnet.formats import limits, notices
 from fcnet.formats.mip.free_mps import SPACE, as_free_format
 from fcnet.formats.mip.pattern import not_a_network
 from fcnet.formats.mip.program import ROWS_ARE_OUTFLOW, Program
@@ -22,7 +21,6 @@ from fcnet.formats.mip.recognition import recognise_network
 from fcnet.formats.names import names_in_comments
 from fcnet.network.network import Network
 
-_log = logging.getLogger("fcnet")
 _START = 100_000
 _COMPLAINT = re.compile(r"^(ERROR|WARNING): +(.*)(?:\n *--> .*:(\d+):(\d+))?", re.MULTILINE)
 _LOSS = re.compile(r"ignored|same name|duplicate", re.IGNORECASE)
@@ -66,7 +64,7 @@ def _network(program: Program, text: str, comment: str) -> Network:
     program.row_names[:] = _distinct([true_names.get(name, name) for name in program.row_names])
     network = recognise_network(program, is_oriented=ROWS_ARE_OUTFLOW in text[:_START])
     if program.maximises:
-        _log.warning("the model maximises, so each cost is the negative of its objective")
+        notices.log.info("the model maximises, so each cost is the negative of its objective")
     return network
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from fcnet.errors import InputError
+from fcnet.formats.notices import Notices
 from fcnet.formats.solution.columns import VERSION_HEADING
 from fcnet.formats.solution.flows import WITHOUT_SOLUTION, Flows, StoredSolution
 from fcnet.formats.tables.delimited import Delimited
@@ -15,7 +16,6 @@ from fcnet.formats.tables.numbers import Numbers
 from fcnet.formats.tables.sheet import (
     Block,
     Cell,
-    Notices,
     Sheet,
     Wishes,
     as_list,

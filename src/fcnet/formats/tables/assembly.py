@@ -11,6 +11,7 @@ import numpy as np
 from fcnet.arrays import Floats, Ints
 from fcnet.errors import InputError
 from fcnet.formats import fields, limits
+from fcnet.formats.notices import Notices
 from fcnet.formats.tables import headings
 from fcnet.formats.tables.columns import Columns
 from fcnet.formats.tables.headings import ARCS, NODES, Header, Kind
@@ -19,7 +20,6 @@ from fcnet.formats.tables.numbers import COMMA, POINT, Numbers, decimal_mark
 from fcnet.formats.tables.sheet import (
     Block,
     Cell,
-    Notices,
     Sheet,
     Wishes,
     as_list,
@@ -185,7 +185,9 @@ class _Tables:
         return f"{message}; every node needs a row in {self._nodes.header.sheet.label}"
 
     def _pass_over(self, header: Header, row: int, what: str) -> None:
-        self._notices.add(header.sheet, what, f"{header.sheet.place(row)}: left out as {what}")
+        self._notices.note(
+            header.sheet.label, what, f"{header.sheet.place(row)}: left out as {what}"
+        )
 
     def _without_totals(self, blocks: list[Block]) -> list[Block]:
         """Leave out each node called Total, or the like, that no arc touches."""
@@ -235,12 +237,12 @@ class _Tables:
         for table, wanted in (self._arcs, ("cost", "fixed")), (self._nodes, fields.NODE_AMOUNTS):
             header = table.header
             if not table.length:
-                self._notices.add(
-                    header.sheet, "empty", f"{header.sheet.label}: the table has no rows"
+                self._notices.warn(
+                    header.sheet.label, "empty", f"{header.sheet.label}: the table has no rows"
                 )
             elif not header.fields.keys() & set(wanted):
-                self._notices.add(
-                    header.sheet,
+                self._notices.warn(
+                    header.sheet.label,
                     "absent",
                     f"{header.sheet.place(header.row)}: no column holds {wanted[0]} or {wanted[1]};"
                     f' --column "HEADING={wanted[0]}" names one',

@@ -12,9 +12,10 @@ import numpy as np
 from fcnet.arrays import Floats
 from fcnet.errors import InputError
 from fcnet.formats import limits
+from fcnet.formats.notices import Notices
 from fcnet.formats.tables.headings import Header
 from fcnet.formats.tables.numbers import Numbers
-from fcnet.formats.tables.sheet import Block, Cell, Cells, Notices, as_list, as_text, column_letters
+from fcnet.formats.tables.sheet import Block, Cell, Cells, as_list, as_text, column_letters
 from fcnet.network.columns import STATES, TEXT, Column, collapse, state_code
 
 _FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1", "wahr", "vrai"), 1) | dict.fromkeys(
@@ -123,7 +124,7 @@ class Columns:
             heading = self.header.extra_heading(column)
             if column and not any(self.header.headings[column : column + 1]):
                 cause = "it has no heading, so it is carried along but is not part of the problem"
-                notices.add(sheet, "no heading", f"{sheet.place(None, column)}: {cause}")
+                notices.warn(sheet.label, "no heading", f"{sheet.place(None, column)}: {cause}")
             while heading in result:
                 heading += f" ({column_letters(column)})"
             result[heading] = values

@@ -13,8 +13,9 @@ import attrs
 
 from fcnet.errors import InputError, unknown
 from fcnet.formats import limits
+from fcnet.formats.notices import Notices
 from fcnet.formats.tables.numbers import CURRENCY_CODES
-from fcnet.formats.tables.sheet import Cell, Notices, Row, Sheet, as_text, column_letters, is_blank
+from fcnet.formats.tables.sheet import Cell, Row, Sheet, as_text, column_letters, is_blank
 
 ROWS_SEARCHED = 100
 EXTRA = "extra"
@@ -209,7 +210,7 @@ def read_header(sheet: Sheet, kind: Kind, chosen: Choices, notices: Notices) -> 
             raise _missing(header, kind, field, chosen)
     for column, heading in enumerate(header.headings):
         if chosen.field(heading, kind) is None and (doubt := _doubt(header, kind, column)):
-            notices.add(sheet, heading, f"{sheet.place(row, column)}: {doubt}")
+            notices.warn(sheet.label, heading, f"{sheet.place(row, column)}: {doubt}")
     return header
 
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from fcnet.arrays import Floats
 from fcnet.errors import InputError, unknown
-from fcnet.formats.tables.sheet import Cell, Cells, Notices, Sheet
+from fcnet.formats.notices import Notices
+from fcnet.formats.tables.sheet import Cell, Cells, Sheet
 from fcnet.formats.text import FileError
 
 POINT, COMMA = ".", ","
@@ -173,7 +174,9 @@ class Numbers:
         if len(self._currencies) > 1:
             first, second, *_ = self._currencies.values()
             mixed = f"{second.text.strip()!r} and {first.text.strip()!r} ({first.place})"
-            notices.add(second.sheet, "currency", f"{second.place}: {mixed} count as one currency")
+            notices.warn(
+                second.sheet.label, "currency", f"{second.place}: {mixed} count as one currency"
+            )
         for inner, example in self._doubts.items() if self.mark is None else ():
             text = example.text.strip()
             if (self._separator, inner) not in ((COMMA, COMMA), ("\t", POINT), ("|", POINT)):
@@ -182,8 +185,8 @@ class Numbers:
                     " thousands, and no other number tells; give --decimal point or --decimal comma"
                 )
             role = "decimals" if inner == POINT else "thousands"
-            notices.add(
-                example.sheet,
+            notices.warn(
+                example.sheet.label,
                 "decimal",
                 f"{example.place}: in {text!r} the {_MARK_NAMES[inner]} is taken to mark {role};"
                 " --decimal comma reads it the other way",

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from itertools import islice
 
 from fcnet.errors import InputError, unknown
+from fcnet.formats.notices import Notices
 from fcnet.formats.tables import headings
 from fcnet.formats.tables.grid import is_tableau
-from fcnet.formats.tables.sheet import Notices
 from fcnet.formats.tables.workbook import Worksheet
 
 _TITLES = {

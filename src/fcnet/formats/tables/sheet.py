@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,7 +23,6 @@ Row = tuple[int, list[Cell]]
 # Part of a column: any cells, or an array of UTF-8 bytes, or of numbers with NaN for a gap.
 Cells = Sequence[Cell] | Column
 
-_log = logging.getLogger("fcnet")
 _CELLS_AT_ONCE = 200_000
 _SUM = r"(grand |sub[- ]?)?(total[se]?|totaal|totalt|sum|summe|summa|suma|somme|gesamt|razem)"
 _TOTAL = re.compile(rf"{_SUM}( (supply|demand|costs?|capacity|all))?( ?\(.*\))? ?:?", re.I)
@@ -191,19 +189,3 @@ def _needs_wrapping(name: str) -> bool:
     )
     name = name[pairs : len(name) - pairs]
     return not name or name != name.strip() or says_total(name) or is_fence(name)
-
-
-class Notices:
-    """What a reading wants the user to know. A reading that starts again drops its notices."""
-
-    def __init__(self) -> None:
-        self._lines: dict[tuple[str, str], str] = {}
-
-    def add(self, sheet: Sheet, kind: str, line: str) -> None:
-        """Keep a line, if it is the first of its kind for the sheet."""
-        self._lines.setdefault((sheet.label, kind), line)
-
-    def log(self) -> None:
-        """Send the lines to the log."""
-        for line in self._lines.values():
-            _log.warning("%s", line)

@@ -7,9 +7,10 @@ from collections.abc import Callable
 import numpy as np
 
 from fcnet.arrays import Floats, plain_number
+from fcnet.formats.notices import Notices
 from fcnet.formats.tables.assembly import Reading, settle
 from fcnet.formats.tables.grid import DEMAND, SUPPLY, Grid
-from fcnet.formats.tables.sheet import Notices, Sheet
+from fcnet.formats.tables.sheet import Sheet
 from fcnet.network.network import Network
 from fcnet.network.validation import FieldError
 
@@ -36,7 +37,7 @@ def _amounts(costs: Grid, notices: Notices) -> tuple[Floats, Floats]:
     ):
         if not words.search(side.margin or ""):
             notice = f"{costs.sheet.label}: the last {line}, {side.margin!r}, is read as the {what}"
-            notices.add(costs.sheet, what, notice)
+            notices.warn(costs.sheet.label, what, notice)
     is_wrong = ~(costs.values >= 0)
     is_wrong[:-1, :-1] = is_wrong[-1, -1] = False
     for row, column in np.argwhere(is_wrong)[:1]:
@@ -59,7 +60,9 @@ def _charges(costs: Grid, charges: Grid, notices: Notices) -> Floats:
         raise charges.error(cause, down[row], across[column])
     for row, column in np.argwhere(((values > 0) & np.isnan(costs.values))[:-1, :-1])[:1]:
         place = charges.place(down[row], across[column])
-        notices.add(charges.sheet, "lane", f"{place}: without a unit cost, this lane is left out")
+        notices.warn(
+            charges.sheet.label, "lane", f"{place}: without a unit cost, this lane is left out"
+        )
     return np.where(np.isnan(values), 0.0, values)
 
 

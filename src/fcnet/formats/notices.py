@@ -1,0 +1,29 @@
+"""What a reader has to tell beside the network.
+
+A notice says how something ordinary was read, such as a totals row. It is logged as INFO,
+so the library stays silent. A warning says that the problem may not be the one that was meant.
+"""
+
+import logging
+
+log = logging.getLogger("fcnet.reading")
+
+
+class Notices:
+    """The lines of one reading of tables. A reading that starts again drops them."""
+
+    def __init__(self) -> None:
+        self._lines: dict[tuple[str, str], tuple[int, str]] = {}
+
+    def note(self, label: str, kind: str, line: str) -> None:
+        """Keep a notice, if it is the first of its kind for the sheet with this label."""
+        self._lines.setdefault((label, kind), (logging.INFO, line))
+
+    def warn(self, label: str, kind: str, line: str) -> None:
+        """Keep a warning, on the same terms."""
+        self._lines.setdefault((label, kind), (logging.WARNING, line))
+
+    def log(self) -> None:
+        """Send the lines to the log."""
+        for level, line in self._lines.values():
+            log.log(level, "%s", line)
