@@ -123,13 +123,26 @@ def test_no_name_becomes_a_formula(tmp_path, capacity):
         assert not [c for row in csv.reader(file) for c in row if c.startswith(tuple("=+-@\t\r"))]
 
 
-@pytest.mark.parametrize("extension", ["json", "csv", "xlsx"])
-def test_no_solution_replaces_an_old_one_and_is_not_taken_for_one(cli, tmp_path, extension):
-    problem, path = CASES / "bottleneck-infeasible.json", tmp_path / f"plan.{extension}"
+@pytest.mark.parametrize("extension", ["json", "csv", "tsv", "xlsx"])
+@pytest.mark.parametrize("case", ["bottleneck-infeasible", "negative-cycle-unbounded"])
+def test_no_solution_replaces_an_old_one_and_is_not_taken_for_one(cli, tmp_path, case, extension):
+    problem, path = CASES / f"{case}.json", tmp_path / f"plan.{extension}"
     path.write_text("old")
     assert cli("solve", problem, "--output", path)[0] == 1
-    assert cli("check", problem, path)[0] == 1
+    status, out, _ = cli("check", problem, path)
+    assert (status, "holds no solution" in out) == (1, True)
     assert cli("solve", problem, "--start", path)[0] == 2
+
+
+def test_a_table_tells_no_solution_from_a_solution_without_flow(depots, tmp_path):
+    idle, path = fcnet.Network.from_arrays([0], [1], [0, 0], cost=1), tmp_path / "plan.csv"
+    fcnet.write_solution(fcnet.solve(idle, "linear"), path)
+    assert list(fcnet.read_solution(path, idle)) == [0]
+    fcnet.write_solution(attrs.evolve(depots, status="unknown", flow=None), path)
+    assert read_table(path) == [{"status": "unknown", "cause": ""}]
+    for each in path, ROOT / "tests" / "stored" / "no-solution-v1.csv":
+        with pytest.raises(fcnet.InputError, match="holds no solution"):
+            fcnet.read_solution(each, idle)
 
 
 @pytest.mark.parametrize("extension", ["json", "csv"])

@@ -9,7 +9,6 @@ import numpy as np
 
 from fcnet.arrays import Floats, Ints
 from fcnet.network.columns import Column
-from fcnet.network.network import Network
 from fcnet.search.causes.cause import Cause
 from fcnet.search.ledger import Ledger
 
@@ -87,11 +86,6 @@ def cause_table(causes: tuple[Cause, ...]) -> dict[str, list[Any]]:
     ]
     used = set().union(*rows)
     return {heading: [row.get(heading) for row in rows] for heading in headings if heading in used}
-
-
-def empty_ledger(network: Network) -> Ledger:
-    """Return accounts that give a table its headings when there is no solution."""
-    return Ledger(network, np.zeros(network.num_arcs))
 
 
 def _empty_unless(applies: Column, values: Floats) -> Floats:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from itertools import islice
 
@@ -27,11 +28,14 @@ from fcnet.network.network import Network
 from fcnet.search.result import SOLUTION_VERSION
 
 _HEADINGS = "arc", "from", "to", "flow", VERSION_HEADING
+_STATUS_TABLE = re.compile(rf"status\W+cause\W+({'|'.join(WITHOUT_SOLUTION)})\b")
 _NO_HEADER = "this is no solution file: it needs the column 'flow', with 'arc' or 'from' and 'to'"
 
 
 def parse_text_table(text: str, label: str, network: Network) -> StoredSolution:
-    """Read a table of flows."""
+    """Read a table of flows, or the table of a status that stands in its place."""
+    if _STATUS_TABLE.search(text[:100]):
+        return StoredSolution(None)
     sheet = Delimited(text, label, Choices({}))
     if not (header := _find_header(sheet)):
         raise InputError(_NO_HEADER)

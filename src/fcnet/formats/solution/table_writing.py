@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fcnet.formats.sheet_writing import Table, write_csv, write_workbook
-from fcnet.formats.solution.columns import cause_table, empty_ledger, flow_table, node_table
+from fcnet.formats.solution.columns import cause_table, flow_table, node_table
 from fcnet.formats.text import PathLike
 from fcnet.network.check import check
 from fcnet.search.ledger import Ledger
@@ -19,9 +19,11 @@ _QUICK_CELLS = 200_000
 
 
 def write_text_table(result: Result, path: PathLike) -> None:
-    """Write a row for each open arc. Without a solution, there is only the header."""
+    """Write a row for each open arc. Without a solution, write the status and its causes."""
     if result.flow is None:
-        write_csv(path, flow_table(empty_ledger(result.network), np.arange(0)))
+        # A table of flows without rows would say that nothing needs to be sent.
+        causes = [cause.message for cause in result.causes] or [""]
+        write_csv(path, {"status": [result.status] * len(causes), "cause": causes})
     else:
         ledger = Ledger(result.network, result.flow)
         write_csv(path, flow_table(ledger, ledger.open_arcs))
