@@ -77,7 +77,7 @@ def convert(path):
     for name in TARGETS:
         with tempfile.TemporaryDirectory() as scratch:
             try:
-                fcnet.write(network, Path(scratch, name))
+                fcnet.write(network, Path(scratch, name), drop_extras=name == "a.fcn")
             except fcnet.InputError:
                 outcomes["refused"].append(name)
                 continue

@@ -177,6 +177,46 @@ def test_a_model_keeps_its_column_names_from_lp_to_mps(tmp_path):
     assert contents(back) == contents(network)
 
 
+@pytest.mark.parametrize("name", ["a.json", "a.csv", "a.xlsx"])
+def test_json_and_tables_keep_a_models_column_names_for_the_way_back(tmp_path, name, caplog):
+    network = fcnet.read(EXAMPLES / "plants.lp")
+    back = round_trip(round_trip(network, tmp_path, name), tmp_path, "a.lp")
+    assert back.model.column_names.tolist() == network.model.column_names.tolist()
+    assert contents(back) == contents(network)
+    assert not caplog.text
+
+
+def test_arcs_may_be_named_for_a_model_by_numbers_and_only_in_part(tmp_path):
+    network = fcnet.Network.from_transportation([4], [2, 2], 1, [[5, 0]])
+    extras = {"model column": [17, np.nan], "model binary": ["y", ""]}
+    back = round_trip(attrs.evolve(network, arc_extras=extras), tmp_path, "a.mps")
+    assert back.model.column_names.tolist() == ["_17", "x1", "y"]
+
+
+@pytest.mark.parametrize(
+    ("sense", "name", "message"),
+    [("Minimize", "a.min", "column names"), ("Maximize", "a.json", "that the model maximises")],
+)
+def test_what_a_format_cannot_hold_of_a_model_is_dropped_only_on_request(
+    cli, tmp_path, sense, name, message
+):
+    model, target = tmp_path / "model.lp", tmp_path / name
+    model.write_text(f"{sense}\n 2 ship\nSubject To\n a: ship = 3\n b: - ship = -3\nEnd\n")
+    status, _, told = cli("convert", model, target)
+    assert (status, message in told, target.exists()) == (2, True, False)
+    assert cli("convert", model, target, "--drop-extras")[0] == 0
+    assert contents(fcnet.read(target)) == contents(fcnet.read(model))
+
+
+def test_column_names_that_fcnet_made_up_are_no_loss(tmp_path):
+    network = transportation(1)
+    network = attrs.evolve(network, min_net=network.max_net)
+    for name in "a.json", "a.min":
+        back = round_trip(round_trip(network, tmp_path, "a.mps"), tmp_path, name)
+        assert not back.arc_extras
+        assert list(back.fixed) == list(network.fixed)
+
+
 def test_a_matrix_and_dimacs_hold_a_balanced_transportation_problem(tmp_path):
     network = transportation(1)
     assert contents(round_trip(network, tmp_path, "a.fctp")) == contents(network)

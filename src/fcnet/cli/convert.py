@@ -23,7 +23,7 @@ def command(
         str | None, typer.Option(metavar="NAME", help="The format of OUT, if not its extension's.")
     ] = None,
     drop_extras: Annotated[
-        bool, typer.Option("--drop-extras", help="Leave out your own extra columns.")
+        bool, typer.Option("--drop-extras", help="Leave out your own columns, and a model's names.")
     ] = False,
     nodes: options.NodesFile = None,
     format_name: options.FormatName = None,

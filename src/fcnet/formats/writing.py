@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gzip
-import logging
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -11,12 +10,11 @@ import attrs
 
 from fcnet.errors import InputError
 from fcnet.formats import choosing
+from fcnet.formats.mip import column_names
 from fcnet.formats.text import PathLike, is_folder, naming, replacing
 from fcnet.network.network import Network
 from fcnet.plugin.hookspecs import Format
 from fcnet.plugin.registry import Entry
-
-_log = logging.getLogger("fcnet")
 
 
 def write(
@@ -32,19 +30,16 @@ def write(
     ------
     InputError
         If the format cannot hold all of the network. `drop_extras` leaves out the
-        user's own columns, which only JSON and tables hold.
+        user's own columns, which only JSON and tables hold. Unless the format is MPS
+        or LP, it also leaves out a model's column names, and that it maximises.
     """
     with naming(path):
         entry = choose_writer(path, format)
         chosen: Format = entry.value
         if drop_extras:
             network = attrs.evolve(network, arc_extras=None, node_extras=None)
-        extras = [*network.arc_extras, *network.node_extras]
-        if extras and not chosen.holds_extras:
-            raise InputError(
-                f"this format cannot hold the extra column {extras[0]!r};"
-                " --drop-extras leaves such columns out"
-            )
+        else:
+            network = _without_loss(network, entry)
         is_packed = Path(path).suffix.lower() == ".gz"
         with choosing.blaming(entry):
             if chosen.render:
@@ -53,8 +48,25 @@ def write(
                 raise InputError("this format is not written gzipped; leave out .gz")
             elif chosen.save:
                 chosen.save(network, Path(path))
-        if network.model and entry.name not in ("mps", "lp"):
-            _log.warning("%s holds the network, but not the model's names for its columns", path)
+
+
+def _without_loss(network: Network, entry: Entry) -> Network:
+    """Return the network with its extras in a form that the format holds, or refuse."""
+    is_model = entry.name in ("mps", "lp")
+    if not is_model:
+        if network.model and network.model.maximises:
+            raise InputError(
+                "this format cannot hold that the model maximises;"
+                " --drop-extras writes the network that minimises the negative"
+            )
+        network = column_names.with_names_as_extras(network)
+    held = column_names.HEADINGS if is_model else ()
+    extras = [*(each for each in network.arc_extras if each not in held), *network.node_extras]
+    if extras and not entry.value.holds_extras:
+        is_names = extras[0] in column_names.HEADINGS
+        what = "the model's column names" if is_names else f"the extra column {extras[0]!r}"
+        raise InputError(f"this format cannot hold {what}; --drop-extras leaves such columns out")
+    return network
 
 
 def choose_writer(path: PathLike, name: str | None) -> Entry:

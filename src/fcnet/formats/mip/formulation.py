@@ -10,6 +10,7 @@ import numpy as np
 from fcnet.arrays import Bools, Floats
 from fcnet.errors import InputError
 from fcnet.formats.fields import ARC_DEFAULTS
+from fcnet.formats.mip.column_names import column_names
 from fcnet.formats.mip.program import OUTSIDE, Program, senders_and_receivers
 from fcnet.network.columns import CLOSED, OPEN
 from fcnet.network.network import Network
@@ -21,7 +22,9 @@ _SMALLEST, _LARGEST, _INFINITE = 1e-9, 1e15, 1e20
 
 def formulate(network: Network) -> Program:
     """Return the model. Its first columns are the arcs, and its first rows the nodes."""
-    plain, names = _with_plain_nodes(network)
+    flows, switches = column_names(network)
+    plain, added = _with_plain_nodes(network)
+    names = flows + added
     is_paid = (plain.lower > 0) | (plain.state == OPEN)
     charged = np.flatnonzero(plain.fixed > 0)
     linked = np.flatnonzero((plain.fixed > 0) & ~is_paid)
@@ -47,7 +50,6 @@ def formulate(network: Network) -> Program:
     )
     row_lower, row_upper = low.copy(), high.copy()
     row_lower[ranged] = row_upper[ranged] = 0.0
-    switches = network.model.switch_names() if network.model else {}
     program = Program(
         column_names=[
             *names,
@@ -90,7 +92,7 @@ def _sorted_entries(*parts: tuple[Any, Any, Any]) -> tuple[Any, Any, Any]:
 
 
 def _with_plain_nodes(network: Network) -> tuple[Network, list[str]]:
-    """Move each node's charge, capacity and shortage onto a new arc, and name every arc."""
+    """Move each node's charge, capacity and shortage onto a new arc, and name those arcs."""
     nodes = network.num_nodes
     is_limited = (network.node_capacity < np.inf) | (network.node_state == CLOSED)
     gated = np.flatnonzero((network.node_fixed > 0) | is_limited)
@@ -128,11 +130,7 @@ def _with_plain_nodes(network: Network) -> tuple[Network, list[str]]:
         names=distinct(node_names),
         **columns,
     )
-    given = network.model.arc_names().tolist() if network.model else []
-    if len(given) != network.num_arcs:
-        given = [f"x{arc}" for arc in range(network.num_arcs)]
     return plain, [
-        *(name or "constant" for name in given),
         *(f"sent_{network.names[node]}" for node in gated),
         *(f"short_{network.names[node]}" for node in short),
     ]
