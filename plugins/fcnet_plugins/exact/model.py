@@ -12,9 +12,10 @@ from fcnet import Basis, LinearStatus, Problem, Search
 from fcnet.kernels import Bools, Floats, Ints
 from fcnet_plugins.exact import process
 from fcnet_plugins.exact.structure import gated_arcs
+from fcnet_plugins.libraries import incidence
 
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
-_LEAST_OBJECTIVE = 1e4  # HiGHS prunes within 1e-6, which is then well inside a proof's 1e-9.
+_LEAST_OBJECTIVE = 1e4  # Solvers prune within 1e-6, which is then well inside a proof's 1e-9.
 _SPECK = 1e-7  # HiGHS's tolerance for a flow that should be zero.
 
 
@@ -44,8 +45,6 @@ def solve_part(
     `seconds`; without one it gets `nodes`, so that the run can be repeated.
     """
     problem = search.problem
-    with search.paused():
-        import scipy.sparse  # noqa: F401, PLC0415 - slow to import
     is_paid = np.zeros(len(arcs), dtype=bool) if paid is None else paid[arcs]
     constant = problem.offset + problem.fixed[arcs[is_paid]].sum()
     fixed = np.where(is_paid, 0.0, problem.fixed[arcs])
@@ -53,9 +52,8 @@ def solve_part(
     upper = np.where(fixed > 0, problem.useful_flow[arcs], problem.max_flow[arcs])
     if start is not None:
         upper = np.maximum(upper, start[arcs])
-    matrix = problem.incidence[:, arcs]
-    size = max(abs(search.best.objective - constant), 1e-9)
-    scale = 2.0 ** max(math.ceil(math.log2(_LEAST_OBJECTIVE / size)), 0)
+    matrix = incidence(problem, search)[:, arcs]
+    scale = objective_scale(search.best.objective - constant)
     seconds = min(seconds, search.seconds_left) if search.seconds_left < math.inf else math.inf
     limit = {"time_limit": seconds} if seconds < math.inf else {"mip_max_nodes": nodes}
     request: dict[str, Any] = {
@@ -100,6 +98,19 @@ def adopt(basis: Basis, flow: Floats, search: Search) -> None:
     if basis.objective > before.objective:
         basis.restore(before)
     search.offer(basis)
+
+
+def objective_scale(cost: float) -> float:
+    """Return the power of two for a model's prices that makes `cost` large enough for a proof."""
+    return 2.0 ** max(math.ceil(math.log2(_LEAST_OBJECTIVE / max(abs(cost), 1e-9))), 0)
+
+
+def adopt_bound(bound: float, search: Search) -> None:
+    """Report a MIP solver's bound on the whole problem, if it can be believed."""
+    # A bound above a checked solution shows that the solver has gone wrong.
+    cost = search.best.objective
+    if is_well_scaled(search.problem) and bound <= cost + 1e-7 * abs(cost):
+        search.raise_bound(min(bound, cost))
 
 
 def is_well_scaled(problem: Problem) -> bool:

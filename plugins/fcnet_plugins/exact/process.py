@@ -6,17 +6,13 @@ import atexit
 import contextlib
 import logging
 import os
-import pickle
 import queue
-import subprocess
-import sys
-import threading
 from pathlib import Path
 from typing import Any
 
 from fcnet import Search
+from fcnet_plugins.exact.child import Child
 
-_POLL_SECONDS = 0.01
 _log = logging.getLogger("fcnet")
 
 
@@ -26,49 +22,29 @@ class _Process:
     def __init__(self) -> None:
         self.owner = os.getpid()
         self.is_busy = True  # Until it says that it has started.
-        self._replies: queue.Queue[dict[str, Any] | None] = queue.Queue()
-        self._child = subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("server.py"))],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(sys.path), "OMP_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C is for the parent to handle.
-        )
-        threading.Thread(target=self._listen, daemon=True).start()
+        self._child = Child(Path(__file__).with_name("server.py"))
 
     def send(self, request: dict[str, Any]) -> None:
-        assert self._child.stdin
         self.is_busy = True
-        with contextlib.suppress(OSError):  # If it has died, `collect` finds that out.
-            pickle.dump(request, self._child.stdin)
-            self._child.stdin.flush()
+        self._child.send(request)
 
     def collect(self, search: Search, give_up_at: float) -> dict[str, Any]:
         """Merge the replies until the last, or until only `give_up_at` seconds are left."""
         merged: dict[str, Any] = {}
         while self.is_busy and not search.stopped and search.seconds_left >= give_up_at:
             with contextlib.suppress(queue.Empty):
-                if (reply := self._replies.get(timeout=_POLL_SECONDS)) is None:
+                if (reply := self._child.receive()) is None:
                     return {**merged, "has_died": True}
                 merged.update(reply)
                 self.is_busy = not reply.get("is_last")
         return merged
 
     def is_usable(self) -> bool:
-        return self.owner == os.getpid() and self._child.poll() is None
+        return self.owner == os.getpid() and self._child.process.poll() is None
 
     def end(self) -> None:
         if self.owner == os.getpid():
-            self._child.kill()
-
-    def _listen(self) -> None:
-        assert self._child.stdout
-        # Leaving the child's context closes its pipes and reaps it.
-        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), self._child:
-            while True:
-                self._replies.put(pickle.load(self._child.stdout))
-        self._replies.put(None)
+            self._child.process.kill()
 
 
 class _Record:

@@ -13,6 +13,7 @@ from fcnet.kernels import Bools, Floats, Ints
 from fcnet.settings import choice, number, whole
 from fcnet_plugins.exact.model import adopt, solve_part
 from fcnet_plugins.exact.structure import is_fed, rank_at_head
+from fcnet_plugins.libraries import library
 
 _LEAST_SIZE = 10
 _ARCS_PER_NODE = 8
@@ -99,9 +100,7 @@ def _region(basis: Basis, search: Search, others: Sequence[Snapshot], size: int)
     is_plausible = basis.flow > 0
     for other in others:
         is_plausible[other.arcs] = True
-    with search.paused():
-        import scipy.sparse.csgraph  # noqa: F401, PLC0415 - slow to import
-    distance = _distances(problem, np.flatnonzero(is_plausible | _is_cheapest(problem)), search.rng)
+    distance = _distances(search, np.flatnonzero(is_plausible | _is_cheapest(problem)))
     far_end = np.maximum(distance[problem.tail], distance[problem.head])
     charged = _shortlist(problem, np.flatnonzero(problem.fixed > 0), is_plausible)
     free = np.zeros(problem.num_arcs, dtype=bool)
@@ -120,10 +119,10 @@ def _shortlist(problem: Problem, arcs: Ints, is_wanted: Bools) -> Ints:
     return arcs[is_wanted[arcs] | (rank < _ARCS_PER_NODE)]
 
 
-def _distances(problem: Problem, arcs: Ints, rng: np.random.Generator) -> Floats:
+def _distances(search: Search, arcs: Ints) -> Floats:
     """Return each node's distance from a random one, over `arcs` with random lengths."""
-    from scipy.sparse import csgraph, csr_array  # noqa: PLC0415 - slow to import
-
+    sparse, csgraph = library("scipy.sparse", search), library("scipy.sparse.csgraph", search)
+    problem, rng = search.problem, search.rng
     nodes = problem.num_nodes
     arcs = arcs[np.maximum(problem.tail[arcs], problem.head[arcs]) < nodes]
     ends = problem.tail[arcs], problem.head[arcs]
@@ -131,7 +130,7 @@ def _distances(problem: Problem, arcs: Ints, rng: np.random.Generator) -> Floats
     degree = np.bincount(np.append(*ends), minlength=nodes)
     hub_penalty = (degree[ends[0]] * degree[ends[1]]) ** rng.uniform(0, 1.5)
     lengths = hub_penalty * rng.uniform(0.5, 1.5, len(arcs))
-    graph = csr_array((lengths, ends), shape=(nodes, nodes))
+    graph = sparse.csr_array((lengths, ends), shape=(nodes, nodes))
     centre = int(rng.choice(ends[0])) if len(arcs) else 0
     # The outside is near to everything, so a plant's own arc goes with the plant.
     return np.append(csgraph.dijkstra(graph, directed=False, indices=[centre]), 0.0)

@@ -10,7 +10,7 @@ import numpy as np
 from fcnet import Basis, NetworkSolver, Search
 from fcnet.settings import whole
 from fcnet_plugins.exact.branching import BranchAndBound
-from fcnet_plugins.exact.model import adopt, is_well_scaled, solve_part
+from fcnet_plugins.exact.model import adopt, adopt_bound, is_well_scaled, solve_part
 
 _MOST_LEAK_BRANCHES = 16
 
@@ -55,11 +55,7 @@ def solve_whole(basis: Basis, search: Search, seconds: float, nodes: int) -> int
             branches += [(reached, closed | leak, paid), (reached, closed, paid | leak)]
         else:
             bound = min(bound, reached)
-    bound = min([bound, *(inherited for inherited, _, _ in branches)])
-    # A bound above a checked solution shows that HiGHS has gone wrong.
-    cost = search.best.objective
-    if is_trusted and bound <= cost + 1e-7 * abs(cost):
-        search.raise_bound(min(bound, cost))
+    adopt_bound(min([bound, *(inherited for inherited, _, _ in branches)]), search)
     return iterations
 
 

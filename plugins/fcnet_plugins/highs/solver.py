@@ -9,6 +9,7 @@ import numpy as np
 
 from fcnet import Basis, LinearStatus, NumericalError, Problem, Search
 from fcnet.kernels import Bools, Floats
+from fcnet_plugins.libraries import incidence, library
 
 _OPTIONS = {
     "output_flag": False,
@@ -47,10 +48,7 @@ class _Model:
     """The linear problem inside HiGHS."""
 
     def __init__(self, problem: Problem, search: Search) -> None:
-        with search.paused():
-            import highspy  # noqa: PLC0415 - slow to import
-            import scipy.sparse  # noqa: F401, PLC0415
-        self._highspy: Any = highspy
+        self._highspy = highspy = library("highspy", search)
         self._problem = problem
         self._highs = highspy.Highs()
         for option, value in _OPTIONS.items():
@@ -58,7 +56,7 @@ class _Model:
         self._arcs = np.arange(problem.num_arcs, dtype=np.int32)
         self._upper = problem.capacity
         self._costs = zeros = np.zeros(problem.num_arcs)
-        matrix, supply = problem.incidence, problem.supply
+        matrix, supply = incidence(problem, search), problem.supply
         self._highs.addRows(len(supply), supply, supply, 0, [], [], [])
         entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         self._highs.addCols(problem.num_arcs, zeros, zeros, self._upper, *entries)

@@ -12,11 +12,11 @@ import numpy as np
 
 from fcnet import Basis, InputError, NetworkSolver, Problem, Search
 from fcnet.settings import number, whole
-from fcnet_plugins.exact.model import adopt, is_well_scaled
+from fcnet_plugins.exact.model import adopt, adopt_bound, objective_scale
+from fcnet_plugins.libraries import incidence
 from fcnet_plugins.peers.process import replies
 
-_LEAST_OBJECTIVE = 1e4  # Solvers prune within 1e-6, which is then well inside a proof's 1e-9.
-_SPECK = 1e-6  # Their tolerance for a flow that should be zero.
+_SPECK = 1e-6  # The solvers' tolerance for a flow that should be zero.
 _LARGEST_SUM = 2.0**62  # CP-SAT refuses a model whose sums could overflow.
 
 
@@ -48,8 +48,7 @@ class _Peer:
     def _solve(self, basis: Basis, search: Search) -> bool:
         """Make one run of the solver, and say whether it got to the end."""
         problem = search.problem
-        size = max(abs(search.best.objective - problem.offset), 1e-9)
-        scale = 2.0 ** max(math.ceil(math.log2(_LEAST_OBJECTIVE / size)), 0)
+        scale = objective_scale(search.best.objective - problem.offset)
         options = {**self._options(search.iteration + 1), "seed": int(search.rng.integers(2**30))}
         request = {**_model(search, scale), **options}
         bound, is_solved = -math.inf, False
@@ -59,18 +58,13 @@ class _Peer:
                     is_speck = reply["flow"] <= np.where(reply["is_on"], 0, _SPECK)
                     adopt(basis, np.where(is_speck, 0.0, reply["flow"]), search)
                 bound, is_solved = reply.get("bound", bound), reply.get("is_solved", False)
-        # A bound above a checked solution shows that the solver has gone wrong.
-        bound, cost = bound / scale + problem.offset, search.best.objective
-        if is_well_scaled(problem) and bound <= cost + 1e-7 * abs(cost):
-            search.raise_bound(min(bound, cost))
+        adopt_bound(bound / scale + problem.offset, search)
         return is_solved
 
 
 def _model(search: Search, scale: float) -> dict[str, Any]:
     problem = search.problem
-    with search.paused():
-        import scipy.sparse  # noqa: F401, PLC0415 - slow to import
-    rows = problem.incidence.tocsr()
+    rows = incidence(problem, search).tocsr()
     return {
         "cost": problem.cost * scale,
         "fixed": problem.fixed * scale,
