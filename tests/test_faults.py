@@ -290,7 +290,7 @@ def test_a_plugin_that_fails_to_import_harms_no_other(monkeypatch, tmp_path, cli
 @pytest.mark.parametrize("offered", [None, {"theirs": print}])
 def test_a_hook_that_hands_over_rubbish_harms_no_format(plugin, caplog, offered):
     plugin(type("Theirs", (), {"fcnet_formats": fcnet.hookimpl(lambda self: offered)})())
-    assert registry.installed().find(registry.FORMAT, "json")
+    assert registry.installed().entry(registry.FORMAT, "json")
     assert "fcnet_formats must" in caplog.text
 
 

@@ -1,5 +1,6 @@
 """Array types, and the small helpers that go with them."""
 
+from collections.abc import Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -9,6 +10,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
 
+_RUN = 10_000
 _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 
@@ -27,6 +29,11 @@ def compact(column: NDArray[_Scalar]) -> NDArray[_Scalar]:
 def positions(mask: Bools, size: int) -> Ints:
     """Return where a mask is true. It may be `compact`, standing for `size` entries."""
     return np.flatnonzero(mask) if len(mask) == size else np.arange(size if mask[0] else 0)
+
+
+def runs(length: int) -> Iterator[slice]:
+    """Cut a column into parts short enough to turn into Python objects."""
+    return (slice(start, start + _RUN) for start in range(0, length, _RUN))
 
 
 def sum_by(index: Ints, values: Floats, size: int) -> Floats:

@@ -1,7 +1,8 @@
-"""The errors that fcnet raises on purpose."""
+"""The errors that fcnet raises on purpose, and those that many modules word alike."""
 
 import difflib
 from collections.abc import Iterable
+from importlib import import_module
 from typing import Any
 
 
@@ -51,3 +52,14 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     if 0 < len(choices) <= 16:
         return f"unknown {kind} {name!r}; choose from {', '.join(choices)}"
     return f"unknown {kind} {name!r}"
+
+
+def require(module: str, extra: str | None = None) -> Any:
+    """Return a module that comes with one of fcnet's extras, or say how to install that."""
+    try:
+        return import_module(module)
+    except ImportError:
+        raise InputError(
+            f"this needs {module.partition('.')[0]}:"
+            f' in fcnet\'s folder, run pip install ".[{extra or module}]"'
+        ) from None

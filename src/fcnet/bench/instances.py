@@ -13,12 +13,11 @@ from typing import Any
 import attrs
 
 from fcnet.errors import InputError
-from fcnet.formats.choosing import by_extension
+from fcnet.formats.choosing import by_extension, by_name
 from fcnet.formats.reading import read
 from fcnet.formats.table_files import files_of, holds_tables, recognise
 from fcnet.formats.text import PathLike, ending, read_text
 from fcnet.network.network import Network
-from fcnet.plugin import registry
 
 Sources = PathLike | Iterable[PathLike] | Mapping[str, Network | PathLike]
 
@@ -43,7 +42,7 @@ class Instance:
 def find_instances(sources: Sources, reading: Mapping[str, Any]) -> list[Instance]:
     """List the instances, in the order given and by name within a folder."""
     if reading.get("format"):
-        registry.installed().find(registry.FORMAT, reading["format"])
+        by_name(reading["format"])
     if isinstance(sources, Mapping):
         found = [
             Instance(str(name), str(name), each if isinstance(each, Network) else _existing(each))

@@ -9,10 +9,9 @@ from collections.abc import Iterator, Mapping
 from numbers import Real
 
 from fcnet.errors import InputError
-from fcnet.formats.notices import Notices
 from fcnet.formats.tables.delimited import Delimited
 from fcnet.formats.tables.headings import Choices
-from fcnet.formats.tables.numbers import Numbers, decimal_mark
+from fcnet.formats.tables.numbers import Numbers, decimal_mark, read_sheet
 from fcnet.formats.tables.sheet import Sheet, Wishes, as_list, as_text
 from fcnet.formats.text import PathLike, naming, read_text
 
@@ -30,12 +29,7 @@ def best_known(
         return {str(name): float(value) for name, value in reference.items()}
     with naming(reference):
         sheet = Delimited(read_text(reference), os.fspath(reference), Choices({}))
-        numbers, notices = Numbers(sheet.separator, decimal_mark(decimal)), Notices()
-        entries = list(_entries(sheet, numbers))
-        if numbers.needs_second_reading:
-            entries = list(_entries(sheet, numbers := Numbers(sheet.separator, numbers.mark)))
-        numbers.finish(notices)
-    notices.log()
+        entries = read_sheet(sheet, decimal_mark(decimal), lambda each: list(_entries(sheet, each)))
     return _by_name(sheet, entries)
 
 

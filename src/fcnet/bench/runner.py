@@ -24,6 +24,7 @@ from fcnet.formats.text import PathLike
 from fcnet.network.network import Network
 from fcnet.plugin import parts, registry
 from fcnet.plugin.interfaces import Method
+from fcnet.search.summary import maximises
 from fcnet.settings import number, whole
 
 Methods = Method | str | Iterable[Method | str] | Mapping[str, Method | str]
@@ -126,7 +127,7 @@ def compare(
         for instance in found:
             network = _run_instance(instance, reading, entrants, arguments, ledger)
             if instance.stem in known:  # A model that maximises is solved with its sign turned.
-                is_turned = network and network.model and network.model.maximises
+                is_turned = network and maximises(network)
                 references[instance.name] = known[instance.stem] * (-1 if is_turned else 1)
         runs = ledger.finish()
     scores = Scores(runs, None if reference is None else references, float(target_gap))

@@ -7,9 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fcnet.arrays import Floats
+from fcnet.arrays import Floats, runs
 from fcnet.errors import InputError
-from fcnet.formats.fields import runs
 from fcnet.formats.names import name_comments
 from fcnet.formats.words import spell
 from fcnet.network.network import Network

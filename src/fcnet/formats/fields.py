@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fcnet.arrays import runs
 from fcnet.network.columns import CLOSED, OPEN, TEXT, Column
 from fcnet.network.network import Network
 
@@ -23,13 +24,6 @@ NODE_DEFAULTS = {"fixed": 0.0, "capacity": math.inf, "shortage_cost": math.inf}
 NODE_AMOUNTS = "supply", "demand", "min_net", "max_net"
 # Where `Network` has another name for a node's field.
 NODE_ATTRIBUTES = {"fixed": "node_fixed", "capacity": "node_capacity", "state": "node_state"}
-
-_RUN = 10_000
-
-
-def runs(length: int) -> Iterator[slice]:
-    """Cut a column into parts short enough to turn into Python objects."""
-    return (slice(start, start + _RUN) for start in range(0, length, _RUN))
 
 
 def arc_fields(network: Network) -> dict[str, Column]:

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from fcnet.errors import InputError
+from fcnet.arrays import runs
+from fcnet.errors import InputError, require
 from fcnet.formats import fields
-from fcnet.formats.optional import require
 from fcnet.formats.tables import headings
 from fcnet.formats.tables.assembly import assemble
 from fcnet.formats.tables.sheet import Block, Cell, Cells, Row, Sheet, Wishes, as_text
@@ -89,7 +89,7 @@ class _Frame(Sheet):
         yield _HEADER, list(map(str, self._frame.columns))
 
     def blocks(self, header: int, width: int, wishes: Wishes) -> Iterator[Block]:
-        for run in fields.runs(len(self._frame)):
+        for run in runs(len(self._frame)):
             columns = [_cells(self._frame.iloc[run, k]) for k in range(width)]
             yield Block(range(len(self._frame))[run], columns)
 

@@ -11,9 +11,8 @@ import attrs
 import numpy as np
 
 from fcnet.arrays import plain_number
-from fcnet.errors import InputError
+from fcnet.errors import InputError, require
 from fcnet.formats import fields
-from fcnet.formats.optional import require
 from fcnet.network import columns
 from fcnet.network.builder import NetworkBuilder
 from fcnet.network.columns import Column

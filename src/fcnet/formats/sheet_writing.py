@@ -11,7 +11,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from fcnet.arrays import plain_number
+from fcnet.arrays import plain_number, runs
 from fcnet.errors import InputError
 from fcnet.formats.names import guard
 from fcnet.formats.text import PathLike, replacing
@@ -25,19 +25,13 @@ LONGEST_CELL = 32_767
 # XML has no way to hold most of these, and a carriage return would come back as a newline.
 UNWRITABLE = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
-_ROWS_AT_ONCE = 10_000
 _WIDEST_COLUMN = 50
 
 
-def write_csv(path: PathLike, table: Table, separator: str | None = None) -> None:
+def write_csv(path: PathLike, table: Table) -> None:
     """Write a table as UTF-8 text, with tabs if the file is named .tsv and else with commas."""
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        print_csv(file, table, separator or separator_for(path))
-
-
-def separator_for(path: PathLike) -> str:
-    """Return the separator that a file's name calls for."""
-    return "\t" if Path(path).suffix.lower() == ".tsv" else ","
+        print_csv(file, table, "\t" if Path(path).suffix.lower() == ".tsv" else ",")
 
 
 def print_csv(file: TextIO, table: Table, separator: str) -> None:
@@ -99,8 +93,8 @@ def _length(table: Table) -> int:
 def _rows(table: Table) -> Iterator[Iterable[Any]]:
     """Yield the headings, and then each row, without making all the cells at once."""
     yield map(_cell, table)
-    for start in range(0, _length(table), _ROWS_AT_ONCE):
-        parts = (column[start : start + _ROWS_AT_ONCE] for column in table.values())
+    for run in runs(_length(table)):
+        parts = (column[run] for column in table.values())
         lists = (part.tolist() if isinstance(part, np.ndarray) else part for part in parts)
         yield from zip(*(map(_cell, cells) for cells in lists), strict=True)
 

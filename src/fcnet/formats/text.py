@@ -8,7 +8,7 @@ import io
 import os
 import uuid
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -159,10 +159,16 @@ def replacing(path: PathLike) -> Iterator[Path]:
             scratch.unlink(missing_ok=True)
 
 
+def write_pieces(path: PathLike, pieces: Iterable[str], *, is_packed: bool = False) -> None:
+    """Write text as UTF-8, perhaps gzipped, so that the file is either complete or as it was."""
+    opener = gzip.open if is_packed else open
+    with replacing(path) as scratch, opener(scratch, "wt", encoding="utf-8", newline="\n") as file:
+        file.writelines(pieces)
+
+
 def write_text(path: PathLike, text: str) -> None:
-    """Write a file so that it is either complete or as it was."""
-    with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+    """Write a text that is in one piece."""
+    write_pieces(path, [text])
 
 
 def _is_special(path: PathLike) -> bool:

@@ -18,14 +18,9 @@ _SPACE = re.compile(r"\s")
 PIECE = 2**16
 
 
-def is_number(word: str) -> bool:
-    """Whether a word is a number, written with a decimal point if any."""
-    return _NUMBER.fullmatch(word) is not None
-
-
 def parse_number(word: str, what: str) -> float:
     """Return the value of a word that stands for `what`."""
-    if not is_number(word):
+    if not _NUMBER.fullmatch(word):
         hint = "; write decimals with a point, and no separators" if "," in word else ""
         raise InputError(f"{what} must be a number, not {word[:40]!r}{hint}")
     return float(word)
@@ -111,11 +106,10 @@ class NumberStream:
 
     def find(self, index: int) -> tuple[int, str]:
         """Return a word with its line. Past the end, that is the last line and no word."""
-        line = 1
         for number, found in enumerate(re.finditer(r"\S+", self._text)):
             if number == index:
                 return self._text.count("\n", 0, found.start()) + 1, found[0]
-        return line + self._text.rstrip().count("\n"), ""
+        return self._text.rstrip().count("\n") + 1, ""
 
     def _word_by_word(
         self, words: list[str], first: int, length: int, meaning: Callable[[int], str]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import gzip
-from collections.abc import Iterable
 from pathlib import Path
 
 import attrs
@@ -11,7 +9,7 @@ import attrs
 from fcnet.errors import InputError
 from fcnet.formats import choosing
 from fcnet.formats.mip import column_names
-from fcnet.formats.text import PathLike, is_folder, naming, replacing
+from fcnet.formats.text import PathLike, is_folder, naming, write_pieces
 from fcnet.network.network import Network
 from fcnet.plugin.hookspecs import Format
 from fcnet.plugin.registry import Entry
@@ -43,7 +41,7 @@ def write(
         is_packed = Path(path).suffix.lower() == ".gz"
         with choosing.blaming(entry):
             if chosen.render:
-                _write_pieces(path, chosen.render(network), is_packed)
+                write_pieces(path, chosen.render(network), is_packed=is_packed)
             elif is_packed:
                 raise InputError("this format is not written gzipped; leave out .gz")
             elif chosen.save:
@@ -82,9 +80,3 @@ def choose_writer(path: PathLike, name: str | None) -> Entry:
         endings = ", ".join(ending for each in writers for ending in each.value.extensions)
         raise InputError(f"fcnet does not write this format; it writes {endings}")
     return entry
-
-
-def _write_pieces(path: PathLike, pieces: Iterable[str], is_packed: bool) -> None:
-    opener = gzip.open if is_packed else open
-    with replacing(path) as scratch, opener(scratch, "wt", encoding="utf-8", newline="\n") as file:
-        file.writelines(pieces)

@@ -127,10 +127,6 @@ class Registry:
                 found.setdefault(hook.plugin_name, []).append(name)
         return found
 
-    def find(self, slot: Slot, name: str) -> Any:
-        """Return what was handed over under a name."""
-        return self.entry(slot, name).value
-
     def entry(self, slot: Slot, name: str, *, by_default: bool = False) -> Entry:
         """Return the entry of a name, which only one plugin may have taken.
 

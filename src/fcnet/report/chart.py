@@ -78,11 +78,10 @@ def line_chart(
     y_label: str,
     *,
     log_x: bool = False,
-    steps: bool = True,
     y_range: tuple[float, float] | None = None,
     width: float = 760,
 ) -> Chart:
-    """Lay out curves. With `steps` a value holds until the next; `y_range` cuts off the rest."""
+    """Lay out curves. A value holds until the next, and `y_range` cuts off the rest."""
     points = [_finite_points(each, log_x) for each in series]
     xs, ys = np.concatenate([np.empty((2, 0)), *points], axis=1)
     across = _log_axis(xs) if log_x else _linear_axis(xs, widen=False)
@@ -92,7 +91,7 @@ def line_chart(
     lines = [
         Line(
             each.name,
-            _path(across.place(x, left, right), up.place(y, bottom, top), steps),
+            _path(across.place(x, left, right), up.place(y, bottom, top)),
             COLOURS[index % len(COLOURS)],
             _DASHES[index % len(_DASHES)],
         )
@@ -140,12 +139,11 @@ def _log_axis(values: Floats) -> _Axis:
     return _Axis(low, high, inside, is_log=True)
 
 
-def _path(x: Floats, y: Floats, steps: bool) -> str:
+def _path(x: Floats, y: Floats) -> str:
     """Join points. Of a run that shares a position across, only the ends can be seen."""
     if not len(x):
         return ""
     y = np.clip(y, -1e6, 1e6)  # Browsers drop a path that strays too far.
     moves = np.diff(x) != 0
     seen = np.append(True, moves) | np.append(moves, True)
-    joint = "H{}V{}" if steps else "L{} {}"
-    return f"M{x[0]} {y[0]}" + "".join(map(joint.format, x[seen].tolist(), y[seen].tolist()))
+    return f"M{x[0]} {y[0]}" + "".join(map("H{}V{}".format, x[seen].tolist(), y[seen].tolist()))

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from importlib import import_module
 from typing import Any
 
-from fcnet.errors import FcnetError, InputError
+from fcnet.errors import InputError, require
 from fcnet.report.chart import COLOURS
 from fcnet.report.convergence import convergence
 from fcnet.report.picture import BOX_HEIGHT, FONT_SIZE, INK, Box, Curve, Key, draw
@@ -81,12 +80,7 @@ def _ledger(result: Result) -> Ledger:
 
 
 def _matplotlib(part: str) -> Any:
-    try:
-        return import_module(f"matplotlib.{part}")
-    except ImportError:
-        raise FcnetError(
-            'plots need Matplotlib: in fcnet\'s folder, run pip install ".[plots]"'
-        ) from None
+    return require(f"matplotlib.{part}", "plots")
 
 
 def _draw_curve(ax: Any, curve: Curve, scale: float) -> None:

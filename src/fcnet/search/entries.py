@@ -5,10 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from fcnet.arrays import Floats, Ints, plain_number
+from fcnet.arrays import Floats, Ints, plain_number, runs
 from fcnet.network.network import Network
-
-_AT_ONCE = 10_000
 
 
 def arc_entries(
@@ -17,8 +15,8 @@ def arc_entries(
     """Yield a JSON object for each of `arcs`, without making them all at once."""
     names = network.names
     columns = network.model.arc_names() if network.model else None
-    for start in range(0, len(arcs), _AT_ONCE):
-        part = arcs[start : start + _AT_ONCE]
+    for run in runs(len(arcs)):
+        part, start = arcs[run], run.start
         ends = zip(network.tail[part].tolist(), network.head[part].tolist(), strict=True)
         for place, (arc, (tail, head)) in enumerate(zip(part.tolist(), ends, strict=True), start):
             entry = {"arc": arc, "from": names[tail], "to": names[head]}

@@ -9,7 +9,8 @@ import attrs
 import numpy as np
 
 from fcnet.arrays import Floats, Ints, plain_number
-from fcnet.errors import InputError, unknown
+from fcnet.errors import InputError
+from fcnet.network.builder import unknown_node
 from fcnet.network.network import Network
 from fcnet.search.words import printable
 
@@ -64,7 +65,7 @@ class Flows:
             raise InputError("'arc' is missing, and without it both 'from' and 'to' are needed")
         for name in tail, head:
             if name not in self._nodes:
-                raise InputError(unknown("node", name, self._nodes))
+                raise InputError(unknown_node(name, self._nodes))
         pair = self._nodes[tail] * self.network.num_nodes + self._nodes[head]
         pairs, arcs = self._sorted_pairs
         first, end = np.searchsorted(pairs, [pair, pair + 1])

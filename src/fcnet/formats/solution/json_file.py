@@ -10,7 +10,7 @@ from typing import Any
 from fcnet.errors import InputError
 from fcnet.formats.json_values import as_list, as_name, as_number, as_record, load_object
 from fcnet.formats.solution.flows import WITHOUT_SOLUTION, Flows, StoredSolution
-from fcnet.formats.text import PathLike, replacing
+from fcnet.formats.text import PathLike, write_pieces
 from fcnet.network.network import Network
 from fcnet.search.result import SOLUTION_VERSION, Result, all_but_flows, flow_entries
 
@@ -30,8 +30,7 @@ def pieces(result: Result) -> Iterator[str]:
 
 def write(result: Result, path: PathLike) -> None:
     """Write a result as JSON."""
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as file:
-        file.writelines(pieces(result))
+    write_pieces(path, pieces(result))
 
 
 def parse(text: str, network: Network) -> StoredSolution:

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fcnet.arrays import Floats, plain_number
+from fcnet.arrays import Floats, plain_number, runs
 from fcnet.errors import InputError, unknown
 from fcnet.formats.solution.flows import StoredSolution
-from fcnet.formats.text import PathLike, replacing
+from fcnet.formats.text import PathLike, write_pieces
 from fcnet.formats.words import parse_number
 from fcnet.network.check import check
 from fcnet.network.model import Model
@@ -18,7 +18,6 @@ from fcnet.network.network import Network
 from fcnet.search.result import Result
 
 _STATUSES = {"optimal": "Optimal", "infeasible": "Infeasible", "unbounded": "Unbounded"}
-_COLUMNS_AT_ONCE = 10_000
 _SPECK = 1e-12  # Of the largest flow.
 _HIGHS_COLUMNS = re.compile(r"^# Columns +(-?\d{1,12}).*\n?", re.M | re.A)
 _HIGHS_OBJECTIVE = re.compile(r"^Objective +(\S+)", re.M)
@@ -37,8 +36,7 @@ def model_of(network: Network) -> Model:
 
 def write(result: Result, path: PathLike) -> None:
     """Write the value of every column."""
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8") as file:
-        file.writelines(_lines(result, model_of(result.network)))
+    write_pieces(path, _lines(result, model_of(result.network)))
 
 
 def _lines(result: Result, model: Model) -> Iterator[str]:
@@ -49,8 +47,7 @@ def _lines(result: Result, model: Model) -> Iterator[str]:
     values = model.column_values(result.flow)
     yield f"Feasible\nObjective {plain_number(model.objective(result.objective))}\n"
     yield f"# Columns {len(values)}\n"
-    for start in range(0, len(values), _COLUMNS_AT_ONCE):
-        part = slice(start, start + _COLUMNS_AT_ONCE)
+    for part in runs(len(values)):
         numbers = map(plain_number, values[part].tolist())
         names = map(_as_one_word, model.column_names[part].tolist())
         yield "".join(map("{} {}\n".format, names, numbers))

@@ -8,12 +8,11 @@ from collections.abc import Sequence
 from itertools import islice
 
 from fcnet.errors import InputError
-from fcnet.formats.notices import Notices
 from fcnet.formats.solution.columns import VERSION_HEADING
 from fcnet.formats.solution.flows import WITHOUT_SOLUTION, Flows, StoredSolution
 from fcnet.formats.tables.delimited import Delimited
 from fcnet.formats.tables.headings import ROWS_SEARCHED, Choices
-from fcnet.formats.tables.numbers import Numbers
+from fcnet.formats.tables.numbers import Numbers, read_sheet
 from fcnet.formats.tables.sheet import (
     Block,
     Cell,
@@ -82,13 +81,7 @@ class _FlowReader:
                 raise sheet.error(f"two columns are headed {heading!r}", header)
 
     def read(self, network: Network) -> Flows:
-        numbers, notices = Numbers(self._sheet.separator, None), Notices()
-        flows = self._pass(network, numbers)
-        if numbers.needs_second_reading:
-            flows = self._pass(network, numbers := Numbers(self._sheet.separator, numbers.mark))
-        numbers.finish(notices)
-        notices.log()
-        return flows
+        return read_sheet(self._sheet, None, lambda numbers: self._pass(network, numbers))
 
     def _pass(self, network: Network, numbers: Numbers) -> Flows:
         flows = Flows(network)

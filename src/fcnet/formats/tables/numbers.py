@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -35,6 +35,7 @@ _FORMS = {
     )
     for mark, other, lakhs in ((POINT, COMMA, r"|[1-9]\d?(,\d\d)+,\d{3}"), (COMMA, POINT, ""))
 }
+_Read = TypeVar("_Read")
 _LONGEST_NUMBER = 400
 _PLAIN = b"0123456789+-eE \n"
 
@@ -191,6 +192,17 @@ class Numbers:
                 f"{example.place}: in {text!r} the {_MARK_NAMES[inner]} is taken to mark {role};"
                 " --decimal comma reads it the other way",
             )
+
+
+def read_sheet(sheet: Sheet, mark: str | None, read: Callable[[Numbers], _Read]) -> _Read:
+    """Return what `read` makes of a lone sheet, calling it again if the mark was misjudged."""
+    numbers, notices = Numbers(sheet.separator, mark), Notices()
+    found = read(numbers)
+    if numbers.needs_second_reading:
+        found = read(numbers := Numbers(sheet.separator, numbers.mark))
+    numbers.finish(notices)
+    notices.log()
+    return found
 
 
 def _is_currency(text: str) -> bool:

@@ -18,7 +18,6 @@ _TITLES = {
     "fixed": r"fix|charge|set[- ]?up|opening",
     "cost": r"unit|variable|^(?!.*(fix|charge|set[- ]?up|opening)).*(cost|rate|price|freight)",
 }
-_TITLE_ROWS = 3
 
 
 def find_roles(
@@ -125,8 +124,8 @@ def _is_titled(role: str, title: str) -> bool:
 
 
 def _has_caption(role: str, sheet: Worksheet) -> bool:
-    firsts = [cells[0] for _, cells in islice(sheet.rows(), _TITLE_ROWS)]
-    return any(isinstance(cell, str) and _is_titled(role, cell[:200]) for cell in firsts[:1])
+    firsts = [cells[0] for _, cells in islice(sheet.rows(), 1)]
+    return any(isinstance(cell, str) and _is_titled(role, cell[:200]) for cell in firsts)
 
 
 def _add(roles: dict[str, Worksheet], role: str, candidates: list[Worksheet]) -> None:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 from urllib.parse import urlsplit
 
-from fcnet.errors import InputError
+from fcnet.errors import InputError, require
 
 _KNOCK_SECONDS = 5.0
 _HANDSHAKE_SECONDS = 10.0
@@ -26,14 +26,9 @@ def connect(address: str) -> Iterator[Any]:
         If Dask is not installed, no scheduler answers there, or it has no workers.
     """
     _knock(address)
+    distributed = require("distributed", "dask")
     try:
-        from distributed import Client  # noqa: PLC0415 - optional, and slow to import
-    except ImportError:
-        raise InputError(
-            'a scheduler needs Dask. In fcnet\'s folder, run: pip install ".[dask]"'
-        ) from None
-    try:
-        client = Client(address, timeout=_HANDSHAKE_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_HANDSHAKE_SECONDS, set_as_default=False)
     except Exception as error:  # What a stranger on that port provokes is of no one type.
         raise InputError(f"{address} does not answer as a Dask scheduler: {error}") from None
     with client:
