@@ -13,7 +13,8 @@ import tempfile
 from pathlib import Path
 
 from fcnet.bench import compare, generate
-from fcnet.cli.options import available_cores, choose_method
+from fcnet.cli.choosing import choose_method
+from fcnet.cli.options import available_cores
 
 # By family: the size, then HiGHS 1.16's best cost and its lower bound, for seed 1.
 # They come from the method `highs` with a time limit of 25 seconds.

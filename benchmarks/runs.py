@@ -9,7 +9,7 @@ from typing import NamedTuple
 import families
 import fcnet
 from fcnet.bench.scores import SAME
-from fcnet.cli.options import choose_method
+from fcnet.cli.choosing import choose_method
 
 PEER = "highs"
 _ENDINGS = {"sun": "FCTP", "fcnetlib": "fcn"}

@@ -14,7 +14,7 @@ import contestants
 import fcnet
 from conftest import CASES, ROOT, read_table, save
 from contestants import has_ended, marks, wait_until
-from fcnet.bench import compare, crews, generate, ledger, machine, read_runs
+from fcnet.bench import compare, crews, dispatch, generate, machine, read_runs
 from fcnet.bench.child import Reply
 from fcnet.bench.fingerprints import describe
 from fcnet.bench.instances import find_instances
@@ -138,7 +138,7 @@ def test_failed_runs_are_recorded_and_the_rest_go_on(tmp_path, folder, capfd):
 
 
 def test_a_run_that_ignores_its_time_limit_is_ended(tmp_path, folder, monkeypatch):
-    monkeypatch.setattr(ledger, "GRACE_SECONDS", 0.2)
+    monkeypatch.setattr(dispatch, "GRACE_SECONDS", 0.2)
     comparison = compare(folder / "net0.json", contestants.Hangs(), results=tmp_path, time_limit=0)
     assert "ignored its time limit" in comparison.runs[0].error
 

@@ -18,7 +18,7 @@ from fcnet.bench.scores import Pair, Scores, Standing, share_within
 from fcnet.formats.sheet_writing import write_csv
 from fcnet.formats.text import PathLike, write_text
 from fcnet.report.chart import Series, line_chart
-from fcnet.report.pages import Table, render
+from fcnet.report.templating import Table, render
 from fcnet.search.words import printable
 
 PAGE = "report.html"

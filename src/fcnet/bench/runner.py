@@ -13,9 +13,9 @@ import attrs
 from fcnet.bench.child import Request, explain, failure
 from fcnet.bench.comparison import Comparison, write_reports
 from fcnet.bench.crews import ClusterCrew, LocalCrew
+from fcnet.bench.dispatch import Dispatcher
 from fcnet.bench.fingerprints import describe, json_digest, network_digest
 from fcnet.bench.instances import Instance, Sources, find_instances
-from fcnet.bench.ledger import Ledger
 from fcnet.bench.reference import best_known
 from fcnet.bench.runs import Run, Store
 from fcnet.bench.scores import Scores
@@ -123,13 +123,13 @@ def compare(
     crew = LocalCrew(int(jobs)) if client is None else ClusterCrew(client, int(workers))
     with contextlib.closing(crew):
         total = len(found) * len(entrants) * int(seeds)
-        ledger = Ledger(Store(results), crew, total, retry_failed, callback)
+        dispatcher = Dispatcher(Store(results), crew, total, retry_failed, callback)
         for instance in found:
-            network = _run_instance(instance, reading, entrants, arguments, ledger)
+            network = _run_instance(instance, reading, entrants, arguments, dispatcher)
             if instance.stem in known:  # A model that maximises is solved with its sign turned.
                 is_turned = network and maximises(network)
                 references[instance.name] = known[instance.stem] * (-1 if is_turned else 1)
-        runs = ledger.finish()
+        runs = dispatcher.finish()
     scores = Scores(runs, None if reference is None else references, float(target_gap))
     write_reports(scores, results)
     return Comparison(scores)
@@ -167,7 +167,7 @@ def _run_instance(
     reading: Mapping[str, Any],
     entrants: list[_Entrant],
     arguments: _Arguments,
-    ledger: Ledger,
+    dispatcher: Dispatcher,
 ) -> Network | None:
     """Begin an instance's runs, and return its network if that can be read."""
     try:
@@ -175,16 +175,16 @@ def _run_instance(
     except Exception as error:
         cause = explain(error)
         for run, _ in _plans(instance.name, json_digest(cause), None, entrants, arguments):
-            if not ledger.recall(run):
-                ledger.record(run, failure(cause))
+            if not dispatcher.recall(run):
+                dispatcher.record(run, failure(cause))
         return None
     pickled = functools.cache(lambda: pickle.dumps(network))
     data = network_digest(network)
     for run, entrant in _plans(instance.name, data, network.num_arcs, entrants, arguments):
-        if not ledger.recall(run):
+        if not dispatcher.recall(run):
             limits = {"time_limit": run.time_limit, "iterations": run.max_iterations}
             solving = {**limits, "seed": run.seed, "workers": run.workers}
-            ledger.start(run, Request(pickled(), entrant.pickled, entrant.label, solving))
+            dispatcher.start(run, Request(pickled(), entrant.pickled, entrant.label, solving))
     return network
 
 

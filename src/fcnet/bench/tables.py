@@ -8,7 +8,7 @@ import numpy as np
 
 from fcnet.arrays import Floats
 from fcnet.bench.scores import Scores, share_within
-from fcnet.report.pages import Cell, Table
+from fcnet.report.templating import Cell, Table
 
 _EXCESSES = 0, 0.001, 0.01, 0.05
 _RATIOS = 1, 2, 10, 100

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import contextlib
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Option
 
 from fcnet.cli import options, output
-from fcnet.errors import InputError, unknown
+from fcnet.cli.choosing import choose_methods
 from fcnet.search.words import figure
 
 if TYPE_CHECKING:
@@ -76,7 +76,7 @@ def command(
         try:
             comparison = compare(
                 instances,
-                _choose_methods(methods or [], configs or [], settings or []),
+                choose_methods(methods or [], configs or [], settings or []),
                 results=results,
                 seeds=seeds,
                 time_limit=time_limit,
@@ -98,36 +98,6 @@ def command(
         output.say(f"wrote {results / PAGE}, and CSV tables beside it")
     if all(run.objective is None for run in comparison.runs):
         raise typer.Exit(output.NO_SOLUTION)
-
-
-def _choose_methods(names: list[str], configs: list[Path], settings: list[str]) -> dict[str, Any]:
-    """Return the methods by label. A shared setting goes to those that have its part."""
-    from fcnet.plugin.parts import configure, part_names
-
-    entries: list[tuple[str, Any, list[str]]] = []
-    for text in names or ([] if configs else ["auto"]):
-        name, *own = text.split() or [text]
-        entries.append((" ".join([name, *own]), name, own))
-    entries += [(path.stem, options.choose_method(None, path, [])[1], []) for path in configs]
-
-    shared = dict(map(options.parse_setting, settings))
-    unused, methods = dict(shared), {}
-    for label, base, own in entries:
-        if label in methods:
-            raise InputError(f"two methods are called {label!r}")
-        changes: dict[str, Any] = {}
-        for path, value in shared.items():
-            # An earlier setting may have swapped in the part that this one names.
-            names_now = part_names(base) | part_names(configure(base, changes))
-            if "." not in path or path.rpartition(".")[0] in names_now:
-                changes[path] = value
-                unused.pop(path, None)
-        methods[label] = configure(base, {**changes, **dict(map(options.parse_setting, own))})
-    if unused:
-        path, known = next(iter(unused)), set().union(*(part_names(each[1]) for each in entries))
-        cause = unknown("part", path.rpartition(".")[0], sorted(known))
-        raise InputError(f"setting {path}: {cause}")
-    return methods
 
 
 def _print_progress(run: Run, done: int, total: int) -> None:

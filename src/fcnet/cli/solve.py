@@ -9,6 +9,7 @@ from typer import Option
 
 import fcnet
 from fcnet.cli import options, output
+from fcnet.cli.choosing import choose_method
 from fcnet.errors import FcnetError
 
 
@@ -65,14 +66,14 @@ def command(
     from fcnet.cli.destinations import Destinations
     from fcnet.formats.solution.json_file import pieces
     from fcnet.search.cluster.connection import connect
-    from fcnet.search.threads import holding_interrupts
+    from fcnet.search.interrupts import holding_interrupts
 
     destinations = Destinations(solution_files or [], report, title=file.resolve().name)
     destinations.check(file, nodes, config, start)
     with ExitStack() as until_written:
         until_written.enter_context(output.showing_notices(quiet))
         with output.guarding_stdout():
-            label, chosen = options.choose_method(method, config, settings or [])
+            label, chosen = choose_method(method, config, settings or [])
             client = until_written.enter_context(connect(scheduler)) if scheduler else None
             network = options.read_problem(
                 file, nodes, format_name, encoding, decimal, columns, sheets

@@ -15,9 +15,9 @@ from fcnet.formats.text import PathLike, write_text
 from fcnet.network.columns import Column
 from fcnet.report.chart import Chart, line_chart
 from fcnet.report.convergence import convergence
-from fcnet.report.pages import Table, render
 from fcnet.report.picture import Picture, draw
 from fcnet.report.scene import cycle_scene, flow_scene, overview_scene
+from fcnet.report.templating import Table, render
 from fcnet.search.causes.cause import Cycle
 from fcnet.search.ledger import Ledger
 from fcnet.search.result import Result

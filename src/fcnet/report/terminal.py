@@ -11,8 +11,8 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from fcnet.plugin.events import Event
+from fcnet.search.interrupts import current_interrupts
 from fcnet.search.stop import relative_gap
-from fcnet.search.threads import current_interrupts
 from fcnet.search.words import figure, percent
 
 if TYPE_CHECKING:

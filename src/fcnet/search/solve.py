@@ -24,6 +24,7 @@ from fcnet.plugin.interfaces import Method
 from fcnet.search.cluster.connection import threads_of
 from fcnet.search.cluster.pace import SharedClock
 from fcnet.search.guarded import Guarded
+from fcnet.search.interrupts import catching_interrupts
 from fcnet.search.result import Result, Status
 from fcnet.search.run import Run
 from fcnet.search.stop import (
@@ -37,7 +38,6 @@ from fcnet.search.stop import (
     relative_gap,
 )
 from fcnet.search.team import Findings, Incumbent, Team
-from fcnet.search.threads import catching_interrupts
 from fcnet.settings import number, whole
 
 _MOST_WORKERS = 1024

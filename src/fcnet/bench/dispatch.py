@@ -18,7 +18,7 @@ GRACE_SECONDS = 600.0
 _POLL_SECONDS = 1.0
 
 
-class Ledger:
+class Dispatcher:
     """The runs of a bench: those that are done, and those under way."""
 
     def __init__(
