@@ -161,7 +161,7 @@ def test_a_write_that_fails_half_way_leaves_the_old_file(depots, monkeypatch, tm
 
 def test_json_that_is_written_in_parts_is_the_results_object(depots, monkeypatch, tmp_path):
     monkeypatch.setattr("fcnet.formats.solution.json_file._FLOWS_AT_ONCE", 3)
-    monkeypatch.setattr("fcnet.search.entries._AT_ONCE", 2)
+    monkeypatch.setattr("fcnet.arrays._RUN", 2)
     fcnet.write_solution(depots, tmp_path / "plan.json")
     text = (tmp_path / "plan.json").read_text()
     assert json.loads(text) == depots.to_dict()
