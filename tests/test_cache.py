@@ -83,6 +83,11 @@ def test_an_edit_to_a_helper_or_a_damaged_file_means_compiling_again(package):
     assert run(package, "21") == ["63", "1"]
 
 
+def test_cached_code_that_needs_more_than_numbas_runtime_loads(package):
+    (package / "helpers.py").write_text(HELPERS.replace("2 * value", "hash(value) == hash('a')"))
+    assert [run(package, "'a'") for _ in range(2)] == [["True", "0"], ["True", "1"]]
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache is elsewhere")
 def test_a_read_only_install_uses_what_it_holds_and_keeps_the_rest_at_home(package):
     run(package, "21")

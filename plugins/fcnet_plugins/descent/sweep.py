@@ -1,7 +1,6 @@
 """Nearly steepest descent, at the price of a few passes over the arcs."""
 
 import attrs
-import numpy as np
 
 from fcnet import Basis, Search, kernels
 from fcnet.kernels import Handle, kernel
@@ -34,8 +33,7 @@ class Sweep:
     def improve(self, basis: Basis, search: Search) -> None:
         """Sweep until the passes stop gaining."""
         arcs = search.problem.num_arcs
-        sample = np.arange(0, arcs, arcs // _SAMPLE + 1)
-        first_bar = -self.sinking * float(basis.evaluate(sample, 0.0).min(initial=0.0))
+        first_bar = self.sinking * _largest_gain(basis.handle, arcs, arcs // _SAMPLE + 1)
         bar, total = first_bar, 0.0
         while True:
             arc, gain = 0, 0.0
@@ -47,6 +45,16 @@ class Sweep:
             if bar == 0 and gain <= self.tolerance * total:
                 return
             bar = self.sinking * bar if bar > _LAST_BAR * first_bar else 0.0
+
+
+@kernel
+def _largest_gain(handle: Handle, arcs: int, stride: int) -> float:
+    """Return the most that a pivot gains, among as much of a sample as one slice can judge."""
+    last_step, arc, gain = kernels.work(handle) + _STEPS_PER_SLICE, 0, 0.0
+    while arc < arcs and kernels.work(handle) < last_step:
+        gain = max(gain, -kernels.evaluate(handle, arc, -gain))
+        arc += stride
+    return gain
 
 
 @kernel

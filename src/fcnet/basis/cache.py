@@ -25,8 +25,10 @@ from numba.core import serialize
 from numba.core.runtime import rtsys
 
 # Before it loads anything, numba imports its whole compiler, which takes longer than the
-# rest of a small solve. In these versions, cached code is known to need only the runtime.
+# rest of a small solve. In these versions, our own kernels are known to need only the
+# runtime. Others' may need more: hashing a string does.
 _LEAN_VERSIONS = (0, 61), (0, 68)
+_LEAN_PACKAGES = "fcnet.", "fcnet_plugins."
 
 
 def _digest(*parts: object) -> str:
@@ -53,7 +55,8 @@ def take_over(cache: Any, function: Callable[..., Any]) -> None:
         return cache._load_overload(signature, context)
 
     oldest, newest = _LEAN_VERSIONS
-    if oldest <= numba.version_info.short <= newest:
+    is_ours = function.__module__.startswith(_LEAN_PACKAGES)
+    if is_ours and oldest <= numba.version_info.short <= newest:
         cache.load_overload = load_overload
 
 
@@ -71,6 +74,7 @@ class Store:
         in_package = (source.parent / "__init__.py").exists()
         own = folder_fingerprint(source.parent) if in_package else source.read_bytes()
         self._edition = _digest(numba.__version__, CORE_FINGERPRINT, own)
+        self._line = function.__code__.co_firstlineno  # A file may use a name twice.
 
     def load(self, key: Any) -> Any:
         """Return what was saved for a key, or None. A damaged file counts as none."""
@@ -103,4 +107,4 @@ class Store:
                 (self._folders[0] / name).unlink(missing_ok=True)
 
     def _file_name(self, key: Any) -> str:
-        return f"{self._name}.{self._edition}.{_digest(key)}.nbc"
+        return f"{self._name}.{self._edition}.{_digest(self._line, key)}.nbc"

@@ -132,7 +132,7 @@ def evaluate_all(handle: Handle, arcs: Ints, below: float, changes: Floats) -> N
         changes[index] = evaluate(handle, arcs[index], below)
 
 
-@brief
+@kernel
 def preview_or_pivot(handle: Handle, arc: int, carry_out: bool) -> tuple[float, float, float, int]:
     """Give Python the fields of a `Move`, and make the move if asked."""
     move = preview(handle, arc)
