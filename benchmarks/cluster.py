@@ -5,7 +5,6 @@ python benchmarks/cluster.py [TABLE ...]
 It starts a scheduler and two workers on 127.0.0.1, and needs the extra `test`.
 """
 
-import argparse
 import functools
 import statistics
 import sys
@@ -20,6 +19,7 @@ from fcnet.bench import generate
 from fcnet.search.cluster.connection import connect
 from fcnet.search.cluster.messages import MIGRANTS
 from fcnet.search.cluster.pace import beat_seconds, next_trade
+from tables import choose_tables, print_table
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from loopback import running_cluster
@@ -146,24 +146,14 @@ def quality(client, cluster):
         yield f"{workers} {'islands' if where else 'here'}", f"{gap:.2%}"
 
 
-TABLES = {table.__name__: table for table in (start, overhead, latency, quality)}
-
-
 def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"of: {', '.join(TABLES)}")
-    chosen = parser.parse_args().tables or TABLES
-    if unknown := set(chosen) - set(TABLES):
-        parser.error(f"unknown tables: {', '.join(sorted(unknown))}")
+    chosen = choose_tables((start, overhead, latency, quality), __doc__)
     with running_cluster(workers=2) as cluster, connect(cluster.address) as client:
         for method in "population", Idle():  # Every process loads its kernels.
             fcnet.solve(NETWORK, method, iterations=8)
             fcnet.solve(NETWORK, method, iterations=8, client=client)
-        for name in chosen:
-            print(f"\n{TABLES[name].__doc__}\n")
-            for number, row in enumerate(TABLES[name](client, cluster)):
-                rule = f"\n|{' --- |' * len(row)}" if number == 0 else ""
-                print(f"| {' | '.join(map(str, row))} |{rule}", flush=True)
+        for table in chosen:
+            print_table(table, client, cluster)
 
 
 if __name__ == "__main__":

@@ -5,40 +5,21 @@ python benchmarks/speed.py [TABLE ...]
 It needs the extra `speed`, and a machine with nothing else to do.
 """
 
-import argparse
-
+from tables import choose_tables, print_table
 from timing import commands, large, linear, throughput
 
-TABLES = {
-    table.__name__: table
-    for table in (
-        linear.pure,
-        linear.generalized,
-        linear.warm,
-        throughput.evaluations,
-        throughput.workers,
-        large.quality,
-        large.limits,
-        commands.memory,
-        commands.start,
-    )
-}
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"of: {', '.join(TABLES)}")
-    chosen = parser.parse_args().tables or TABLES
-    if unknown := set(chosen) - set(TABLES):
-        parser.error(f"unknown tables: {', '.join(sorted(unknown))}")
-    for name in chosen:
-        rows = TABLES[name]()
-        header = next(rows)
-        print(f"\n## {TABLES[name].__doc__[:-1]}\n")
-        print(f"| {' | '.join(header)} |\n|{' --- |' * len(header)}")
-        for row in rows:
-            print(f"| {' | '.join(row)} |", flush=True)
-
+TABLES = (
+    linear.pure,
+    linear.generalized,
+    linear.warm,
+    throughput.evaluations,
+    throughput.workers,
+    large.quality,
+    large.limits,
+    commands.memory,
+    commands.start,
+)
 
 if __name__ == "__main__":
-    main()
+    for table in choose_tables(TABLES, __doc__):
+        print_table(table)
