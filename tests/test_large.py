@@ -12,7 +12,7 @@ from fcnet import kernels
 from fcnet.bench import generate
 from fcnet_plugins.auto import Auto
 from fcnet_plugins.descent import Sweep
-from fcnet_plugins.regional import Polish, Regional, Reimage, Visit
+from fcnet_plugins.regional import Polish, Refocus, Regional, Reimage, Visit
 from fcnet_plugins.regional.core import Core
 from fcnet_plugins.regional.growth import Grower
 from fcnet_plugins.regional.patchwork import Patchwork
@@ -209,6 +209,33 @@ def test_the_regional_search_is_valid_and_repeatable(kind, workers):
     assert_valid(runs[1])
     assert runs[1].objective < runs[0].objective
     assert (runs[1].flow == runs[2].flow).all()
+
+
+@pytest.mark.parametrize("family", ["transshipment", "generalized"])
+def test_refocusing_is_valid_and_gains_on_polishing_alone(family):
+    network = generate(family, 3000, seed=4)
+    polished, refocused = (
+        fcnet.solve(network, kind("descent"), iterations=8) for kind in (Polish, Refocus)
+    )
+    assert_valid(refocused)
+    assert refocused.objective < polished.objective
+
+
+def test_a_survey_gives_way_to_a_visit_when_a_whole_pass_would_overrun(monkeypatch):
+    network, sizes = generate("roads", 2000, seed=4), []
+
+    class Spy:
+        def improve(self, basis, search):
+            sizes.append(search.problem.num_arcs)
+
+    method = Regional(visits=[Visit(40, Polish([Spy()]))], surveys=[Polish([Spy()])])
+    fcnet.solve(network, method, iterations=60, time_limit=600)
+    assert max(sizes) >= network.num_arcs
+    sizes.clear()
+    monkeypatch.setattr("fcnet_plugins.regional.tour._RESERVE", np.inf)
+    fcnet.solve(network, method, iterations=60, time_limit=600)
+    assert len(sizes) == 60
+    assert max(sizes) < network.num_arcs
 
 
 @pytest.mark.parametrize("family", ["roads", "leaky-roads"])

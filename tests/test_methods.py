@@ -17,6 +17,7 @@ from fcnet_plugins.exact import ExactSubset
 from fcnet_plugins.population import Population
 from fcnet_plugins.population.merge import merge
 from fcnet_plugins.population.pool import Pool
+from fcnet_plugins.rerouting import Rerouting
 from fcnet_plugins.slope_scaling import SlopeScaling
 from fcnet_plugins.tabu import TabuSearch
 from oracles import KINDS, assert_valid, brute_force, inside, random_network, transportation
@@ -92,6 +93,17 @@ def test_plant_location_is_proved_at_the_brute_force_optimum():
         assert fcnet.solve(network, "mip", iterations=1).lower_bound == pytest.approx(optimum)
         rerouted = fcnet.solve(network, Population(improvers="rerouting"), iterations=40)
         assert rerouted.objective == pytest.approx(optimum)
+
+
+def test_rerouting_ends_after_the_moves_that_it_is_allowed():
+    def cost_after(moves):
+        def improve(basis, search):
+            search.improve(Rerouting(moves=moves), basis)
+            return search.problem.objective(basis.flow)
+
+        return inside(medium("pure"), improve)
+
+    assert cost_after(1) > cost_after(2) > cost_after(None)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -2,9 +2,9 @@
 
 import fcnet
 from fcnet_plugins.regional.method import Regional
-from fcnet_plugins.regional.visits import Polish, Reimage, Visit
+from fcnet_plugins.regional.visits import Polish, Refocus, Reimage, Visit
 
-__all__ = ["Polish", "Regional", "Reimage", "Visit"]
+__all__ = ["Polish", "Refocus", "Regional", "Reimage", "Visit"]
 
 
 @fcnet.hookimpl

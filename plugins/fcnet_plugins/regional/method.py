@@ -86,7 +86,7 @@ class Regional:
             cost = SECONDS_PER_NODE * nodes * visit.iterations**0.75
             steps.append(step(partial(tour.visit, visit), nodes, cost))
         cost = pass_cost(problem) + 2 * SECONDS_PER_NODE * problem.num_nodes
-        surveys = (partial(tour.survey, survey) for survey in self.surveys)
+        surveys = (partial(tour.survey, survey, self.visits[0]) for survey in self.surveys)
         return steps + [step(run, problem.num_nodes, cost) for run in surveys]
 
 

@@ -65,11 +65,14 @@ class Tour:
         self.patchwork.change(arcs, amounts)
         return gain
 
-    def survey(self, survey: Polish) -> float:
-        """Search the whole network, bring the core up to date, and return the gain."""
+    def survey(self, survey: Polish, instead: Visit) -> float:
+        """Search the whole network, bring the core up to date, and return the gain.
+
+        Too near the time limit for a pass over all arcs, make the visit `instead`.
+        """
         basis, search, problem = self._basis, self._search, self._search.problem
         if search.seconds_left < _RESERVE * (self._commit_cost + pass_cost(problem)):
-            return 0.0
+            return self.visit(instead)
         self.patchwork.commit()
         before = search.best
         basis.restore(before)

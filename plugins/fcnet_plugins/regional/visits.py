@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import attrs
+import numpy as np
 
 from fcnet import Basis, Improver, Method, Search
 from fcnet.settings import several, whole
 from fcnet_plugins.annealing import Annealing
 from fcnet_plugins.descent import Sweep
 from fcnet_plugins.population.method import Population
+from fcnet_plugins.rerouting import Rerouting
 
 _LEAST_SHARE = 0.1
+_FLOW_WEIGHT, _PEAK_WEIGHT = 0.7, 0.6  # The paper's 1 - lambda and lambda * omega.
+_LEAST_WIDTH, _NARROW_IMAGES = 0.2, 2
 _DESCENT = Sweep(sinking=0.3, tolerance=0.01)
 
 
@@ -48,6 +52,29 @@ class Reimage(Polish):
 
 
 @attrs.frozen
+class Refocus(Polish):
+    """Like `Polish`, but each iteration polishes one wide ghost image and then two narrow ones.
+
+    The wide image lets any arc in. The narrow ones follow the paper's rule for Uj: they
+    choose among the arcs used so far in the iteration, each priced by the most that it carried.
+    """
+
+    def step(self, basis: Basis, search: Search) -> None:
+        """Make one iteration."""
+        peaks = basis.flow.copy()
+        usual_flow = peaks.sum() / max(np.count_nonzero(peaks), 1)
+        width = usual_flow * _LEAST_WIDTH ** search.rng.random()
+        for image in range(1 + _NARROW_IMAGES):
+            if search.stopped:
+                return
+            v = _FLOW_WEIGHT * basis.flow + (_PEAK_WEIGHT * peaks if image else width)
+            search.solve_linear(basis, search.problem.ghost_cost(v))
+            np.maximum(peaks, basis.flow, out=peaks)
+            super().step(basis, search)
+            np.maximum(peaks, basis.flow, out=peaks)
+
+
+@attrs.frozen
 class Visit:
     """Run `method` for so many `iterations` on a region of at most so many `nodes`."""
 
@@ -78,6 +105,8 @@ DEFAULT_VISITS = (
     Visit(400, Population(size=6), 100),
 )
 DEFAULT_SURVEYS = (
-    Polish(("restriction", _DESCENT, "rerouting")),
+    Refocus(("restriction", _DESCENT)),
+    # A large network always has one more small move, so rerouting would never hand back.
+    Polish(("restriction", _DESCENT, Rerouting(moves=10))),
     Reimage(("restriction", _DESCENT)),
 )

@@ -38,16 +38,20 @@ class Rerouting:
         move succeeds, and again when moves stop succeeding, it ends sooner.
     swaps
         How many replacements to try for each arc, and how many arcs to try adding.
+    moves
+        End after keeping this many moves. By default there is no such limit.
     """
 
     patience: int = attrs.field(default=20, validator=whole(1))
     swaps: int = attrs.field(default=3, validator=whole())
+    moves: int | None = attrs.field(default=None, validator=whole(1, optional=True))
 
     def improve(self, basis: Basis, search: Search) -> None:
         """Keep each move that lowers the true cost."""
         failed = np.zeros(search.problem.num_arcs, dtype=bool)
         record = search.memory(self, _Record)
-        while not search.stopped:
+        kept = 0
+        while not search.stopped and kept != self.moves:
             patience = min(record.patience, self.patience)
             origin = basis.snapshot()
             goal = origin.objective - 1e-12 * abs(origin.objective - search.problem.offset)
@@ -59,6 +63,7 @@ class Rerouting:
                 record.patience = max(patience // 2, _LEAST_PATIENCE)
                 return
             record.patience = 4 * patience
+            kept += 1
 
     def _trials(
         self, basis: Basis, origin: Snapshot, patience: int, failed: Bools, search: Search
