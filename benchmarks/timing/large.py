@@ -40,6 +40,8 @@ def quality(sizes=(50_000, 500_000, 1_000_000), families=FAMILIES):
 
 def _interrupted(network, method, seconds):
     """Return how long a solve goes on after Ctrl-C."""
+    # A job started in the background inherits the signal as ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     pressed = []
 
     def press():
