@@ -25,8 +25,8 @@ class Bench(NamedTuple):
         with (self._path(folder) / "reference.csv").open(newline="") as file:
             return {row["name"]: row for row in csv.DictReader(file)}
 
-    def measure(self, folder, names, method, seconds):
-        """Return a run for each name. `method` is a name, then settings as --set takes them."""
+    def measure(self, folder, names, method, seconds, seeds=1):
+        """Return each name's runs. `method` is a name, then settings as --set takes them."""
         if folder == "generated":
             sources, reference = {name: families.build(name) for name in names}, None
         else:
@@ -38,6 +38,7 @@ class Bench(NamedTuple):
             {method: choose_method(name, None, settings)[1]},
             results=self.results,
             time_limit=seconds,
+            seeds=seeds,
             reference=reference,
             jobs=self.jobs,
             retry_failed=True,

@@ -10,6 +10,8 @@ from runs import PEER
 SAME = 1e-6  # A gap, in percent, that is only the rounding of a published value.
 TYPES = "ABCDEFGH"
 HELD_OUT_SEED = 1  # The generated instances with seed 0 were used in development.
+SHORT_SECONDS = 3
+SHORT_SEEDS = 4  # One short run differs from the next by more than most parts add.
 
 
 class Instances:
@@ -125,7 +127,12 @@ def generated(data):
     yield f"\n`auto` is at least as good on {sum(gap < SAME for gap in gaps)} of {len(gaps)}."
 
 
-def _comparison(data, methods, seconds=3):
+def _mean_costs(data, folder, names, method):
+    runs = data.measure(folder, names, method, SHORT_SECONDS, SHORT_SEEDS)
+    return np.array([np.mean([r.objective for r in runs if r.instance == name]) for name in names])
+
+
+def _comparison(data, methods):
     """Mean gaps on a few instances of each kind, none of them used for tuning."""
     large = ["N3104", "N3304", "N3504", "N3704"]
     networks = ["beasleyC1", "g200x740h", "mc11", "p500x2988"]
@@ -135,11 +142,9 @@ def _comparison(data, methods, seconds=3):
     peer = np.array([row.objective for row in data.measure("generated", made, PEER, 60)])
     yield from _heading("", "`sun`", "`fcnetlib`", "Lossy", "Lot sizing", "Plants")
     for label, method in methods.items():
-        costs = np.array(
-            [row.objective for row in data.measure("generated", made, method, seconds)]
-        )
+        costs = _mean_costs(data, "generated", made, method)
         means = [
-            data.gaps(folder, names, method, seconds).mean()
+            data.gaps_of(folder, names, _mean_costs(data, folder, names, method)).mean()
             for folder, names in (("sun", large), ("fcnetlib", networks))
         ]
         yield label, *(f"{round(gap, 2) + 0:.2f}" for gap in (*means, *(100 * (costs / peer - 1))))
