@@ -230,4 +230,5 @@ def test_the_manuals_example_passes():
     names = {"__name__": __name__}
     with contextlib.chdir(ROOT):
         exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names)
-    first_failure(testing.ImproverSuite, lambda _, *both: names["Sampler"]().improve(*both))
+    sampler = names["Sampler"]()  # All of `names` may not pickle: pybind11 adds to its builtins.
+    first_failure(testing.ImproverSuite, lambda _, *both: sampler.improve(*both))
