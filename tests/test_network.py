@@ -128,3 +128,9 @@ def test_flow_bounds_cut_off_no_optimum_and_lower_bounds_are_valid(kind):
             assert brute_force(attrs.evolve(network, capacity=most))[1] == pytest.approx(optimum)
             result = fcnet.solve(network, "gip", iterations=11)
             assert result.lower_bound - 1e-7 <= optimum <= result.objective + 1e-7
+
+
+@pytest.mark.parametrize("name", ["two\nlines", "\x1b[32mgreen", "no\xa0break"])
+def test_a_list_of_choices_shows_what_cannot_be_printed(name):
+    message = fcnet.errors.unknown("node", "Q", ["Lyon", name])
+    assert message == f"unknown node 'Q'; choose from Lyon, {name!r}"

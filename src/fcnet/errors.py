@@ -50,7 +50,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
     if nearest:
         return f"unknown {kind} {name!r}; did you mean {by_lower_case[nearest[0]]!r}?"
     if 0 < len(choices) <= 16:
-        return f"unknown {kind} {name!r}; choose from {', '.join(choices)}"
+        shown = (choice if choice.isprintable() else repr(choice) for choice in choices)
+        return f"unknown {kind} {name!r}; choose from {', '.join(shown)}"
     return f"unknown {kind} {name!r}"
 
 
