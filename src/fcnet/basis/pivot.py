@@ -79,7 +79,9 @@ def preview(handle: Handle, arc: int) -> Move:
     idle_change = emptied - opened + (handle.fixed[arc] if ends_empty else 0.0) - shed
     handle.previewed, handle.preview_step = arc, step
     handle.preview_leaving, handle.preview_change = leaving, change
-    return Move(change, idle_change, step, arc if leaving == FLIP else handle.path_arc[leaving])
+    # Both branches have one type: CPython 3.12 and later copy the `return` into each.
+    leaving_arc = arc if leaving == FLIP else wide(handle.path_arc[leaving])
+    return Move(change, idle_change, step, leaving_arc)
 
 
 def _evaluate_pure(handle: Handle, arc: int, below: float) -> float:
