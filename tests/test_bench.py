@@ -15,9 +15,9 @@ import fcnet
 from conftest import CASES, ROOT, read_table, save
 from contestants import has_ended, marks, wait_until
 from fcnet.bench import compare, crews, dispatch, generate, machine, read_runs
-from fcnet.bench.child import Reply
 from fcnet.bench.fingerprints import describe
 from fcnet.bench.instances import find_instances
+from fcnet.bench.processes import Reply
 from fcnet.bench.reference import best_known
 
 STORED = ROOT / "tests" / "stored" / "bench-v1"
@@ -52,7 +52,7 @@ def made(monkeypatch):
     """Answer each run at once, without a process, and list what was asked for."""
     requests = []
 
-    def perform(bench, request, patience):
+    def perform(bench, request, timeout):
         requests.append(request)
         return Reply({"status": "feasible", "objective": len(requests), "seconds": 0.1})
 

@@ -9,7 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from fcnet.bench import processes
-from fcnet.bench.child import Reply, Request, failure
+from fcnet.bench.processes import Reply, Request, failure
 from fcnet.errors import FcnetError
 from fcnet.search.cluster.connection import threads_of
 
@@ -26,9 +26,9 @@ class LocalCrew:
         """Return how many runs may be under way."""
         return self._jobs
 
-    def start(self, request: Request, patience: float | None) -> Future[Reply]:
+    def start(self, request: Request, timeout: float) -> Future[Reply]:
         """Begin a run."""
-        return self._threads.submit(processes.perform, self._bench, request, patience)
+        return self._threads.submit(processes.perform, self._bench, request, timeout)
 
     def reply_of(self, future: Future[Reply]) -> Reply:
         """Return what came of a run that has ended."""
@@ -64,14 +64,14 @@ class ClusterCrew:
             raise _lost(error) from None
         return sum(max(each // self._threads_per_run, 1) for each in threads)
 
-    def start(self, request: Request, patience: float | None) -> Future[Reply]:
+    def start(self, request: Request, timeout: float) -> Future[Reply]:
         """Begin a run."""
         try:
             with warnings.catch_warnings():
                 # Data that were scattered instead would be lost with their worker.
                 warnings.filterwarnings("ignore", "Sending large graph")
                 future: Future[Reply] = self._executor.submit(
-                    processes.perform, self._bench, request, patience
+                    processes.perform, self._bench, request, timeout
                 )
         except Exception as error:
             raise _lost(error) from None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from datetime import UTC, datetime
@@ -9,8 +10,8 @@ from datetime import UTC, datetime
 import attrs
 
 from fcnet.bench import machine
-from fcnet.bench.child import Reply, Request
 from fcnet.bench.crews import ClusterCrew, LocalCrew
+from fcnet.bench.processes import Reply, Request
 from fcnet.bench.runs import FAILED, Run, Store
 
 # A run is ended after thrice its time limit and this, which leaves room for compiling.
@@ -50,8 +51,8 @@ class Dispatcher:
 
     def start(self, run: Run, request: Request) -> None:
         """Begin a run, and return once there is room for another."""
-        patience = None if run.time_limit is None else 3 * run.time_limit + GRACE_SECONDS
-        self._under_way[self._crew.start(request, patience)] = run
+        timeout = math.inf if run.time_limit is None else 3 * run.time_limit + GRACE_SECONDS
+        self._under_way[self._crew.start(request, timeout)] = run
         self._collect(0)
         while len(self._under_way) >= self._crew.room():
             self._collect(_POLL_SECONDS)

@@ -1,126 +1,138 @@
-"""Make a run in a child process, here or on a cluster's worker, and outlive its crash."""
+"""Make each run in a child process, so that a crash or a hang costs only that run."""
 
 from __future__ import annotations
 
-import contextlib
+import functools
 import logging
+import math
 import os
 import pickle
-import signal
-import subprocess
-import sys
-import threading
+import time
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from fcnet.bench.child import Notice, Reply, Request, failure
+import attrs
+
+from fcnet import _process
+from fcnet.bench import machine
+from fcnet.bench.runs import FAILED
+from fcnet.errors import FcnetError
+from fcnet.formats.solution import solution_text
+from fcnet.search.solve import solve
 
 _log = logging.getLogger("fcnet")
+_released: set[str] = set()  # The benches that are over.
 
 
-class _Child:
-    """One running copy of `child.serve`, which belongs to one bench."""
+class Request(NamedTuple):
+    """A pickled network and method, and the other arguments of `fcnet.solve`."""
 
-    def __init__(self, bench: str) -> None:
-        self.bench = bench
-        self.is_busy = True
-        self.was_ended = False
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from fcnet.bench.child import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            start_new_session=True,  # Ctrl-C is for the parent to handle.
-        )
-
-    def ask(self, request: Request, patience: float | None) -> Reply | None:
-        """Return the reply, or None if the process ends or has to be ended first."""
-        assert self._process.stdin
-        assert self._process.stdout
-        watchdog = threading.Timer(min(patience or 1e8, 1e8, threading.TIMEOUT_MAX), self.end)
-        watchdog.daemon = True
-        watchdog.start()
-        try:
-            pickle.dump(request, self._process.stdin)
-            self._process.stdin.flush()
-            while isinstance(message := pickle.load(self._process.stdout), Notice):
-                _log.log(message.level, "%s", message.text)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            return None
-        finally:
-            watchdog.cancel()
-        reply: Reply = message
-        return reply
-
-    def is_alive(self) -> bool:
-        return self._process.poll() is None
-
-    def end(self) -> None:
-        self.was_ended = True
-        self._process.kill()
-
-    def bury(self) -> str:
-        """Close the pipes of a process that is ending, and say how it ended."""
-        with contextlib.suppress(OSError), self._process:
-            pass
-        if (status := self._process.wait()) < 0:
-            return signal.strsignal(-status) or f"signal {-status}"
-        return f"exit status {status}"
+    network: bytes
+    method: bytes
+    label: str
+    arguments: dict[str, Any]
 
 
-_lock = threading.Lock()
-_children: list[_Child] = []
-_released: set[str] = set()
+class Reply(NamedTuple):
+    """The fields of a `Run` that tell what came of it, and the text of its solution file."""
+
+    outcome: dict[str, Any]
+    solution: str | None = None
 
 
-def perform(bench: str, request: Request, patience: float | None) -> Reply:
-    """Make a run, and give up on it after `patience` seconds.
+def failure(cause: str) -> Reply:
+    """Return the reply for a run that could not be made."""
+    return Reply({"status": FAILED, "error": cause})
+
+
+def explain(error: Exception) -> str:
+    """Say what went wrong, and where if fcnet did not raise it on purpose."""
+    if isinstance(error, FcnetError):
+        return str(error)
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
+
+
+def perform(bench: str, request: Request, timeout: float = math.inf) -> Reply:
+    """Make a run, and give up on it after `timeout` seconds.
 
     A process serves one `bench` only, as the next may bring edited code. A run that
     loses its process gets one more in a new one: the cause may be an earlier run, or
     a kill that is about to reach this process too.
     """
     for is_retry in False, True:
-        if (child := _take(bench, is_retry)) is None:
-            return failure("the bench was stopped")
-        if reply := child.ask(request, patience):
-            _give_back(child)
-            return reply
-        with _lock:
-            _children.remove(child)
-        cause = child.bury()
-        if child.was_ended:
-            return failure(f"it ignored its time limit, and was ended after {patience or 0:g} s")
+        try:
+            return _attempt(bench, request, timeout, is_retry)
+        except ChildProcessError as error:
+            cause = str(error)
     return failure(f"its process crashed: {cause}")
 
 
 def release(bench: str) -> None:
     """End the processes of a bench, those too that are in the middle of a run."""
-    with _lock:
-        _released.add(bench)
-        for child in [each for each in _children if each.bench == bench]:
-            child.end()
-            if not child.is_busy:  # A busy one is buried by the thread that waits for it.
-                _children.remove(child)
-                child.bury()
+    _released.add(bench)
+    _process.end_idle(bench)
 
 
-def _take(bench: str, must_be_new: bool) -> _Child | None:
-    with _lock:
-        if bench in _released:
-            return None
-        for child in [each for each in _children if not each.is_busy]:
-            if not child.is_alive():
-                _children.remove(child)
-                child.bury()
-            elif child.bench == bench and not must_be_new:
-                child.is_busy = True
-                return child
-        _children.append(_Child(bench))
-        return _children[-1]
+def _attempt(bench: str, request: Request, timeout: float, is_retry: bool) -> Reply:
+    deadline, reply = time.monotonic() + timeout, None
+    with _process.borrow(
+        f"{__name__}:answer", owner=bench, runs_user_code=True, must_be_new=is_retry
+    ) as child:
+        child.send(request)
+        for message in child.reports(lambda: bench in _released or time.monotonic() > deadline):
+            if isinstance(message, Reply):
+                reply = message
+            else:
+                _log.log(*message)
+    if bench in _released:
+        return failure("the bench was stopped")
+    return reply or failure(f"it ignored its time limit, and was ended after {timeout:g} s")
 
 
-def _give_back(child: _Child) -> None:
-    with _lock:
-        child.is_busy = False
-        if child.was_ended:
-            _children.remove(child)
-            child.bury()
+class _LogForwarder(logging.Handler):
+    """Reports the level and the text of each line of the child's log."""
+
+    def __init__(self, report: Callable[[object], None]) -> None:
+        super().__init__()
+        self._report = report
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._report((record.levelno, record.getMessage()))
+
+
+def answer(request: Request, report: Callable[[object], None]) -> None:
+    """In the child, make a run and report its log and then its `Reply`."""
+    made_with, forwarder = _made_with(), _LogForwarder(report)
+    _log.setLevel(logging.INFO)
+    _log.addHandler(forwarder)
+    try:
+        outcome, solution = _solve(request)
+    except Exception as error:
+        outcome, solution = failure(explain(error))
+    _log.removeHandler(forwarder)
+    report(Reply({**outcome, **made_with}, solution))
+
+
+@functools.cache
+def _made_with() -> dict[str, Any]:
+    return {"versions": machine.versions(), "hardware": machine.hardware()}
+
+
+def _solve(request: Request) -> Reply:
+    network, method = pickle.loads(request.network), pickle.loads(request.method)
+    result = solve(network, method, **request.arguments)
+    if result.stop_reason == "interrupted":  # Half a run must not be stored as a whole one.
+        os._exit(130)
+    figures = "status", "objective", "lower_bound", "seconds", "iterations", "stop_reason"
+    outcome = {figure: getattr(result, figure) for figure in figures}
+    outcome["history"] = [
+        (round(event.seconds, 6), event.objective)
+        for event in result.history
+        if event.kind == "new_best"
+    ]
+    if result.flow is None:
+        return Reply(outcome)
+    return Reply(outcome, solution_text(attrs.evolve(result, method=request.label)))

@@ -10,12 +10,12 @@ from typing import Any
 
 import attrs
 
-from fcnet.bench.child import Request, explain, failure
 from fcnet.bench.comparison import Comparison, write_reports
 from fcnet.bench.crews import ClusterCrew, LocalCrew
 from fcnet.bench.dispatch import Dispatcher
 from fcnet.bench.fingerprints import describe, json_digest, network_digest
 from fcnet.bench.instances import Instance, Sources, find_instances
+from fcnet.bench.processes import Request, explain, failure
 from fcnet.bench.reference import best_known
 from fcnet.bench.runs import Run, Store
 from fcnet.bench.scores import Scores
