@@ -101,9 +101,8 @@ def linear_optimum(network, cost=None, closed=False, closed_nodes=False):
         return "infeasible", None
     bounds = [*zip(network.lower, upper, strict=True)]
     bounds += [(0, most) for most in np.where(may_lack, np.maximum(-network.max_net, 0), 0)]
-    prices = np.append(
-        network.cost if cost is None else cost, np.where(may_lack, network.shortage_cost, 0)
-    )
+    cost = network.cost + network.node_cost @ sent if cost is None else cost
+    prices = np.append(cost, np.where(may_lack, network.shortage_cost, 0))
     finite = np.isfinite(sides)
 
     def run(objective):
@@ -151,6 +150,7 @@ def assert_valid(result):
     assert (net - shortage <= network.max_net + slack).all()
     assert (sent <= np.where(network.node_state < 0, 0, network.node_capacity) + slack).all()
     cost = network.cost @ flow + network.shortage_cost[may_lack] @ shortage[may_lack]
+    cost += network.node_cost @ sent
     cost += network.fixed[(flow > 0) | (network.state > 0)].sum()
     cost += network.node_fixed[(sent > 0) | (network.node_state > 0)].sum()
     assert abs(result.objective - cost) <= 1e-9 * (1 + abs(cost))

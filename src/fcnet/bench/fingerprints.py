@@ -39,9 +39,13 @@ def json_digest(value: Any) -> str:
 
 def network_digest(network: Network) -> str:
     """Hash a network's numbers and names, whatever file they came from."""
-    columns = attrs.asdict(network, recurse=False).values()
+    fields = attrs.asdict(network, recurse=False)
+    if not network.node_cost.any():  # Stored runs have digests from before this field.
+        del fields["node_cost"]
     numbers = (
-        each for each in columns if isinstance(each, np.ndarray) and each.dtype.kind in "iuf"
+        each
+        for each in fields.values()
+        if isinstance(each, np.ndarray) and each.dtype.kind in "iuf"
     )
     return json_digest(
         [digest(each.astype("<f8").tobytes() for each in numbers), list(network.names)]

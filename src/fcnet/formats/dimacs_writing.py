@@ -55,6 +55,7 @@ def _adds_up_to_zero(amounts: Floats) -> bool:
 
 def _refuse_the_rest(network: Network) -> None:
     for what, is_there in (
+        ("cost", network.node_cost != 0),
         ("fixed charge", network.node_fixed != 0),
         ("capacity", network.node_capacity != np.inf),
         ("shortage_cost", network.shortage_cost != np.inf),

@@ -20,10 +20,15 @@ ARC_DEFAULTS = {
     "gain": 1.0,
     "tail_multiplier": 1.0,
 }
-NODE_DEFAULTS = {"fixed": 0.0, "capacity": math.inf, "shortage_cost": math.inf}
+NODE_DEFAULTS = {"cost": 0.0, "fixed": 0.0, "capacity": math.inf, "shortage_cost": math.inf}
 NODE_AMOUNTS = "supply", "demand", "min_net", "max_net"
 # Where `Network` has another name for a node's field.
-NODE_ATTRIBUTES = {"fixed": "node_fixed", "capacity": "node_capacity", "state": "node_state"}
+NODE_ATTRIBUTES = {
+    "cost": "node_cost",
+    "fixed": "node_fixed",
+    "capacity": "node_capacity",
+    "state": "node_state",
+}
 
 
 def arc_fields(network: Network) -> dict[str, Column]:

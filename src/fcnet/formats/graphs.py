@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import numbers
 from collections.abc import Iterable, Mapping
@@ -20,6 +21,8 @@ from fcnet.network.network import Network
 
 _Attributes = Mapping[Any, Any]
 _NODE_FIELDS = *fields.NODE_AMOUNTS, "exact", *fields.NODE_DEFAULTS, "state"
+# A node's attribute "cost" is the user's own, as released programs rely on.
+_NODE_KEYS = {field: field for field in _NODE_FIELDS} | {"cost": "node_cost"}
 _ARC_FIELDS = *fields.ARC_DEFAULTS, "state"
 
 
@@ -30,17 +33,19 @@ def from_networkx(
     capacity: str = "capacity",
     weight: str = "weight",
     fixed: str = "fixed",
+    node_cost: str = "node_cost",
 ) -> Network:
     """Make a network from a `DiGraph` or a `MultiDiGraph`, with arcs in the order of its edges.
 
     As in ``networkx.min_cost_flow``, the keywords name the attributes, `weight` is
     the unit cost, and a node with a negative `demand` must send exactly that much.
+    `node_cost` names the attribute that prices each unit that a node sends.
     Other fields go by fcnet's names: ``supply`` may stay unused, for instance.
     Any other attribute that is text or a number becomes an extra column.
     """
     if not isinstance(graph, require("networkx").Graph) or not graph.is_directed():
         raise InputError("the graph must be directed; graph.to_directed() gives an arc each way")
-    node_keys = {field: field for field in _NODE_FIELDS} | {"demand": demand}
+    node_keys = _NODE_KEYS | {"demand": demand, "cost": node_cost}
     arc_keys = {field: field for field in _ARC_FIELDS}
     arc_keys |= {"cost": weight, "capacity": capacity, "fixed": fixed}
     builder = NetworkBuilder()
@@ -49,6 +54,12 @@ def from_networkx(
         if given.get("demand", 0) < 0 and "supply" not in given:
             given |= {"supply": -given.pop("demand"), "exact": True}
         builder.add_node(node, **given)
+    used = {key for _, data in graph.nodes(data=True) for key in data}
+    if "cost" in used and node_cost not in used:
+        logging.getLogger("fcnet").warning(
+            "the nodes' 'cost' is carried along, but is not part of the problem;"
+            " node_cost='cost' makes it the price of each unit that a node sends"
+        )
     edges = list(graph.edges(data=True))
     if not any(weight in data for *_, data in edges) and any("cost" in data for *_, data in edges):
         raise InputError(f"the edges have 'cost' but no {weight!r}; pass weight='cost'")
@@ -92,7 +103,8 @@ def to_networkx(network: Network, flow: Any = None) -> Any:
     graph = networkx.MultiDiGraph() if has_parallels else networkx.DiGraph()
     nodes = fields.node_fields(network)
     names = nodes.pop("name")
-    nodes = _joined(nodes, network.node_extras, _NODE_FIELDS)
+    nodes = {_NODE_KEYS[field]: column for field, column in nodes.items()}
+    nodes = _joined(nodes, network.node_extras, tuple(_NODE_KEYS.values()))
     for name, data in zip(names, fields.records(nodes, network.num_nodes), strict=True):
         if data.pop("exact", None):
             data["demand"] = -data.pop("supply")

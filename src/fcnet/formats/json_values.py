@@ -30,7 +30,8 @@ def load_object(
         raise InputError(f"expected a JSON object, not {show(document)}")
     found = document.get("version", version)
     if as_number("version", found) not in range(1, version + 1):
-        raise InputError(f"its version is {show(found)}, but this fcnet reads version {version}")
+        known = "version 1" if version == 1 else f"versions 1 to {version}"
+        raise InputError(f"its version is {show(found)}, but this fcnet reads {known}")
     return document
 
 

@@ -30,7 +30,14 @@ from fcnet.network.builder import net_range, unknown_node
 from fcnet.network.columns import Column, collapse, state_code
 from fcnet.network.network import Network
 
-VERSION = 1
+VERSION = 2
+# The keys of version 2 that state rules which fcnet cannot solve.
+_UNSUPPORTED = {
+    "file": ("groups",),
+    "node": ("min_if_open", "single_source", "groups"),
+    "arc": ("min_if_open", "fixed_per", "two_way", "groups"),
+}
+_BY_PRODUCT = "supply", "demand", "cost", "shortage_cost"
 # JSON has no word for infinity, but this is a valid number that every reader rounds to it.
 _INFINITY = "1e999"
 
@@ -95,8 +102,28 @@ def parse(text: str) -> Network:
 def _sections(document: dict[str, Any]) -> tuple[list[Any], list[Any]]:
     if "flows" in document and "nodes" not in document:
         raise InputError("this is a solution file, not a network")
+    _refuse_unsupported(document, "file")
     document = as_record(document, ("version", "nodes", "arcs"), ("nodes", "arcs"))
-    return as_list("nodes", document["nodes"]), as_list("arcs", document["arcs"])
+    nodes = as_list("nodes", document["nodes"])
+    if document.get("version") == 1:
+        _take_each("nodes", nodes, ("name",), _refuse_version_2_keys)
+    return nodes, as_list("arcs", document["arcs"])
+
+
+def _refuse_version_2_keys(node: Any) -> None:
+    if isinstance(node, dict) and "cost" in node:
+        raise InputError('a node\'s cost needs "version": 2, but the file says version 1')
+
+
+def _refuse_unsupported(item: Any, kind: str) -> None:
+    """Refuse a rule or a product, as leaving it out would change the problem."""
+    for key, value in item.items() if isinstance(item, dict) else ():
+        if key in _UNSUPPORTED[kind]:
+            raise InputError(f"this fcnet does not support the key {key!r}")
+        if key in _BY_PRODUCT and isinstance(value, dict):
+            raise InputError(
+                f"{key} must be a number, not {show(value)}; this fcnet does not support products"
+            )
 
 
 def _checked(item: Any, keys: _Keys, required: tuple[str, ...]) -> dict[str, Any]:
@@ -162,6 +189,7 @@ class _Arcs(_Rows):
         self.ends: defaultdict[str, int] = defaultdict(count().__next__)
 
     def take(self, item: Any) -> None:
+        _refuse_unsupported(item, "arc")
         self._add_arc(_checked(item, _ARC_KEYS, ("from", "to")))
 
     def take_if_arc(self, pairs: list[tuple[str, Any]]) -> Any:
@@ -191,6 +219,7 @@ class _Nodes(_Rows):
         self.index: dict[str, int] = {}
 
     def take(self, item: Any) -> None:
+        _refuse_unsupported(item, "node")
         record = _checked(item, _NODE_KEYS, ("name",))
         if self.index.setdefault(record.pop("name"), self.length) != self.length:
             raise InputError("there is already a node with this name")
@@ -234,7 +263,8 @@ def _network(node_items: list[Any], arcs: _Arcs) -> Network:
 
 def render(network: Network) -> Iterator[str]:
     """Yield the text of a file, with a line for each node and arc."""
-    yield f'{{"version": {VERSION},\n "nodes": ['
+    version = 2 if network.node_cost.any() else 1  # The oldest that holds the network.
+    yield f'{{"version": {version},\n "nodes": ['
     yield from _lines(fields.node_fields(network), network.node_extras, network.num_nodes)
     yield '],\n "arcs": ['
     yield from _lines(fields.arc_fields(network), network.arc_extras, network.num_arcs)

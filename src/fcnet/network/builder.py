@@ -46,6 +46,7 @@ class NetworkBuilder:
         exact: bool = False,
         min_net: float | None = None,
         max_net: float | None = None,
+        cost: float = 0.0,
         fixed: float = 0.0,
         capacity: float = math.inf,
         shortage_cost: float = math.inf,
@@ -56,7 +57,8 @@ class NetworkBuilder:
         `supply` is the most that it may send, net, or with `exact` what it must
         send. `demand` must arrive. `min_net` and `max_net` give any other range
         of net outflow, and when only one is given the other side is unlimited.
-        A node with none of these balances. See `Network` for the rest.
+        A node with none of these balances. `cost` is the price of each unit that it
+        sends. See `Network` for the rest.
         """
         name, node = str(name), len(self._index)
         try:
@@ -70,6 +72,7 @@ class NetworkBuilder:
         self._append(
             min_net=low,
             max_net=high,
+            node_cost=cost,
             node_fixed=fixed,
             node_capacity=capacity,
             shortage_cost=shortage_cost,

@@ -20,6 +20,7 @@ _MOST_REPORTED = 10
 class Check:
     """What a flow truly costs, and what is wrong with it.
 
+    `variable_cost` includes what nodes pay for each unit that they send.
     `violations` has a line for each broken bound or balance, up to ten of a kind.
     """
 
@@ -67,8 +68,9 @@ def check(network: Network, flow: ArrayLike) -> Check:
         network.fixed[positions(compact(network.state) == OPEN, network.num_arcs)],
         network.node_fixed[(sent > 0) | (network.node_state == OPEN)],
     )
+    unit_costs = network.cost[used] * flow[used], (network.node_cost * sent)[sent > 0]
     return Check(
-        variable_cost=math.fsum((network.cost[used] * flow[used]).tolist()),
+        variable_cost=math.fsum(np.concatenate(unit_costs).tolist()),
         fixed_cost=math.fsum(np.concatenate(charges).tolist()),
         shortage_cost=math.fsum(network.shortage_cost[short] * shortage[short]),
         violations=(

@@ -20,8 +20,8 @@ from fcnet.network.validation import validate
 class Network:
     """A fixed-charge network, held as read-only arrays.
 
-    The goal is to minimise ``sum(cost * x) + sum(fixed[x > 0])``, plus node
-    charges and shortage costs, with ``lower <= x <= capacity`` and every node's
+    The goal is to minimise ``sum(cost * x) + sum(fixed[x > 0])``, plus the nodes'
+    costs, charges and shortage costs, with ``lower <= x <= capacity`` and every node's
     net outflow between `min_net` and `max_net`. Any argument but `tail`, `head`,
     `min_net` and the last four may be one value for all.
 
@@ -44,6 +44,8 @@ class Network:
     node_fixed, node_capacity
         A charge for sending anything at all, and a limit on what is sent. What a
         node sends is all that arcs take out of it, before inflow is subtracted.
+    node_cost
+        The price of each unit that a node sends, such as for making or handling it.
     shortage_cost
         The price of a unit of unmet demand. Infinite where demand must be met.
     names
@@ -76,6 +78,7 @@ class Network:
     node_capacity: Floats
     shortage_cost: Floats
     node_state: Ints
+    node_cost: Floats
     names: tuple[str, ...]
     arc_extras: Mapping[str, columns.Column]
     node_extras: Mapping[str, columns.Column]
@@ -99,6 +102,7 @@ class Network:
         node_capacity: ArrayLike = np.inf,
         shortage_cost: ArrayLike = np.inf,
         node_state: ArrayLike = 0,
+        node_cost: ArrayLike = 0.0,
         names: Sequence[str] | None = None,
         arc_extras: Mapping[str, ArrayLike] | None = None,
         node_extras: Mapping[str, ArrayLike] | None = None,
@@ -122,6 +126,7 @@ class Network:
             node_capacity=columns.numbers("node_capacity", node_capacity, nodes),
             shortage_cost=columns.numbers("shortage_cost", shortage_cost, nodes),
             node_state=columns.states("node_state", node_state, nodes),
+            node_cost=columns.numbers("node_cost", node_cost, nodes),
             names=columns.names(names, nodes),
             arc_extras=columns.extras("arc_extras", arc_extras, arcs),
             node_extras=columns.extras("node_extras", node_extras, nodes),
@@ -191,6 +196,22 @@ class Network:
         """Whether every multiplier is 1."""
         return bool((compact(self.gain) == 1).all() and (compact(self.tail_multiplier) == 1).all())
 
+    def cost_with_nodes(self) -> Floats:
+        """Return each arc's unit cost plus the `node_cost` of what a unit on it sends.
+
+        With these as its arcs' costs and no node costs, the network has the same
+        objective for every flow.
+        """
+        if not compact(self.node_cost).any():
+            return self.cost
+        # An arc takes from its head if its gain is negative.
+        at_tail = self.node_cost[self.tail] * np.maximum(self.tail_multiplier, 0)
+        at_head = self.node_cost[self.head] * np.maximum(-self.gain, 0)
+        total = self.cost + at_tail + at_head
+        # Prices that cancel must not leave a residue that an unlimited cycle could earn.
+        total[np.abs(total) <= 1e-15 * (np.abs(at_tail) + np.abs(at_head))] = 0.0
+        return read_only(total)
+
     def describe_arc(self, arc: int) -> str:
         """Name an arc for a message, as in ``arc 17 (Oslo -> Lyon)``."""
         if not 0 <= arc < self.num_arcs:
@@ -202,7 +223,10 @@ class Network:
         return f"<Network: {self.num_nodes} nodes, {self.num_arcs} arcs, {kind}>"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        for name, value in {"arc_extras": {}, "node_extras": {}, "model": None, **state}.items():
+        # A pickle from an earlier release lacks the fields that came later.
+        defaults = {"arc_extras": {}, "node_extras": {}, "model": None}
+        no_costs = _Repeated(0.0, len(state["names"]))
+        for name, value in {**defaults, "node_cost": no_costs, **state}.items():
             object.__setattr__(self, name, _frozen(value))
 
     def __getstate__(self) -> dict[str, Any]:

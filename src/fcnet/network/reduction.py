@@ -37,11 +37,13 @@ class Reduction:
     A node with a charge or a capacity is split: whatever it sends first crosses
     an arc to its second half, and that arc carries the charge and the capacity.
     A pure source needs no split, as its arc from the outside can carry both.
+    A node's unit cost is added to the arcs that take from it.
     """
 
     def __init__(self, network: Network) -> None:
         self.network = network
         self.units: Units = choose_units(network)
+        self._cost = network.cost_with_nodes()
         # Columns that hold one value are kept compact, to spare passes over all arcs.
         self._forced = positions(compact(network.lower) > 0, network.num_arcs)
         self._lower = self.units.inward(network.lower[self._forced])
@@ -146,7 +148,7 @@ class Reduction:
         if len(paid := self._always_paid()):
             fixed = fixed.copy()
             fixed[paid] = 0.0
-        cost = network.cost if self.units.scale == 1 else network.cost / self.units.scale
+        cost = self._cost if self.units.scale == 1 else self._cost / self.units.scale
         return _Arcs(tail, head, room, cost, fixed, network.gain, network.tail_multiplier)
 
     def _always_paid(self) -> Ints:
@@ -176,7 +178,7 @@ class Reduction:
 
         pure = self.units.is_integral or network.is_pure
         ones = np.broadcast_to(1.0, sum(len(run.tail) for run in runs))
-        offset = (network.cost[forced] * network.lower[forced]).sum()
+        offset = (self._cost[forced] * network.lower[forced]).sum()
         offset += network.fixed[self._always_paid()].sum()
         return Problem(
             tail=column("tail", np.int32),

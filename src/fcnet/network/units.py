@@ -41,9 +41,10 @@ def choose_units(network: Network) -> Units:
     fractions = amounts[np.rint(amounts) != amounts]
     moved = np.abs(np.clip(0.0, network.min_net, network.max_net)).sum()
     moved += network.lower.sum() if compact(network.lower).any() else 0.0
-    if network.cost.min(initial=0.0) < 0:  # Cycles that earn money are filled to some limit.
+    cost = network.cost_with_nodes()
+    if cost.min(initial=0.0) < 0:  # Cycles that earn money are filled to some limit.
         every = np.abs(np.concatenate([*limits, network.lower]))
-        moved += min(network.capacity[network.cost < 0].sum(), every[every <= LARGEST].sum())
+        moved += min(network.capacity[cost < 0].sum(), every[every <= LARGEST].sum())
     for decimals in range(_MOST_DECIMALS + 1):
         scale = 10.0**decimals
         if moved * scale > _EXACT_UP_TO:

@@ -69,6 +69,7 @@ def _node_rules(network: Network) -> Iterator[_Rule]:
     yield from _range("min_net", low, -np.inf, LARGEST)
     yield from _range("max_net", high, -LARGEST, np.inf)
     yield "min_net", low > high, "min_net {} is above max_net {}", (low, high)
+    yield from _range("cost", network.node_cost, -LARGEST, LARGEST)
     yield from _range("fixed", network.node_fixed, 0, LARGEST)
     yield from _range("capacity", network.node_capacity, 0, np.inf)
     price = network.shortage_cost
@@ -87,3 +88,7 @@ def _arc_rules(network: Network) -> Iterator[_Rule]:
     for field, values in ("gain", network.gain), ("tail_multiplier", network.tail_multiplier):
         yield from _range(field, values, -LARGEST, LARGEST)
         yield field, np.abs(values) < 1 / LARGEST, f"{field} must not be 0 or next to it", ()
+    if compact(network.node_cost).any():
+        total = network.cost_with_nodes()
+        message = f"with its nodes' costs a unit costs {{}}, which is not within {LARGEST:g} of 0"
+        yield "cost", np.abs(total) > LARGEST, message, (total,)

@@ -92,7 +92,12 @@ def _sorted_entries(*parts: tuple[Any, Any, Any]) -> tuple[Any, Any, Any]:
 
 
 def _with_plain_nodes(network: Network) -> tuple[Network, list[str]]:
-    """Move each node's charge, capacity and shortage onto a new arc, and name those arcs."""
+    """Move each node's charge, capacity and shortage onto a new arc, and name those arcs.
+
+    A node's unit cost is added to the arcs that take from it.
+    """
+    if network.node_cost.any():
+        network = attrs.evolve(network, cost=network.cost_with_nodes(), node_cost=0.0)
     nodes = network.num_nodes
     is_limited = (network.node_capacity < np.inf) | (network.node_state == CLOSED)
     gated = np.flatnonzero((network.node_fixed > 0) | is_limited)

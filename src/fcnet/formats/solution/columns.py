@@ -54,6 +54,9 @@ def node_table(ledger: Ledger, nodes: Ints) -> dict[str, Column]:
     if (may_lack := np.isfinite(network.shortage_cost)).any():
         columns["unmet_demand"] = _empty_unless(may_lack, ledger.unmet)
         columns["shortage_cost"] = _empty_unless(may_lack, shortage_costs)
+    if (is_priced := network.node_cost != 0).any():
+        columns["unit_cost"] = _empty_unless(is_priced, network.node_cost)
+        columns["variable_cost"] = _empty_unless(is_priced, network.node_cost * ledger.sent)
     if (is_site := network.node_fixed > 0).any():
         answers = np.array(["", "no", "yes"], dtype=object)
         columns["opened"] = answers[is_site.astype(int) + (charges > 0)]

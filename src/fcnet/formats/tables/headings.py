@@ -88,6 +88,7 @@ NODES = Kind(
         "exact": "exact supply",
         "min_net": "",
         "max_net": "",
+        "cost": "",
         "fixed": _FIXED,
         "capacity": f"{_CAPACITY}, throughput; max, maximum, limit",
         "shortage_cost": "shortage costs, shortage penalty, penalty cost; shortage, penalty",

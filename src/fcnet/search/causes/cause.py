@@ -205,7 +205,7 @@ class Cycle(Cause):
     @property
     def cost(self) -> float:
         """What adding the amounts once costs. It is negative."""
-        return math.fsum(self.network.cost[self.arcs] * self.amounts)
+        return math.fsum(self.network.cost_with_nodes()[self.arcs] * self.amounts)
 
     @property
     def message(self) -> str:
@@ -235,7 +235,7 @@ class Cycle(Cause):
 
     def _details(self) -> list[str]:
         """List the arcs in walking order, or of a long cycle those that earn most."""
-        costs = self.network.cost[self.arcs]
+        costs = self.network.cost_with_nodes()[self.arcs]
         shown = np.sort(np.argsort(costs * self.amounts, kind="stable")[:_ARCS_IN_MESSAGE])
         labels = arc_labels(self.network, self.arcs[shown])
         lines = [

@@ -17,11 +17,11 @@ from fcnet.search.causes.side_problems import SideSolver, as_searched
 
 def find_cycle(network: Network, side: SideSolver) -> list[Cycle]:
     """Return one such cycle, from which no arc can be left out."""
-    arcs = _unlimited_arcs(network)
+    arcs, cost = _unlimited_arcs(network), network.cost_with_nodes()
     # Filling every cycle of a large network takes long, and the first few are enough.
-    everything = _directions(network, arcs, cost=network.cost[arcs], capacity=1.0)
+    everything = _directions(network, arcs, cost=cost[arcs], capacity=1.0)
     arcs = arcs[side.earning_flow(everything) > 0]
-    mixed = _directions(network, arcs, cost=network.cost[arcs], capacity=1.0)
+    mixed = _directions(network, arcs, cost=cost[arcs], capacity=1.0)
     best = side.solve(mixed)
     reduced = mixed.cost + mixed.tail_multiplier * best.worth[mixed.tail]
     reduced -= mixed.gain * best.worth[mixed.head]
