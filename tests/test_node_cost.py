@@ -7,9 +7,9 @@ import attrs
 import highspy
 import numpy as np
 import pytest
-from oracles import KINDS, assert_valid, brute_force, random_network
 
 import fcnet
+from oracles import KINDS, assert_valid, brute_force, random_network
 
 TWO_MILLS = {
     "nodes": [
