@@ -16,9 +16,9 @@ import psutil
 
 import fcnet
 from fcnet.bench import generate
-from fcnet.search.cluster.connection import connect
-from fcnet.search.cluster.messages import MIGRANTS
-from fcnet.search.cluster.pace import beat_seconds, next_trade
+from fcnet.distributed.connection import connect
+from fcnet.distributed.messages import MIGRANTS
+from fcnet.distributed.pace import beat_seconds, next_trade
 from tables import choose_tables, print_table
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))

@@ -15,7 +15,7 @@ import numpy as np
 import psutil
 
 from fcnet.bench import compare, generate
-from fcnet.search.cluster.connection import connect
+from fcnet.distributed.connection import connect
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from loopback import running_cluster

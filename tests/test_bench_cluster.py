@@ -10,7 +10,7 @@ import loopback
 from conftest import ROOT
 from contestants import has_ended, marks, wait_until
 from fcnet.bench import compare, generate, read_runs
-from fcnet.search.cluster.connection import connect
+from fcnet.distributed.connection import connect
 
 pytest_plugins = ["loopback"]
 

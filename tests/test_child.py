@@ -3,7 +3,7 @@
 import contextlib
 import queue
 
-from fcnet_plugins.exact.child import Child
+from fcnet_plugins.exact_parts.child import Child
 
 
 def test_a_request_to_a_process_that_has_died_is_no_error(tmp_path):

@@ -243,7 +243,7 @@ def test_a_tiny_solve_loads_no_library_that_it_does_not_use():
     # numba loads scipy.linalg, which in older versions brings scipy.sparse.
     loaded = modules("-m", "fcnet", "solve", DEPOTS, "--method", "linear")
     loaded -= modules("-c", "import scipy.linalg")
-    assert "fcnet.search.summary" in loaded
+    assert "fcnet.result.summary" in loaded
     assert not loaded & {"jinja2", "openpyxl", "scipy.sparse", "rich.live", "distributed"}
 
 

@@ -6,8 +6,8 @@ import psutil
 import pytest
 
 import fcnet
-from fcnet.search.cluster import connection
-from fcnet.search.cluster.connection import connect
+from fcnet.distributed import connection
+from fcnet.distributed.connection import connect
 from loopback import HOST, running_cluster
 
 pytest_plugins = ["loopback"]

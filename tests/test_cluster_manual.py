@@ -39,7 +39,7 @@ def address_in(file):
 def test_the_manuals_cluster_solves_and_benches(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)
     monkeypatch.setenv("DASK_TEMPORARY_DIRECTORY", str(tmp_path))
-    monkeypatch.setattr("fcnet.search.cluster.connection.WORKER_SECONDS", 120)
+    monkeypatch.setattr("fcnet.distributed.connection.WORKER_SECONDS", 120)
     scheduler, worker, *commands = block("shell").splitlines()
     with ExitStack() as running:
 

@@ -12,7 +12,7 @@ import fcnet
 from conftest import ROOT
 from fcnet import LinearStatus, testing
 from fcnet.plugin import registry
-from fcnet_plugins.simplex import NetworkSimplex
+from fcnet_plugins.solvers import NetworkSimplex
 from warm_peers import peer_process, warm_peers  # noqa: F401 - fixtures
 
 

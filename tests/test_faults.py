@@ -9,7 +9,7 @@ import pytest
 import fcnet
 from conftest import ROOT
 from fcnet.plugin import parts, registry
-from fcnet_plugins.descent import Descent
+from fcnet_plugins.improvers import Descent
 from oracles import assert_valid, random_network, transportation
 
 NETWORK = transportation(0)

@@ -14,8 +14,8 @@ import pytest
 
 import fcnet
 from conftest import CASES, ROOT, read_table
-from fcnet.search.cluster import connection, task
-from fcnet.search.cluster.connection import connect
+from fcnet.distributed import connection, task
+from fcnet.distributed.connection import connect
 from loopback import running_cluster
 from oracles import assert_valid, brute_force, random_network, transportation
 

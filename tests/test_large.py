@@ -10,12 +10,11 @@ from scipy.optimize import linprog
 import fcnet
 from fcnet import kernels
 from fcnet.bench import generate
-from fcnet_plugins.auto import Auto
-from fcnet_plugins.descent import Sweep
-from fcnet_plugins.regional import Polish, Refocus, Regional, Reimage, Visit
-from fcnet_plugins.regional.core import Core
-from fcnet_plugins.regional.growth import Grower
-from fcnet_plugins.regional.patchwork import Patchwork
+from fcnet.toolkit.core import Core
+from fcnet_plugins.improvers import Sweep
+from fcnet_plugins.methods import Auto, Polish, Refocus, Regional, Reimage, Visit
+from fcnet_plugins.methods.regional.growth import RegionGrower
+from fcnet_plugins.methods.regional.incremental_flow import IncrementalFlow
 from oracles import KINDS, assert_valid, inside, random_network, unprovable
 
 EVERY_KIND = pytest.mark.parametrize("kind", KINDS)
@@ -162,7 +161,7 @@ def test_the_core_holds_each_nodes_best_arcs_and_a_region_all_of_them_between_it
             for node in range(problem.num_nodes):
                 best = np.sort(scores[ends == node])[:3]
                 assert np.sort(scores[kept][ends[kept] == node])[:3].tolist() == best.tolist()
-        grower, seen = Grower(problem, core, search.rng), set()
+        grower, seen = RegionGrower(problem, core, search.rng), set()
         for _ in range(30):
             arcs = grower.region(basis.flow.copy(), 25)
             nodes = np.union1d(problem.tail[arcs], problem.head[arcs])
@@ -186,7 +185,7 @@ class Mailbox:
 
 def test_a_patch_is_taken_only_where_the_flow_is_still_as_it_was():
     first, second = Mailbox([4, 0, 2, 0, 0]), Mailbox([4, 0, 2, 0, 0])
-    ours, theirs = Patchwork(None, first), Patchwork(None, second)
+    ours, theirs = IncrementalFlow(None, first), IncrementalFlow(None, second)
     theirs.change(np.array([0, 1, 2]), np.array([0.0, 4.0, 2.0]))
     theirs.change(np.array([2, 3]), np.array([0.0, 2.0]))
     ours.change(np.array([2, 4]), np.array([0.0, 2.0]))
@@ -232,7 +231,7 @@ def test_a_survey_gives_way_to_a_visit_when_a_whole_pass_would_overrun(monkeypat
     fcnet.solve(network, method, iterations=60, time_limit=600)
     assert max(sizes) >= network.num_arcs
     sizes.clear()
-    monkeypatch.setattr("fcnet_plugins.regional.tour._RESERVE", np.inf)
+    monkeypatch.setattr("fcnet_plugins.methods.regional.scheduler._RESERVE", np.inf)
     fcnet.solve(network, method, iterations=60, time_limit=600)
     assert len(sizes) == 60
     assert max(sizes) < network.num_arcs

@@ -10,16 +10,11 @@ import pytest
 import fcnet
 from conftest import CASES, ROOT, read_table
 from fcnet.plugin import registry
-from fcnet_plugins.annealing import Annealing
-from fcnet_plugins.auto import Auto
-from fcnet_plugins.descent import Descent
-from fcnet_plugins.exact import ExactSubset
-from fcnet_plugins.population import Population
-from fcnet_plugins.population.merge import merge
-from fcnet_plugins.population.pool import Pool
-from fcnet_plugins.rerouting import Rerouting
-from fcnet_plugins.slope_scaling import SlopeScaling
-from fcnet_plugins.tabu import TabuSearch
+from fcnet.toolkit.merge import merge
+from fcnet.toolkit.pool import Pool
+from fcnet_plugins.improvers import Annealing, Descent, ExactSubset, Rerouting, TabuSearch
+from fcnet_plugins.methods import Auto, Population
+from fcnet_plugins.updaters import SlopeScaling
 from oracles import KINDS, assert_valid, brute_force, inside, random_network, transportation
 
 
@@ -272,7 +267,7 @@ def test_every_method_stops_at_a_time_limit_and_keeps_a_good_start(method):
 
 
 def test_the_search_goes_on_when_the_highs_process_cannot_start(monkeypatch, caplog, tmp_path):
-    from fcnet_plugins.exact import process  # noqa: PLC0415
+    from fcnet_plugins.exact_parts import process  # noqa: PLC0415
 
     process._end_idle_processes()
     monkeypatch.setattr("sys.executable", str(tmp_path / "no-python"))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import fcnet
-from fcnet.network.reduction import Reduction
+from fcnet.transform.reduction import Reduction
 from oracles import KINDS, brute_force, random_network
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fcnet
-from fcnet_plugins.auto import Auto
+from fcnet_plugins.methods import Auto
 from oracles import assert_valid
 
 # How to draw the gains, and the range of the flows' exponents.

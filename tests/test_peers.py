@@ -9,7 +9,8 @@ import pytest
 import fcnet
 from conftest import CASES, read_table
 from fcnet.bench import generate
-from fcnet_plugins.peers import CpSat, Highs, Scip, methods
+from fcnet_plugins.methods import CpSat, Highs, Scip
+from fcnet_plugins.methods.peers import methods
 from oracles import assert_valid, brute_force, random_network
 from warm_peers import peer_process, warm_peers  # noqa: F401 - fixtures
 

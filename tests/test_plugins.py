@@ -12,7 +12,7 @@ import pytest
 from scipy.optimize import linprog
 
 import fcnet
-from fcnet_plugins.descent import Descent
+from fcnet_plugins.improvers import Descent
 from oracles import assert_valid, random_network, transportation
 
 calls = Counter()
@@ -141,7 +141,7 @@ def test_a_method_is_a_value():
 THIRD_PARTY = """
 import numba, fcnet
 from fcnet import kernels
-from fcnet.network.reduction import Reduction
+from fcnet.transform.reduction import Reduction
 
 @numba.njit(cache=True)
 def first_direction(handle):

@@ -15,7 +15,7 @@ from conftest import CASES, ROOT
 from fcnet.report.chart import Series, line_chart
 from fcnet.report.picture import BOX_HEIGHT, draw
 from fcnet.report.scene import flow_scene
-from fcnet.search.ledger import Ledger
+from fcnet.result.breakdown import CostBreakdown
 from oracles import KINDS, random_network, transportation
 
 NAMES = ["<script>alert(1)</script>", '"><img src=x onerror=alert(2)>', "{{ 7*7 }}", "$x^$ & co"]
@@ -171,7 +171,7 @@ def test_each_flow_is_drawn_from_its_tail_to_its_head_and_through_no_box(kind):
     for seed in range(6):
         network = random_network(seed, kind, 6 * seed + 1, feasible=True, bounded=True)
         flow = fcnet.solve(network, "linear").flow
-        picture = draw(flow_scene(Ledger(network, flow)))
+        picture = draw(flow_scene(CostBreakdown(network, flow)))
         labels = [int(box.label) for box in picture.boxes]
         drawn = {(labels[curve.tail], labels[curve.head]) for curve in picture.curves}
         assert drawn == set(zip(network.tail[flow > 0], network.head[flow > 0], strict=True))

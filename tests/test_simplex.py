@@ -8,8 +8,7 @@ import pytest
 
 import fcnet
 from conftest import read_table
-from fcnet_plugins.highs import HighsSolver
-from fcnet_plugins.simplex import NetworkSimplex
+from fcnet_plugins.solvers import HighsSolver, NetworkSimplex
 from oracles import KINDS, assert_valid, inside, linear_optimum, random_network, unprovable
 
 SOLVERS = pytest.mark.parametrize(

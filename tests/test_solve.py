@@ -8,9 +8,9 @@ import pytest
 import fcnet
 from conftest import CASES, read_table
 from fcnet_plugins.candidate_lists import Elite
-from fcnet_plugins.descent import Descent
-from fcnet_plugins.simplex import NetworkSimplex
-from fcnet_plugins.uo_uj import UoUj
+from fcnet_plugins.improvers import Descent
+from fcnet_plugins.solvers import NetworkSimplex
+from fcnet_plugins.updaters import UoUj
 from oracles import KINDS, assert_valid, inside, random_network, transportation
 
 NETWORK = transportation(0)

@@ -12,7 +12,7 @@ import sys
 
 import pytest
 
-from fcnet_plugins.peers import methods, server
+from fcnet_plugins.methods.peers import methods, server
 
 SERVE_MANY = """
 import importlib, os, pickle, runpy, sys

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 import fcnet
-from fcnet_plugins.uo_uj import UoUj
+from fcnet_plugins.updaters import UoUj
 from timing import networks, peers
 from timing.peers import agree, apart, fastest
 

@@ -7,10 +7,9 @@ import attrs
 import numpy as np
 
 import fcnet
-from fcnet_plugins.annealing import walk
-from fcnet_plugins.auto import Auto
 from fcnet_plugins.candidate_lists import elite
-from fcnet_plugins.regional import Regional
+from fcnet_plugins.improvers.annealing import walk
+from fcnet_plugins.methods import Auto, Regional
 from timing import networks, plain_walk
 from timing.peers import fastest
 

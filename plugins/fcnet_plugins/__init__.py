@@ -1,1 +1,3 @@
-"""The strategies that ship with fcnet. They use only its public names, as any plugin does."""
+"""The strategies that fcnet ships, in one package for each slot."""
+
+import fcnet  # noqa: F401 - it makes the released paths of these packages importable

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fcnet import _released
+
 if TYPE_CHECKING:
     from fcnet.basis.basis import Basis, Snapshot
     from fcnet.basis.pivot import Move
@@ -15,7 +17,6 @@ if TYPE_CHECKING:
     from fcnet.network.builder import NetworkBuilder
     from fcnet.network.check import Check, check
     from fcnet.network.network import Network
-    from fcnet.network.problem import Problem
     from fcnet.plugin.context import Search
     from fcnet.plugin.events import Event
     from fcnet.plugin.hookspecs import Format, Source, hookimpl
@@ -30,10 +31,9 @@ if TYPE_CHECKING:
         ParamUpdater,
     )
     from fcnet.plugin.registry import register, unregister
-    from fcnet.search.causes.cause import Cause
+    from fcnet.result.cause import Cause
+    from fcnet.result.result import Result
     from fcnet.search.ghost_image import GhostImage
-    from fcnet.search.result import Result
-    from fcnet.search.solve import solve
     from fcnet.search.stop import (
         MaxGap,
         MaxIterations,
@@ -43,6 +43,8 @@ if TYPE_CHECKING:
         Target,
         TimeLimit,
     )
+    from fcnet.solving import solve
+    from fcnet.transform.problem import Problem
 
 # Names load on first use, so that the command line starts without NumPy and numba.
 _HOMES = {
@@ -57,7 +59,7 @@ _HOMES = {
     "network.builder": "NetworkBuilder",
     "network.check": "Check check",
     "network.network": "Network",
-    "network.problem": "Problem",
+    "transform.problem": "Problem",
     "plugin.context": "Search",
     "plugin.events": "Event",
     "plugin.hookspecs": "Format Source hookimpl",
@@ -65,10 +67,10 @@ _HOMES = {
         "Block CandidateList Improver LinearStatus Method NetworkSolver Observation ParamUpdater"
     ),
     "plugin.registry": "register unregister",
-    "search.causes.cause": "Cause",
+    "result.cause": "Cause",
     "search.ghost_image": "GhostImage",
-    "search.result": "Result",
-    "search.solve": "solve",
+    "result.result": "Result",
+    "solving": "solve",
     "search.stop": "MaxGap MaxIterations MaxStall Progress StopRule Target TimeLimit",
 }
 
@@ -121,11 +123,13 @@ __all__ = [
     "write_solution",
 ]
 
+_released.install()
+
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("fcnet")
-    if name in ("bench", "kernels", "report", "settings", "testing"):
+    if name in ("bench", "kernels", "report", "settings", "testing", "toolkit"):
         return import_module(f"fcnet.{name}")
     for module, names in _HOMES.items():
         if name in names.split():

@@ -1,39 +1,48 @@
-"""The named methods, each put together from the other plugins' parts."""
+"""Loops over parts, and the named methods that are put together from them."""
 
 from collections.abc import Callable
 from functools import partial
 
-import attrs
-
 import fcnet
-from fcnet import Basis, GhostImage, MaxIterations, NetworkSolver, Problem, Search, StopRule
-from fcnet_plugins.slope_scaling import SlopeScaling
+from fcnet_plugins.methods.auto import Auto
+from fcnet_plugins.methods.linear import Linear
+from fcnet_plugins.methods.mip import Mip
+from fcnet_plugins.methods.peers.methods import CpSat, Highs, Scip
+from fcnet_plugins.methods.population import Population
+from fcnet_plugins.methods.regional.method import Regional
+from fcnet_plugins.methods.regional.visits import Polish, Refocus, Reimage, Visit
+from fcnet_plugins.updaters import SlopeScaling
 
-__all__ = ["Linear"]
-
-
-@attrs.frozen(kw_only=True)
-class Linear:
-    """One linear solve that ignores the charges when it chooses flows, and then pays them."""
-
-    solver: NetworkSolver | str = "simplex"
-
-    def default_stop(self, problem: Problem) -> StopRule:
-        """Let the solve take as long as it needs."""
-        return MaxIterations(1)
-
-    def run(self, basis: Basis, search: Search) -> None:
-        """Count the solve that every method starts from as the one iteration."""
-        search.next_iteration()
+__all__ = [
+    "Auto",
+    "CpSat",
+    "Highs",
+    "Linear",
+    "Mip",
+    "Polish",
+    "Population",
+    "Refocus",
+    "Regional",
+    "Reimage",
+    "Scip",
+    "Visit",
+]
 
 
 @fcnet.hookimpl
 def fcnet_methods() -> dict[str, Callable[..., fcnet.Method]]:
     """Hand over the methods."""
-    for_ten_seconds = partial(GhostImage, seconds=10, parallel=True)
+    for_ten_seconds = partial(fcnet.GhostImage, seconds=10, parallel=True)
     return {
-        "gip": GhostImage,
+        "auto": Auto,
+        "cp-sat": CpSat,
+        "gip": fcnet.GhostImage,
+        "highs": Highs,
         "linear": Linear,
+        "mip": Mip,
+        "population": Population,
+        "regional": Regional,
+        "scip": Scip,
         "slope-scaling": partial(for_ten_seconds, updater="slope-scaling", improvers=()),
         "tabu": partial(
             for_ten_seconds, updater=SlopeScaling(long_term_memory=True), improvers=("tabu",)

@@ -14,7 +14,7 @@ from fcnet.basis.layout import new_handle
 from fcnet.basis.pivot import Move
 from fcnet.errors import InputError
 from fcnet.network import columns
-from fcnet.network.problem import Problem
+from fcnet.transform.problem import Problem
 
 _INDEX = np.dtype(np.int64)
 

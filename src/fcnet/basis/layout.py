@@ -7,8 +7,8 @@ import numpy as np
 
 from fcnet.basis import fan, screen, simd
 from fcnet.basis.handle import Handle
-from fcnet.network.flow_bounds import total_flow
-from fcnet.network.problem import Problem
+from fcnet.transform.flow_bounds import total_flow
+from fcnet.transform.problem import Problem
 
 _CACHE_LINE = 64
 _templates: WeakKeyDictionary[Problem, Handle] = WeakKeyDictionary()

@@ -19,7 +19,7 @@ from fcnet.formats.sheet_writing import write_csv
 from fcnet.formats.text import PathLike, write_text
 from fcnet.report.chart import Series, line_chart
 from fcnet.report.templating import Table, render
-from fcnet.search.words import printable
+from fcnet.words import printable
 
 PAGE = "report.html"
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from fcnet.bench import processes
 from fcnet.bench.processes import Reply, Request, failure
+from fcnet.distributed.connection import threads_of
 from fcnet.errors import FcnetError
-from fcnet.search.cluster.connection import threads_of
 
 
 class LocalCrew:

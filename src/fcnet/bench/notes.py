@@ -9,7 +9,7 @@ from typing import Any
 from fcnet.bench import machine
 from fcnet.bench.runs import FAILED, Run
 from fcnet.bench.scores import LEVEL, SAME, Scores
-from fcnet.search.words import counted, listed
+from fcnet.words import counted, listed
 
 _MOST_NAMED = 5
 

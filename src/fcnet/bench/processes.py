@@ -20,7 +20,7 @@ from fcnet.bench import machine
 from fcnet.bench.runs import FAILED
 from fcnet.errors import FcnetError
 from fcnet.formats.solution import solution_text
-from fcnet.search.solve import solve
+from fcnet.solving import solve
 
 _log = logging.getLogger("fcnet")
 _released: set[str] = set()  # The benches that are over.

@@ -24,7 +24,7 @@ from fcnet.formats.text import PathLike
 from fcnet.network.network import Network
 from fcnet.plugin import parts, registry
 from fcnet.plugin.interfaces import Method
-from fcnet.search.summary import maximises
+from fcnet.result.summary import maximises
 from fcnet.settings import number, whole
 
 Methods = Method | str | Iterable[Method | str] | Mapping[str, Method | str]

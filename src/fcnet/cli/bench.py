@@ -11,7 +11,7 @@ from typer import Option
 
 from fcnet.cli import options, output
 from fcnet.cli.choosing import choose_methods
-from fcnet.search.words import figure
+from fcnet.words import figure
 
 if TYPE_CHECKING:
     from fcnet.bench import Run
@@ -63,7 +63,7 @@ def command(
     sheets: options.Sheets = None,
 ) -> None:
     """Compare methods on many instances. The same command resumes where it was stopped."""
-    from fcnet.search.cluster.connection import connect
+    from fcnet.distributed.connection import connect
 
     reading = options.reading_options(format_name, encoding, decimal, columns, sheets)
     with contextlib.ExitStack() as stack:

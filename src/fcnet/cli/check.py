@@ -7,7 +7,7 @@ import typer
 
 import fcnet
 from fcnet.cli import options, output
-from fcnet.search.words import figure, printable
+from fcnet.words import figure, printable
 
 if TYPE_CHECKING:
     from fcnet.formats.solution.flows import StoredSolution
@@ -27,7 +27,7 @@ def command(
 ) -> None:
     """Check a solution and its cost. Exits with 0 if it is right, and 1 if not."""
     from fcnet.formats.solution import load
-    from fcnet.search.summary import cost_line
+    from fcnet.result.summary import cost_line
 
     with output.showing_notices():
         network = options.read_problem(file, nodes, format_name, encoding, decimal, columns, sheets)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TextIO
 
 from fcnet.errors import InputError
-from fcnet.search.words import printable
+from fcnet.words import printable
 
 NO_SOLUTION, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

@@ -64,8 +64,8 @@ def command(
     import attrs
 
     from fcnet.cli.destinations import Destinations
+    from fcnet.distributed.connection import connect
     from fcnet.formats.solution.json_file import pieces
-    from fcnet.search.cluster.connection import connect
     from fcnet.search.interrupts import holding_interrupts
 
     destinations = Destinations(solution_files or [], report, title=file.resolve().name)
@@ -112,7 +112,7 @@ def _search(
 ) -> "tuple[fcnet.Result, FcnetError | None]":
     """Return the result, with the error that cut the search short if there was one."""
     from fcnet.report.terminal import progress
-    from fcnet.search.summary import maximises
+    from fcnet.result.summary import maximises
 
     display = progress(arguments["time_limit"], maximises=maximises(network))
     with nullcontext() if quiet else display as show:

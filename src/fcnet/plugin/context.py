@@ -14,7 +14,6 @@ if TYPE_CHECKING:
 
     from fcnet.arrays import Bools, Floats, Ints
     from fcnet.basis.basis import Basis, Snapshot
-    from fcnet.network.problem import Problem
     from fcnet.plugin.interfaces import (
         CandidateList,
         Improver,
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
         Observation,
         ParamUpdater,
     )
+    from fcnet.transform.problem import Problem
 
 _State = TypeVar("_State")
 

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from fcnet.report.chart import Series
-from fcnet.search.result import Result
-from fcnet.search.summary import maximises
+from fcnet.result.result import Result
+from fcnet.result.summary import maximises
 
 _LOG_FROM = 30  # If the first solution comes this many times sooner than the end, time is log.
 _CLOSE_UP = 0.05  # The share of the whole chart's height that a close-up enlarges.

@@ -60,13 +60,13 @@ def lay_out(widths: Sequence[float], arcs: Sequence[Pair], spacing: Spacing) -> 
     """Place nodes of the given widths. Each connected part gets a rectangle of its own."""
     ends = np.array(arcs, dtype=np.int32).reshape(-1, 2).T
     graph = coo_array((np.ones(len(arcs)), (ends[0], ends[1])), shape=(len(widths),) * 2)
-    count, part_of = connected_components(graph, directed=False)
+    count, subproblem_of = connected_components(graph, directed=False)
     nodes: dict[int, Slot] = {}
     routes: dict[int, list[Slot]] = {}
     blocks = []
     for part in range(count):
-        members = np.flatnonzero(part_of == part)
-        own = np.flatnonzero((part_of[ends[0]] == part) & (ends[0] != ends[1]))
+        members = np.flatnonzero(subproblem_of == part)
+        own = np.flatnonzero((subproblem_of[ends[0]] == part) & (ends[0] != ends[1]))
         local = [(tail, head) for tail, head in np.searchsorted(members, ends[:, own]).T.tolist()]
         layers = arrange(len(members), local)
         slots = _place(layers, [widths[node] for node in members.tolist()], spacing)

@@ -18,11 +18,11 @@ from fcnet.report.convergence import convergence
 from fcnet.report.picture import Picture, draw
 from fcnet.report.scene import cycle_scene, flow_scene, overview_scene
 from fcnet.report.templating import Table, render
-from fcnet.search.causes.cause import Cycle
-from fcnet.search.ledger import Ledger
-from fcnet.search.result import Result
-from fcnet.search.summary import facts
-from fcnet.search.words import counted
+from fcnet.result.breakdown import CostBreakdown
+from fcnet.result.cause import Cycle
+from fcnet.result.result import Result
+from fcnet.result.summary import facts
+from fcnet.words import counted
 
 _MOST_ROWS = 2000  # A browser sorts this many at once, and the page stays small enough to mail.
 
@@ -46,28 +46,28 @@ def write_report(result: Result, path: PathLike, *, title: str = "fcnet solution
         If the file cannot be written.
     """
     network = result.network
-    ledger = None if result.flow is None else Ledger(network, result.flow)
+    breakdown = None if result.flow is None else CostBreakdown(network, result.flow)
     size = f"{counted(network.num_nodes, 'node')} and {counted(network.num_arcs, 'arc')}"
     page = render(
         "solution.html",
         title=title,
         facts=[*facts(result), ("Network", size + ("" if network.is_pure else ", with gains"))],
         causes=_causes(result),
-        pictures=_pictures(result, ledger),
-        charts=_charts(result) if ledger else [],
-        sections=_solution_sections(ledger) if ledger else _cause_sections(result),
+        pictures=_pictures(result, breakdown),
+        charts=_charts(result) if breakdown else [],
+        sections=_solution_sections(breakdown) if breakdown else _cause_sections(result),
     )
     write_text(path, page)
 
 
 def notebook_html(result: Result) -> str:
     """Return the summary and the picture, with no script, and no style that would leak out."""
-    ledger = None if result.flow is None else Ledger(result.network, result.flow)
+    breakdown = None if result.flow is None else CostBreakdown(result.network, result.flow)
     return render(
         "notebook.html",
         facts=facts(result),
         causes=_causes(result),
-        pictures=_pictures(result, ledger),
+        pictures=_pictures(result, breakdown),
     )
 
 
@@ -75,12 +75,12 @@ def _causes(result: Result) -> list[list[str]]:
     return [[line.strip() for line in str(cause).split("\n")] for cause in result.causes]
 
 
-def _pictures(result: Result, ledger: Ledger | None) -> list[Picture]:
-    if ledger is None:
+def _pictures(result: Result, breakdown: CostBreakdown | None) -> list[Picture]:
+    if breakdown is None:
         cycles = [cause for cause in result.causes if isinstance(cause, Cycle)]
         return [draw(cycle_scene(each.network, each.arcs, each.amounts)) for each in cycles]
-    scene = flow_scene(ledger)
-    scenes = [overview_scene(ledger), scene] if scene.is_partial else [scene]
+    scene = flow_scene(breakdown)
+    scenes = [overview_scene(breakdown), scene] if scene.is_partial else [scene]
     return [draw(each) for each in scenes if each.places]
 
 
@@ -93,13 +93,15 @@ def _charts(result: Result) -> list[Chart]:
     ]
 
 
-def _solution_sections(ledger: Ledger) -> list[_Section]:
-    open_arcs, nodes = ledger.open_arcs, ledger.network.num_nodes
-    arcs = open_arcs[_foremost(np.abs(np.add(*ledger.arc_costs(open_arcs))))]
-    busiest = _foremost(np.maximum(ledger.sent, ledger.received) + ledger.unmet)
+def _solution_sections(breakdown: CostBreakdown) -> list[_Section]:
+    open_arcs, nodes = breakdown.open_arcs, breakdown.network.num_nodes
+    arcs = open_arcs[_foremost(np.abs(np.add(*breakdown.arc_costs(open_arcs))))]
+    busiest = _foremost(np.maximum(breakdown.sent, breakdown.received) + breakdown.unmet)
     return [
-        _Section("Open arcs", _table(flow_table(ledger, arcs)), _note("costliest", len(open_arcs))),
-        _Section("Nodes", _table(node_table(ledger, busiest)), _note("busiest", nodes)),
+        _Section(
+            "Open arcs", _table(flow_table(breakdown, arcs)), _note("costliest", len(open_arcs))
+        ),
+        _Section("Nodes", _table(node_table(breakdown, busiest)), _note("busiest", nodes)),
     ]
 
 

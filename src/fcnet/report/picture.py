@@ -11,7 +11,7 @@ import attrs
 
 from fcnet.report.layout import Slot, Spacing, lay_out
 from fcnet.report.scene import Link, Place, Scene
-from fcnet.search.words import printable, rounded
+from fcnet.words import printable, rounded
 
 Point = tuple[float, float]
 

@@ -9,8 +9,8 @@ from fcnet.report.chart import COLOURS
 from fcnet.report.convergence import convergence
 from fcnet.report.picture import BOX_HEIGHT, FONT_SIZE, INK, Box, Curve, Key, draw
 from fcnet.report.scene import flow_scene
-from fcnet.search.ledger import Ledger
-from fcnet.search.result import Result
+from fcnet.result.breakdown import CostBreakdown
+from fcnet.result.result import Result
 
 _UNITS_PER_INCH = 96
 _LEGEND_INCHES = 0.6
@@ -73,10 +73,10 @@ def plot_flows(result: Result, ax: Any = None) -> Any:
     return ax
 
 
-def _ledger(result: Result) -> Ledger:
+def _ledger(result: Result) -> CostBreakdown:
     if result.flow is None:
         raise InputError(f"there is no solution to plot: the status is {result.status}")
-    return Ledger(result.network, result.flow)
+    return CostBreakdown(result.network, result.flow)
 
 
 def _matplotlib(part: str) -> Any:

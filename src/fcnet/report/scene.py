@@ -9,10 +9,10 @@ import numpy as np
 
 from fcnet.arrays import Floats, Ints, sum_by
 from fcnet.network.network import Network
-from fcnet.search.entries import arc_labels
-from fcnet.search.ledger import Ledger
-from fcnet.search.summary import largest
-from fcnet.search.words import counted, figure, rounded
+from fcnet.result.breakdown import CostBreakdown
+from fcnet.result.entries import arc_labels
+from fcnet.result.summary import largest
+from fcnet.words import counted, figure, rounded
 
 _ALL_NODES_UP_TO, _ALL_ARCS_UP_TO = 400, 450
 _PART_NODES, _PART_ARCS = 150, 200
@@ -53,22 +53,22 @@ class Scene:
     is_partial: bool = False
 
 
-def flow_scene(ledger: Ledger) -> Scene:
+def flow_scene(breakdown: CostBreakdown) -> Scene:
     """Show every flow or, if they are too many, the largest that hang together."""
-    network, flow = ledger.network, ledger.flow
+    network, flow = breakdown.network, breakdown.flow
     arcs = np.flatnonzero(flow > 0)
     if len(arcs) > _ALL_ARCS_UP_TO or len(_ends(network, arcs)) > _ALL_NODES_UP_TO:
-        part = _backbone(ledger, arcs)
+        part = _backbone(breakdown, arcs)
         caption = (
             f"{len(part)} of the {len(arcs):,} flows: the largest ones that connect."
             f" They carry {100 * flow[part].sum() / flow.sum():.3g}% of all flow."
         )
-        return Scene(*_shown(ledger, part, _ends(network, part)), caption, is_partial=True)
-    unserved = largest(np.where(ledger.received > 0, 0, ledger.unmet), _MOST_UNSERVED)
+        return Scene(*_shown(breakdown, part, _ends(network, part)), caption, is_partial=True)
+    unserved = largest(np.where(breakdown.received > 0, 0, breakdown.unmet), _MOST_UNSERVED)
     nodes = np.union1d(_ends(network, arcs), unserved)
     idle = network.num_nodes - len(nodes)
     caption = f"Not drawn: {counted(idle, 'node')} without flow." if idle else ""
-    return Scene(*_shown(ledger, arcs, nodes), caption)
+    return Scene(*_shown(breakdown, arcs, nodes), caption)
 
 
 def cycle_scene(network: Network, arcs: Ints, amounts: Floats) -> Scene:
@@ -76,7 +76,7 @@ def cycle_scene(network: Network, arcs: Ints, amounts: Floats) -> Scene:
     flow = np.zeros(network.num_arcs)
     flow[arcs] = amounts
     part = arcs[:_PART_ARCS]
-    places, links = _shown(Ledger(network, flow), part, _ends(network, part))
+    places, links = _shown(CostBreakdown(network, flow), part, _ends(network, part))
     return Scene(
         [attrs.evolve(place, tip=place.name, is_short=False, is_site=False) for place in places],
         links,
@@ -84,12 +84,12 @@ def cycle_scene(network: Network, arcs: Ints, amounts: Floats) -> Scene:
     )
 
 
-def overview_scene(ledger: Ledger) -> Scene:
+def overview_scene(breakdown: CostBreakdown) -> Scene:
     """Show the net flow between roles, with the nodes of each taken together."""
-    network, role, count = ledger.network, _roles(ledger), len(_ROLES)
-    arcs = np.flatnonzero(ledger.flow > 0)
+    network, role, count = breakdown.network, _roles(breakdown), len(_ROLES)
+    arcs = np.flatnonzero(breakdown.flow > 0)
     pairs = role[network.tail[arcs]] * count + role[network.head[arcs]]
-    totals = sum_by(pairs, ledger.flow[arcs], count**2).reshape(count, count)
+    totals = sum_by(pairs, breakdown.flow[arcs], count**2).reshape(count, count)
     present, sizes = np.unique(role[_ends(network, arcs)], return_counts=True)
     net = (totals - totals.T)[np.ix_(present, present)]
     places = [
@@ -109,16 +109,18 @@ def _ends(network: Network, arcs: Ints) -> Ints:
     return np.flatnonzero(is_end)
 
 
-def _roles(ledger: Ledger) -> Ints:
+def _roles(breakdown: CostBreakdown) -> Ints:
     """Return each node's place in `_ROLES`. One that may either give or take is what it does."""
-    gives, takes = ledger.network.max_net > 0, ledger.network.min_net < 0
-    return np.where(takes & ~(gives & (ledger.sent > ledger.received)), 2, np.where(gives, 0, 1))
+    gives, takes = breakdown.network.max_net > 0, breakdown.network.min_net < 0
+    return np.where(
+        takes & ~(gives & (breakdown.sent > breakdown.received)), 2, np.where(gives, 0, 1)
+    )
 
 
-def _backbone(ledger: Ledger, arcs: Ints) -> Ints:
+def _backbone(breakdown: CostBreakdown, arcs: Ints) -> Ints:
     """Grow a graph from the largest flow, always along the largest flow that touches it."""
-    network = ledger.network
-    arcs = arcs[np.argsort(-ledger.flow[arcs], kind="stable")]
+    network = breakdown.network
+    arcs = arcs[np.argsort(-breakdown.flow[arcs], kind="stable")]
     ends = np.column_stack([network.tail[arcs], network.head[arcs]]).ravel()
     by_node = np.argsort(ends, kind="stable")
     starts = np.searchsorted(ends[by_node], np.arange(network.num_nodes + 1))
@@ -136,44 +138,44 @@ def _backbone(ledger: Ledger, arcs: Ints) -> Ints:
     return np.sort(arcs[list(chosen)])
 
 
-def _shown(ledger: Ledger, arcs: Ints, nodes: Ints) -> tuple[list[Place], list[Link]]:
-    network, role = ledger.network, _roles(ledger)
+def _shown(breakdown: CostBreakdown, arcs: Ints, nodes: Ints) -> tuple[list[Place], list[Link]]:
+    network, role = breakdown.network, _roles(breakdown)
     places = [
         Place(
             name=network.names[node],
-            tip=_node_tip(ledger, node),
+            tip=_node_tip(breakdown, node),
             role=_ROLES[role[node]],
             is_site=bool(is_site),
-            is_short=bool(ledger.unmet[node]),
+            is_short=bool(breakdown.unmet[node]),
         )
-        for node, is_site in zip(nodes, np.isin(nodes, ledger.open_sites), strict=True)
+        for node, is_site in zip(nodes, np.isin(nodes, breakdown.open_sites), strict=True)
     ]
     links = [
         Link(
             tail=int(np.searchsorted(nodes, network.tail[arc])),
             head=int(np.searchsorted(nodes, network.head[arc])),
-            amount=float(ledger.flow[arc]),
-            tip=f"{label}: {_arc_tip(ledger, arc)}",
-            is_full=bool(ledger.flow[arc] >= network.capacity[arc] * (1 - 1e-9)),
+            amount=float(breakdown.flow[arc]),
+            tip=f"{label}: {_arc_tip(breakdown, arc)}",
+            is_full=bool(breakdown.flow[arc] >= network.capacity[arc] * (1 - 1e-9)),
         )
         for arc, label in zip(arcs, arc_labels(network, arcs), strict=True)
     ]
     return places, links
 
 
-def _node_tip(ledger: Ledger, node: int) -> str:
+def _node_tip(breakdown: CostBreakdown, node: int) -> str:
     amounts = {
-        "receives": ledger.received,
-        "sends": ledger.sent,
-        "leaves unused": ledger.unused,
-        "lacks": ledger.unmet,
+        "receives": breakdown.received,
+        "sends": breakdown.sent,
+        "leaves unused": breakdown.unused,
+        "lacks": breakdown.unmet,
     }
     parts = [f"{verb} {rounded(each[node])}" for verb, each in amounts.items() if each[node]]
-    return f"{ledger.network.names[node]}: {', '.join(parts)}"
+    return f"{breakdown.network.names[node]}: {', '.join(parts)}"
 
 
-def _arc_tip(ledger: Ledger, arc: int) -> str:
-    network, flow = ledger.network, ledger.flow[arc]
+def _arc_tip(breakdown: CostBreakdown, arc: int) -> str:
+    network, flow = breakdown.network, breakdown.flow[arc]
     tip = rounded(flow)
     if np.isfinite(network.capacity[arc]):
         tip += f" of {figure(network.capacity[arc])}"

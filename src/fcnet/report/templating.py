@@ -10,7 +10,7 @@ import attrs
 import jinja2
 from markupsafe import Markup
 
-from fcnet.search.words import figure, printable
+from fcnet.words import figure, printable
 
 
 @attrs.frozen

@@ -11,9 +11,9 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from fcnet.plugin.events import Event
+from fcnet.result.gap import relative_gap
 from fcnet.search.interrupts import current_interrupts
-from fcnet.search.stop import relative_gap
-from fcnet.search.words import figure, percent
+from fcnet.words import figure, percent
 
 if TYPE_CHECKING:
     from rich.text import Text

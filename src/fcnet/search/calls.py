@@ -11,7 +11,6 @@ import numpy as np
 from fcnet.arrays import Bools, Floats, Ints, read_only
 from fcnet.basis.basis import Basis
 from fcnet.errors import FcnetError, InputError
-from fcnet.network.problem import Problem
 from fcnet.plugin import faults, parts, registry
 from fcnet.plugin.context import Search
 from fcnet.plugin.interfaces import (
@@ -24,6 +23,7 @@ from fcnet.plugin.interfaces import (
     ParamUpdater,
 )
 from fcnet.search.bounds import linear_bound
+from fcnet.transform.problem import Problem
 
 _State = TypeVar("_State")
 _STATUSES = tuple(LinearStatus)

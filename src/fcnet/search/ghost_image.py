@@ -6,11 +6,11 @@ import attrs
 import numpy as np
 
 from fcnet.basis.basis import Basis
-from fcnet.network.problem import Problem
 from fcnet.plugin.context import Search
 from fcnet.plugin.interfaces import Improver, NetworkSolver, Observation, ParamUpdater
 from fcnet.search.stop import MaxIterations, StopRule, TimeLimit
 from fcnet.settings import flag, number, several, whole
+from fcnet.transform.problem import Problem
 
 # The paper's iterations for each stage, by the arcs of its transportation problems.
 _ARCS = 100, 200, 225, 300, 3000, 5000

@@ -7,13 +7,13 @@ from typing import cast
 import attrs
 
 from fcnet.basis.basis import Basis
-from fcnet.network.problem import Problem
 from fcnet.plugin import faults, parts, registry
 from fcnet.plugin.context import Search
 from fcnet.plugin.interfaces import Method
 from fcnet.search.calls import is_abandoned
 from fcnet.search.stop import StopRule, TimeLimit
 from fcnet.search.worker import Worker
+from fcnet.transform.problem import Problem
 
 DEFAULT_SECONDS = 10.0
 

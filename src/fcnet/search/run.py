@@ -7,16 +7,16 @@ from typing import Any
 import attrs
 
 from fcnet.basis.basis import Basis
+from fcnet.diagnosis.finding import find_causes
+from fcnet.distributed.pace import SharedClock
 from fcnet.errors import NumericalError
-from fcnet.network.reduction import Reduction
 from fcnet.plugin.interfaces import LinearStatus, NetworkSolver
-from fcnet.search.causes.finding import find_causes
-from fcnet.search.cluster.pace import SharedClock
 from fcnet.search.guarded import Guarded
 from fcnet.search.stop import StopRule
 from fcnet.search.team import Findings, Incumbent, Team
 from fcnet.search.threads import run_workers
 from fcnet.search.worker import Worker
+from fcnet.transform.reduction import Reduction
 
 
 @attrs.frozen
@@ -77,8 +77,8 @@ class Run:
 
     def _on_islands(self, basis: Basis, client: Any) -> str:
         with self.clock.paused():
-            from fcnet.search.cluster.coordinator import run_islands  # noqa: PLC0415
-            from fcnet.search.cluster.messages import Job  # noqa: PLC0415
+            from fcnet.distributed.coordinator import run_islands  # noqa: PLC0415
+            from fcnet.distributed.messages import Job  # noqa: PLC0415
 
         job = Job(
             network=self.reduction.network,

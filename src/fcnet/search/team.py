@@ -19,7 +19,7 @@ import attrs
 from fcnet.arrays import Floats
 from fcnet.basis.basis import Snapshot
 from fcnet.plugin.events import Event, EventKind, Listeners
-from fcnet.search.causes.cause import Cause
+from fcnet.result.cause import Cause
 from fcnet.search.clock import Clock
 
 ITERATIONS_PER_ROUND = 4

@@ -12,15 +12,16 @@ from fcnet.arrays import read_only
 from fcnet.basis.basis import Basis, Snapshot
 from fcnet.errors import FcnetError
 from fcnet.network.check import check
-from fcnet.network.reduction import Reduction
 from fcnet.plugin import faults
 from fcnet.plugin.interfaces import (
     NetworkSolver,
 )
+from fcnet.result.gap import PROOF_GAP, relative_gap
 from fcnet.search.bounds import round_up
-from fcnet.search.part import Divisible
-from fcnet.search.stop import PROOF_GAP, Progress, StopRule, relative_gap
+from fcnet.search.stop import Progress, StopRule
+from fcnet.search.subproblem import Divisible
 from fcnet.search.team import Findings, Incumbent, Team
+from fcnet.transform.reduction import Reduction
 
 _SAME_COST = 1e-13  # Sums of the same terms in another order differ by less than this.
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from fcnet.plugin import registry
 from fcnet.plugin.interfaces import Method
-from fcnet.search.solve import solve
+from fcnet.solving import solve
 from fcnet.testing import networks
 from fcnet.testing.suite import ITERATIONS, Suite, on_every_network, require_valid_bound
 from fcnet.testing.trial import Trial

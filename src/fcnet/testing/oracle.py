@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from fcnet.arrays import Bools, Floats
-from fcnet.network.problem import Problem
+from fcnet.transform.problem import Problem
 
 _TOLERANCE = 1e-8
 

@@ -9,18 +9,18 @@ from typing import Any, ClassVar
 import numpy as np
 import pytest
 
+from fcnet.distributed.connection import pack
 from fcnet.errors import InputError
 from fcnet.network.check import check
 from fcnet.network.network import Network
-from fcnet.network.reduction import Reduction
 from fcnet.plugin import faults, parts, registry
 from fcnet.plugin.interfaces import Method
-from fcnet.search.cluster.connection import pack
-from fcnet.search.result import Result
-from fcnet.search.solve import solve
+from fcnet.result.result import Result
+from fcnet.solving import solve
 from fcnet.testing import networks
 from fcnet.testing.oracle import Oracle, exceeds
 from fcnet.testing.trial import Trial
+from fcnet.transform.reduction import Reduction
 
 ITERATIONS = 6
 on_every_network = pytest.mark.parametrize("case", list(networks.CASES))

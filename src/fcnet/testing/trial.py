@@ -14,7 +14,6 @@ from fcnet.arrays import Bools, Floats
 from fcnet.basis.basis import Basis
 from fcnet.errors import PluginError
 from fcnet.network.network import Network
-from fcnet.network.reduction import Reduction
 from fcnet.plugin import faults, parts, registry
 from fcnet.plugin.interfaces import LinearStatus
 from fcnet.search.clock import Clock
@@ -22,6 +21,7 @@ from fcnet.search.stop import MaxIterations
 from fcnet.search.team import Team
 from fcnet.search.worker import Worker
 from fcnet.testing.oracle import Oracle
+from fcnet.transform.reduction import Reduction
 
 _Answer = TypeVar("_Answer")
 

@@ -14,7 +14,7 @@ from fcnet.formats.mip.column_names import column_names
 from fcnet.formats.mip.program import OUTSIDE, Program, senders_and_receivers
 from fcnet.network.columns import CLOSED, OPEN
 from fcnet.network.network import Network
-from fcnet.network.reduction import Reduction
+from fcnet.transform.reduction import Reduction
 
 # MIP solvers drop a smaller coefficient, refuse a larger one, and read 1e20 as infinite.
 _SMALLEST, _LARGEST, _INFINITE = 1e-9, 1e15, 1e20
@@ -174,7 +174,7 @@ def _flow_limits(plain: Network, linked: Any, names: list[str]) -> Floats:
 
 def _is_unbounded(plain: Network) -> bool:
     """Whether there is no optimal solution to take limits from."""
-    from fcnet.search.solve import solve  # noqa: PLC0415
+    from fcnet.solving import solve  # noqa: PLC0415
 
     return solve(attrs.evolve(plain, fixed=0.0), "linear").status == "unbounded"
 

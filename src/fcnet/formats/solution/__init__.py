@@ -12,7 +12,7 @@ from fcnet.formats.solution import json_file, model_file, table_writing
 from fcnet.formats.solution.flows import StoredSolution
 from fcnet.formats.text import ZIP, PathLike, decode, ending, naming, read_bytes
 from fcnet.network.network import Network
-from fcnet.search.result import Result
+from fcnet.result.result import Result
 
 _Writer = Callable[[Result, PathLike], None]
 _WRITERS: dict[str, _Writer] = {

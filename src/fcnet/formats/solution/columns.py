@@ -9,17 +9,17 @@ import numpy as np
 
 from fcnet.arrays import Floats, Ints
 from fcnet.network.columns import Column
-from fcnet.search.causes.cause import Cause
-from fcnet.search.ledger import Ledger
+from fcnet.result.breakdown import CostBreakdown
+from fcnet.result.cause import Cause
 
 # A table without this column is of version 1. The first that differs must have it.
 VERSION_HEADING = "solution_version"
 
 
-def flow_table(ledger: Ledger, arcs: Ints) -> dict[str, Column]:
+def flow_table(breakdown: CostBreakdown, arcs: Ints) -> dict[str, Column]:
     """Return a row for each of `arcs`. Columns that the network has no use for are left out."""
-    network, flow = ledger.network, ledger.flow[arcs]
-    variable, fixed = ledger.arc_costs(arcs)
+    network, flow = breakdown.network, breakdown.flow[arcs]
+    variable, fixed = breakdown.arc_costs(arcs)
     names = np.array(network.names, dtype=object)
     table = {"arc": arcs, "from": names[network.tail[arcs]], "to": names[network.head[arcs]]}
     if network.model:
@@ -38,25 +38,25 @@ def flow_table(ledger: Ledger, arcs: Ints) -> dict[str, Column]:
     return _with_extras(table, network.arc_extras, arcs)
 
 
-def node_table(ledger: Ledger, nodes: Ints) -> dict[str, Column]:
+def node_table(breakdown: CostBreakdown, nodes: Ints) -> dict[str, Column]:
     """Return a row for each of `nodes`."""
-    network = ledger.network
-    charges, shortage_costs = ledger.node_costs()
-    has_supply = (ledger.supply > 0) & np.isfinite(ledger.supply)
+    network = breakdown.network
+    charges, shortage_costs = breakdown.node_costs()
+    has_supply = (breakdown.supply > 0) & np.isfinite(breakdown.supply)
     columns: dict[str, Column] = {
         "node": np.array(network.names, dtype=object),
-        "supply": _empty_unless(ledger.supply > 0, ledger.supply),
-        "demand": _empty_unless(ledger.demand > 0, ledger.demand),
-        "sent": ledger.sent,
-        "received": ledger.received,
-        "unused_supply": _empty_unless(has_supply, ledger.unused),
+        "supply": _empty_unless(breakdown.supply > 0, breakdown.supply),
+        "demand": _empty_unless(breakdown.demand > 0, breakdown.demand),
+        "sent": breakdown.sent,
+        "received": breakdown.received,
+        "unused_supply": _empty_unless(has_supply, breakdown.unused),
     }
     if (may_lack := np.isfinite(network.shortage_cost)).any():
-        columns["unmet_demand"] = _empty_unless(may_lack, ledger.unmet)
+        columns["unmet_demand"] = _empty_unless(may_lack, breakdown.unmet)
         columns["shortage_cost"] = _empty_unless(may_lack, shortage_costs)
     if (is_priced := network.node_cost != 0).any():
         columns["unit_cost"] = _empty_unless(is_priced, network.node_cost)
-        columns["variable_cost"] = _empty_unless(is_priced, network.node_cost * ledger.sent)
+        columns["variable_cost"] = _empty_unless(is_priced, network.node_cost * breakdown.sent)
     if (is_site := network.node_fixed > 0).any():
         answers = np.array(["", "no", "yes"], dtype=object)
         columns["opened"] = answers[is_site.astype(int) + (charges > 0)]

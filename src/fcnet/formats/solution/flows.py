@@ -12,7 +12,7 @@ from fcnet.arrays import Floats, Ints, plain_number
 from fcnet.errors import InputError
 from fcnet.network.builder import unknown_node
 from fcnet.network.network import Network
-from fcnet.search.words import printable
+from fcnet.words import printable
 
 WITHOUT_SOLUTION = "infeasible", "unbounded", "unknown"
 # Tables escape controls, trim spaces, and use apostrophes to keep text as text.

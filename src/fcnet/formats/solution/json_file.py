@@ -12,7 +12,7 @@ from fcnet.formats.json_values import as_list, as_name, as_number, as_record, lo
 from fcnet.formats.solution.flows import WITHOUT_SOLUTION, Flows, StoredSolution
 from fcnet.formats.text import PathLike, write_pieces
 from fcnet.network.network import Network
-from fcnet.search.result import SOLUTION_VERSION, Result, all_but_flows, flow_entries
+from fcnet.result.result import SOLUTION_VERSION, Result, all_but_flows, flow_entries
 
 _FLOWS_AT_ONCE = 10_000
 

@@ -15,7 +15,7 @@ from fcnet.formats.words import parse_number
 from fcnet.network.check import check
 from fcnet.network.model import Model
 from fcnet.network.network import Network
-from fcnet.search.result import Result
+from fcnet.result.result import Result
 
 _STATUSES = {"optimal": "Optimal", "infeasible": "Infeasible", "unbounded": "Unbounded"}
 _SPECK = 1e-12  # Of the largest flow.

@@ -24,7 +24,7 @@ from fcnet.formats.tables.sheet import (
 )
 from fcnet.formats.tables.workbook import Workbook
 from fcnet.network.network import Network
-from fcnet.search.result import SOLUTION_VERSION
+from fcnet.result.result import SOLUTION_VERSION
 
 _HEADINGS = "arc", "from", "to", "flow", VERSION_HEADING
 _STATUS_TABLE = re.compile(rf"status\W+cause\W+({'|'.join(WITHOUT_SOLUTION)})\b")

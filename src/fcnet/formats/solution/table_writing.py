@@ -11,8 +11,8 @@ from fcnet.formats.sheet_writing import Table, write_csv, write_workbook
 from fcnet.formats.solution.columns import cause_table, flow_table, node_table
 from fcnet.formats.text import PathLike
 from fcnet.network.check import check
-from fcnet.search.ledger import Ledger
-from fcnet.search.result import Result, all_but_flows
+from fcnet.result.breakdown import CostBreakdown
+from fcnet.result.result import Result, all_but_flows
 
 _log = logging.getLogger("fcnet")
 _QUICK_CELLS = 200_000
@@ -25,17 +25,17 @@ def write_text_table(result: Result, path: PathLike) -> None:
         causes = [cause.message for cause in result.causes] or [""]
         write_csv(path, {"status": [result.status] * len(causes), "cause": causes})
     else:
-        ledger = Ledger(result.network, result.flow)
-        write_csv(path, flow_table(ledger, ledger.open_arcs))
+        breakdown = CostBreakdown(result.network, result.flow)
+        write_csv(path, flow_table(breakdown, breakdown.open_arcs))
 
 
 def write_sheets(result: Result, path: PathLike) -> None:
     """Write the sheets Flows, Nodes and Summary; without a solution, Summary and Causes."""
     sheets: dict[str, Table] = {}
     if result.flow is not None:
-        ledger = Ledger(result.network, result.flow)
-        sheets["Flows"] = flow_table(ledger, ledger.open_arcs)
-        sheets["Nodes"] = node_table(ledger, np.arange(result.network.num_nodes))
+        breakdown = CostBreakdown(result.network, result.flow)
+        sheets["Flows"] = flow_table(breakdown, breakdown.open_arcs)
+        sheets["Nodes"] = node_table(breakdown, np.arange(result.network.num_nodes))
     items, values = zip(*_summary_rows(result), strict=True)
     sheets["Summary"] = {"item": items, "value": values}
     if result.causes:
@@ -51,14 +51,17 @@ def _summary_rows(result: Result) -> list[tuple[str, Any]]:
         (key, each) for key, each in all_but_flows(result).items() if not isinstance(each, list)
     ]
     if result.flow is not None:
-        verdict, ledger = check(result.network, result.flow), Ledger(result.network, result.flow)
+        verdict, breakdown = (
+            check(result.network, result.flow),
+            CostBreakdown(result.network, result.flow),
+        )
         rows += [
             ("variable_cost", verdict.variable_cost),
             ("fixed_cost", verdict.fixed_cost),
             ("shortage_cost", verdict.shortage_cost),
-            ("arcs_opened", len(ledger.open_arcs)),
-            ("sites_opened", len(ledger.open_sites)),
-            ("unused_supply", ledger.unused.sum()),
-            ("unmet_demand", ledger.unmet.sum()),
+            ("arcs_opened", len(breakdown.open_arcs)),
+            ("sites_opened", len(breakdown.open_sites)),
+            ("unused_supply", breakdown.unused.sum()),
+            ("unmet_demand", breakdown.unmet.sum()),
         ]
     return rows + [(f"cause {n}", cause.message) for n, cause in enumerate(result.causes, 1)]

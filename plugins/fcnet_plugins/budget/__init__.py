@@ -1,1 +1,0 @@
-"""What the adaptive methods use to divide their time. It hands over no strategy."""

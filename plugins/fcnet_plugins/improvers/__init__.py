@@ -1,0 +1,30 @@
+"""Searches that lower the true cost of one solution."""
+
+from collections.abc import Callable
+
+import fcnet
+from fcnet_plugins.bounders import BranchAndBound
+from fcnet_plugins.improvers.annealing import Annealing
+from fcnet_plugins.improvers.descent import Descent
+from fcnet_plugins.improvers.exact import ExactSubset
+from fcnet_plugins.improvers.rerouting import Rerouting
+from fcnet_plugins.improvers.restriction import Restriction
+from fcnet_plugins.improvers.sweep import Sweep
+from fcnet_plugins.improvers.tabu import TabuSearch
+
+__all__ = ["Annealing", "Descent", "ExactSubset", "Rerouting", "Restriction", "Sweep", "TabuSearch"]
+
+
+@fcnet.hookimpl
+def fcnet_improvers() -> dict[str, Callable[..., fcnet.Improver]]:
+    """Hand over the improvers."""
+    return {
+        "annealing": Annealing,
+        "branch-and-bound": BranchAndBound,
+        "descent": Descent,
+        "exact": ExactSubset,
+        "rerouting": Rerouting,
+        "restriction": Restriction,
+        "sweep": Sweep,
+        "tabu": TabuSearch,
+    }

@@ -1,0 +1,136 @@
+"""Exact search on a subset of the arcs."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from fcnet import Basis, Problem, Search, Snapshot
+from fcnet.kernels import Bools, Floats, Ints
+from fcnet.settings import choice, number, whole
+from fcnet.toolkit import library
+from fcnet_plugins.exact_parts.model import adopt, solve_part
+from fcnet_plugins.exact_parts.structure import is_fed, rank_at_head
+
+_LEAST_SIZE = 10
+_ARCS_PER_NODE = 8
+_REMEMBERED = 30
+
+
+class _Memory:
+    def __init__(self, size: int) -> None:
+        self.size = float(size)  # The switches that HiGHS can settle within its limit.
+        self.recent: deque[Snapshot] = deque(maxlen=_REMEMBERED)
+
+
+@attrs.frozen(kw_only=True)
+class ExactSubset:
+    """Let HiGHS choose among some of the arcs, starting from the solution in hand.
+
+    The subset grows while HiGHS settles it within its limit, and shrinks when not.
+
+    Parameters
+    ----------
+    arcs
+        ``union`` takes the arcs of other good solutions: a population's members, or
+        else the solutions that this improver has been given before. ``region`` takes
+        the arcs round a random node.
+    size
+        The number of charged arcs in the first subset.
+    seconds, nodes
+        HiGHS's limit for one subset: with a time limit, and without one.
+    """
+
+    arcs: str = attrs.field(default="union", validator=choice("union", "region"))
+    size: int = attrs.field(default=150, validator=whole(1))
+    seconds: float = attrs.field(default=0.5, validator=number())
+    nodes: int = attrs.field(default=50, validator=whole(1))
+
+    def improve(self, basis: Basis, search: Search) -> None:
+        """Solve one subset."""
+        recent = search.memory(self, lambda: _Memory(self.size)).recent
+        recent.appendleft(basis.snapshot())
+        self.improve_among(basis, search, [search.best, *recent])
+
+    def improve_among(self, basis: Basis, search: Search, others: Sequence[Snapshot]) -> int:
+        """Solve one subset, drawing on `others` in their order. Return HiGHS's iterations."""
+        problem, memory = search.problem, search.memory(self, lambda: _Memory(self.size))
+        flow, size = basis.flow.copy(), round(memory.size)
+        if self.arcs == "union":
+            free = _union(problem, flow > 0, others, size)
+        else:
+            free = _region(basis, search, others, size)
+        if not (free & (flow == 0)).any():
+            return 0
+        # Open arcs outside the subset stay paid for, but their flows may still change.
+        arcs = np.flatnonzero(free | (flow > 0) | (problem.fixed == 0))
+        live = arcs[is_fed(problem, arcs) | (flow[arcs] > 0)]
+        arcs = _shortlist(problem, live, free | (flow > 0))
+        answer = solve_part(
+            search, arcs, paid=~free, start=flow, seconds=self.seconds, nodes=self.nodes
+        )
+        if answer.flow is not None:
+            adopt(basis, answer.flow, search)
+        switches = int(np.count_nonzero(free))
+        if not answer.is_solved:
+            memory.size = max(0.7 * min(memory.size, switches), _LEAST_SIZE)
+        elif switches > 0.6 * memory.size:
+            memory.size *= 1.25
+        return answer.iterations
+
+
+def _union(problem: Problem, used: Bools, others: Sequence[Snapshot], size: int) -> Bools:
+    """Return the charged arcs on which the solutions disagree, taking in more up to `size`."""
+    is_charged = problem.fixed > 0
+    disputed = np.zeros(problem.num_arcs, dtype=bool)
+    for other in others:
+        wider = disputed | (is_charged & (used != (other.flow > 0)))
+        if disputed.any() and np.count_nonzero(wider) > size:
+            break
+        disputed = wider
+    return disputed
+
+
+def _region(basis: Basis, search: Search, others: Sequence[Snapshot], size: int) -> Bools:
+    """Return `size` charged arcs that lie close together, the plausible ones first."""
+    problem = search.problem
+    is_plausible = basis.flow > 0
+    for other in others:
+        is_plausible[other.arcs] = True
+    distance = _distances(search, np.flatnonzero(is_plausible | _is_cheapest(problem)))
+    far_end = np.maximum(distance[problem.tail], distance[problem.head])
+    charged = _shortlist(problem, np.flatnonzero(problem.fixed > 0), is_plausible)
+    free = np.zeros(problem.num_arcs, dtype=bool)
+    free[charged[np.argsort(far_end[charged], kind="stable")[:size]]] = True
+    return free
+
+
+def _is_cheapest(problem: Problem) -> Bools:
+    """Mark the two cheapest arcs into each node."""
+    return rank_at_head(problem, np.arange(problem.num_arcs), problem.relaxed_cost) < 2
+
+
+def _shortlist(problem: Problem, arcs: Ints, is_wanted: Bools) -> Ints:
+    """Keep the wanted arcs and each node's cheapest few. In a dense network most are hopeless."""
+    rank = rank_at_head(problem, arcs, problem.relaxed_cost[arcs])
+    return arcs[is_wanted[arcs] | (rank < _ARCS_PER_NODE)]
+
+
+def _distances(search: Search, arcs: Ints) -> Floats:
+    """Return each node's distance from a random one, over `arcs` with random lengths."""
+    sparse, csgraph = library("scipy.sparse", search), library("scipy.sparse.csgraph", search)
+    problem, rng = search.problem, search.rng
+    nodes = problem.num_nodes
+    arcs = arcs[np.maximum(problem.tail[arcs], problem.head[arcs]) < nodes]
+    ends = problem.tail[arcs], problem.head[arcs]
+    # Some regions spread through hubs, and others follow chains and keep clear of them.
+    degree = np.bincount(np.append(*ends), minlength=nodes)
+    hub_penalty = (degree[ends[0]] * degree[ends[1]]) ** rng.uniform(0, 1.5)
+    lengths = hub_penalty * rng.uniform(0.5, 1.5, len(arcs))
+    graph = sparse.csr_array((lengths, ends), shape=(nodes, nodes))
+    centre = int(rng.choice(ends[0])) if len(arcs) else 0
+    # The outside is near to everything, so a plant's own arc goes with the plant.
+    return np.append(csgraph.dijkstra(graph, directed=False, indices=[centre]), 0.0)

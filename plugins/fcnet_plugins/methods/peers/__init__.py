@@ -1,0 +1,1 @@
+"""General MIP solvers on the plain big-M model, as peers to compare methods with."""

@@ -1,0 +1,137 @@
+"""The peers as methods. Of an answer only the design is kept, and that is costed afresh."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from importlib.util import find_spec
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from fcnet import Basis, InputError, NetworkSolver, Problem, Search
+from fcnet.settings import number, whole
+from fcnet.toolkit import incidence
+from fcnet_plugins.exact_parts.model import adopt, adopt_bound, objective_scale
+from fcnet_plugins.methods.peers.process import replies
+
+_SPECK = 1e-6  # The solvers' tolerance for a flow that should be zero.
+_LARGEST_SUM = 2.0**62  # CP-SAT refuses a model whose sums could overflow.
+
+
+@attrs.frozen(kw_only=True)
+class _Peer:
+    name: ClassVar[str]
+    library: ClassVar[str]
+
+    solver: NetworkSolver | str = "simplex"
+
+    def run(self, basis: Basis, search: Search) -> None:
+        """Run the solver until the budget is spent, or it is done."""
+        if not find_spec(self.library):
+            raise InputError(
+                f'{self.name} needs {self.library}. In fcnet\'s folder, run: pip install ".[peers]"'
+            )
+        self._check(search.problem)
+        while search.next_iteration():
+            if self._solve(basis, search) or search.seconds_left < math.inf:
+                return
+
+    def _check(self, problem: Problem) -> None:
+        """Refuse a problem that the solver cannot model."""
+
+    def _options(self, iteration: int) -> dict[str, Any]:
+        """Return the solver's settings, with its `effort` for an iteration counted from 1."""
+        raise NotImplementedError
+
+    def _solve(self, basis: Basis, search: Search) -> bool:
+        """Make one run of the solver, and say whether it got to the end."""
+        problem = search.problem
+        scale = objective_scale(search.best.objective - problem.offset)
+        options = {**self._options(search.iteration + 1), "seed": int(search.rng.integers(2**30))}
+        request = {**_model(search, scale), **options}
+        bound, is_solved = -math.inf, False
+        with contextlib.closing(replies(self.name, request, search)) as answers:
+            for reply in answers:
+                if "flow" in reply:
+                    is_speck = reply["flow"] <= np.where(reply["is_on"], 0, _SPECK)
+                    adopt(basis, np.where(is_speck, 0.0, reply["flow"]), search)
+                bound, is_solved = reply.get("bound", bound), reply.get("is_solved", False)
+        adopt_bound(bound / scale + problem.offset, search)
+        return is_solved
+
+
+def _model(search: Search, scale: float) -> dict[str, Any]:
+    problem = search.problem
+    rows = incidence(problem, search).tocsr()
+    return {
+        "cost": problem.cost * scale,
+        "fixed": problem.fixed * scale,
+        # A switch needs a finite M. Where no bound is known, the estimate makes this a heuristic.
+        "upper": np.where(problem.fixed > 0, problem.useful_flow, problem.max_flow),
+        "supply": problem.supply,
+        "rows": (rows.indptr, rows.indices, rows.data),
+    }
+
+
+@attrs.frozen(kw_only=True)
+class _BranchAndCut(_Peer):
+    nodes: int = attrs.field(default=100, validator=whole(1))
+
+    def _options(self, iteration: int) -> dict[str, Any]:
+        return {"effort": min(self.nodes * iteration, 2**30)}
+
+
+@attrs.frozen(kw_only=True)
+class Highs(_BranchAndCut):
+    """HiGHS as a MIP user would run it: the big-M model, default settings, one thread.
+
+    One iteration is one run, for all the time that is left. Without a time limit,
+    iteration i starts afresh with i times `nodes` nodes.
+    """
+
+    name = "highs"
+    library = "highspy"
+
+
+@attrs.frozen(kw_only=True)
+class Scip(_BranchAndCut):
+    """SCIP on the big-M model, with default settings. It needs the extra ``peers``.
+
+    One iteration is one run, for all the time that is left. Without a time limit,
+    iteration i starts afresh with i times `nodes` nodes.
+    """
+
+    name = "scip"
+    library = "pyscipopt"
+
+
+@attrs.frozen(kw_only=True)
+class CpSat(_Peer):
+    """CP-SAT on the big-M model, for pure networks. It needs the extra ``peers``.
+
+    With several `threads` it runs several strategies. One iteration is one run, for all
+    the time that is left. Without a time limit, iteration i starts afresh with i
+    times `effort` of CP-SAT's deterministic seconds.
+    """
+
+    name = "cp-sat"
+    library = "ortools"
+
+    threads: int = attrs.field(default=1, validator=whole(1, 1024))
+    effort: float = attrs.field(default=1.0, validator=number())
+
+    def _options(self, iteration: int) -> dict[str, Any]:
+        return {"effort": self.effort * iteration, "threads": self.threads}
+
+    def _check(self, problem: Problem) -> None:
+        if not problem.is_pure:
+            cause = "this network has gains or multipliers"
+        elif not problem.is_integral:
+            cause = "this network's amounts are too large, or have too many decimals, to be scaled"
+        elif not problem.max_flow.sum() < _LARGEST_SUM:
+            cause = "this network's flows have no bound that fits in 64 bits"
+        else:
+            return
+        raise InputError(f"cp-sat takes only whole flows, and {cause}; use scip or highs")

@@ -1,0 +1,62 @@
+"""The population loop."""
+
+from __future__ import annotations
+
+import attrs
+
+from fcnet import Basis, Improver, NetworkSolver, ParamUpdater, Search
+from fcnet.settings import flag, number, several, whole
+from fcnet_plugins.improvers import Annealing
+from fcnet_plugins.methods.population_state import PopulationState
+
+FOUNDING_WALK = Annealing(start_temperature=0.28, end_temperature=0.05, draws_per_node=1500)
+
+
+@attrs.frozen(kw_only=True)
+class Population:
+    """Breed solutions through ghost images, and keep them apart until late in the run.
+
+    One iteration makes one solution: first a founder, from a random ghost image,
+    and later a child, from the updater's ghost image of two members. Workers share
+    what they make, so that they all draw on one population.
+
+    Parameters
+    ----------
+    solver, updater
+        The parts, or their registered names.
+    founder_improvers, improvers
+        What is run on each founder, and on each child.
+    size
+        The number of founders. By default it grows with the root of the budget.
+    separation
+        A child that is nearer to a member than this share of the founders' spread
+        competes with that member alone. The distance shrinks to 1 as the budget runs out.
+    merge
+        Also combine each new solution with its first parent, and with the best,
+        wherever they differ in separate parts of the network.
+    """
+
+    solver: NetworkSolver | str = "simplex"
+    updater: ParamUpdater | str = "two-parent"
+    founder_improvers: tuple[Improver | str, ...] = attrs.field(
+        default=(FOUNDING_WALK, "descent"), converter=several
+    )
+    improvers: tuple[Improver | str, ...] = attrs.field(
+        default=("annealing", "descent"), converter=several
+    )
+    size: int | None = attrs.field(default=None, validator=whole(1, optional=True))
+    separation: float = attrs.field(default=0.5, validator=number(0, 1))
+    merge: bool = attrs.field(default=True, validator=flag())
+
+    parallel = True
+
+    def run(self, basis: Basis, search: Search) -> None:
+        """Found a population, and breed from it."""
+        colony = PopulationState(
+            basis, search, self.updater, self.size, self.separation, self.merge
+        )
+        while search.next_iteration():
+            if colony.wants_founders():
+                colony.found(self.founder_improvers)
+            else:
+                colony.breed(self.improvers)

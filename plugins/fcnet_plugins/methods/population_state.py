@@ -1,0 +1,111 @@
+"""One worker's population, with the steps that a loop can take on it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fcnet import Basis, Improver, Observation, ParamUpdater, Search, Snapshot
+from fcnet.toolkit import Pool, merge
+
+_LEAST_FOUNDERS = 2
+_MOST_FOUNDERS = 200
+_LATEST_FOUNDING = 0.15  # As a share of the budget.
+_GROWTH = 3.0
+
+
+class PopulationState:
+    """A pool, the basis that works on it, and how far its founding has come.
+
+    The settings are those of `Population`. Each step returns its gain: by how much
+    what it made is cheaper than the members that it ousted.
+    """
+
+    def __init__(
+        self,
+        basis: Basis,
+        search: Search,
+        updater: ParamUpdater | str,
+        size: int | None,
+        separation: float,
+        merges: bool,
+    ) -> None:
+        self.pool = Pool(search.problem)
+        self._basis, self._search, self._updater = basis, search, updater
+        self._size, self._separation, self._merges = size, separation, merges
+        self._founders = 0
+        self._spread: float | None = None  # Known once the founding is over.
+        self._origin = search.best  # The user's start, if there is one.
+        search.relax(basis)
+
+    def wants_founders(self) -> bool:
+        """Take in what other workers have made, and say whether the founding goes on."""
+        for solution in self._search.receive():
+            self._place(solution)
+        if self._spread is None and self.pool and self._is_complete():
+            self._spread = self.pool.spread()
+            self._place(self._origin)
+        return self._spread is None
+
+    def found(self, improvers: Sequence[Improver | str]) -> float:
+        """Improve a random ghost image, and add it to the population."""
+        search, problem = self._search, self._search.problem
+        if self._founders or search.worker:  # The very first stands on the relaxation.
+            v = problem.useful_flow * search.rng.uniform(0.3, 1, problem.num_arcs)
+            search.solve_linear(self._basis, problem.ghost_cost(v))
+        return self.finish(improvers)
+
+    def breed(self, improvers: Sequence[Improver | str]) -> float:
+        """Improve a child of two members, and let it compete."""
+        search, members = self._search, self.pool.members
+        parents = tuple(members[index] for index in search.rng.permutation(len(members))[:2])
+        self._basis.restore(parents[0])
+        flow = parents[0].flow
+        seen = Observation(
+            flow=flow,
+            objective=parents[0].objective,
+            peak=flow,
+            iteration=search.iteration,
+            progress=search.progress,
+            parents=parents,
+        )
+        v = search.update(self._updater, seen)
+        search.solve_linear(self._basis, search.problem.ghost_cost(v))
+        return self.finish(improvers, parents[:1])
+
+    def finish(self, improvers: Sequence[Improver | str], kin: Sequence[Snapshot] = ()) -> float:
+        """Improve the basis as it stands, and let it compete, alone and merged with others."""
+        basis, search = self._basis, self._search
+        search.offer(basis)
+        for improver in improvers:
+            search.improve(improver, basis)
+        solution = basis.snapshot()
+        search.share(solution)
+        gain = self._place(solution)
+        for other in (*kin, search.best) if self._merges else ():
+            merged = None if search.stopped else merge(search.problem, solution, other)
+            if merged is not None and basis.load(merged):
+                search.offer(basis)
+                solution = basis.snapshot()
+                search.share(solution)
+                gain += self.pool.challenge(solution, self._radius())
+        return gain
+
+    def _place(self, solution: Snapshot) -> float:
+        if self._spread is not None:
+            return self.pool.challenge(solution, self._radius())
+        self._founders += 1
+        self.pool.add(solution)
+        return 0.0
+
+    def _radius(self) -> float:
+        start = self._separation * (self._spread or 0.0)
+        return max(start * (1 - self._search.progress), 1.0)
+
+    def _is_complete(self) -> bool:
+        if self._size:
+            return self._founders >= self._size
+        # The founders so far, over the share of the budget that they took, is how many
+        # the whole budget would buy. This stops at a multiple of the root of that number.
+        progress = self._search.progress
+        is_enough = self._founders * progress >= _GROWTH or progress > _LATEST_FOUNDING
+        return self._founders >= (_LEAST_FOUNDERS if is_enough else _MOST_FOUNDERS)

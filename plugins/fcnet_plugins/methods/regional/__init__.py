@@ -1,0 +1,1 @@
+"""Search a large network one region at a time."""

@@ -1,0 +1,16 @@
+"""Rules that choose `v` for the next ghost image."""
+
+from collections.abc import Callable
+
+import fcnet
+from fcnet_plugins.updaters.slope_scaling import SlopeScaling
+from fcnet_plugins.updaters.two_parent import TwoParent
+from fcnet_plugins.updaters.uo_uj import UoUj
+
+__all__ = ["SlopeScaling", "TwoParent", "UoUj"]
+
+
+@fcnet.hookimpl
+def fcnet_updaters() -> dict[str, Callable[..., fcnet.ParamUpdater]]:
+    """Hand over the updaters."""
+    return {"slope-scaling": SlopeScaling, "two-parent": TwoParent, "uo-uj": UoUj}

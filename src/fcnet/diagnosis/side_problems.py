@@ -1,0 +1,98 @@
+"""The linear problems that are solved on the side to find a cause."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+
+from fcnet.arrays import Floats
+from fcnet.basis.basis import Basis
+from fcnet.network.network import Network
+from fcnet.network.validation import LARGEST
+from fcnet.plugin import parts, registry
+from fcnet.plugin.interfaces import LinearStatus
+from fcnet.search.stop import StopRule
+from fcnet.search.team import Team
+from fcnet.search.worker import Worker
+from fcnet.transform.reduction import Reduction
+
+# Passes over the arcs cannot be cut short, so none is begun that could end well after the limit.
+_SECONDS_PER_ARC = 5e-7
+_GRACE_SECONDS = 0.1
+
+
+class UnfinishedError(Exception):
+    """The time limit or Ctrl-C came before the cause was found."""
+
+
+@attrs.frozen(eq=False)
+class Optimum:
+    """An optimal flow, and what a unit more at each node would be worth, in any one unit."""
+
+    flow: Floats
+    worth: Floats
+
+
+@attrs.frozen
+class SideSolver:
+    """Solves linear networks under a solve's time limit, and tells its team nothing."""
+
+    rule: StopRule
+    team: Team
+
+    def require_time_for(self, network: Network) -> None:
+        """Raise `UnfinishedError` unless there is time for a few passes over a network."""
+        deadline = self.rule.deadline
+        left = max(deadline - self.team.clock.seconds(), 0) if deadline < np.inf else deadline
+        if _SECONDS_PER_ARC * (network.num_arcs + network.num_nodes) > left + _GRACE_SECONDS:
+            raise UnfinishedError
+
+    def solve(self, network: Network) -> Optimum:
+        """Solve a feasible, bounded network whose nodes have no charges or capacities."""
+        reduction, basis = self._run(network, is_content=lambda _: False)
+        worth = -basis.potentials(reduction.problem.cost)[: network.num_nodes]
+        return Optimum(reduction.to_network(basis.flow), worth * reduction.units.scale)
+
+    def earning_flow(self, network: Network) -> Floats:
+        """Solve such a network only until its flow earns something."""
+        reduction, basis = self._run(network, is_content=_earns)
+        return reduction.to_network(basis.flow)
+
+    def _run(
+        self, network: Network, is_content: Callable[[Basis], bool]
+    ) -> tuple[Reduction, Basis]:
+        self.require_time_for(network)
+        reduction = Reduction(network)
+        # Another solver may return an optimal flow on a basis whose potentials are not optimal.
+        simplex = parts.resolve(registry.SOLVER, "simplex", by_default=True)
+        worker = _SideWorker(reduction, simplex, self.rule, self.team, 0, 0)
+        basis = Basis(reduction.problem)
+        worker.is_content = lambda: is_content(basis)
+        status = worker.solve_linear(basis, reduction.problem.cost)
+        if status is not LinearStatus.OPTIMAL and not is_content(basis):
+            raise UnfinishedError
+        return reduction, basis
+
+
+class _SideWorker(Worker):
+    """A worker that a solve's iterations, gap and target do not concern."""
+
+    is_content: Callable[[], bool]
+
+    def stop_reason(self) -> str | None:
+        if self.is_content():
+            return "finished"
+        return self._team.stop_reason or ("time_limit" if self.seconds_left <= 0 else None)
+
+
+def _earns(basis: Basis) -> bool:
+    """Whether a flow's cost is below zero by more than rounding."""
+    paid = basis.problem.cost * basis.flow
+    return basis.is_feasible and bool(paid.sum() < -1e-9 * np.abs(paid).sum())
+
+
+def as_searched(limits: Floats) -> Floats:
+    """Return limits as the search reads them: one that is too large to compute with is none."""
+    return np.where(np.abs(limits) > LARGEST, np.copysign(np.inf, limits), limits)

@@ -1,0 +1,135 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from importlib import import_module
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+
+from fcnet.arrays import Floats, plain_number
+from fcnet.network.network import Network
+from fcnet.plugin.events import Event
+from fcnet.result.breakdown import CostBreakdown
+from fcnet.result.cause import Cause
+from fcnet.result.entries import arc_entries
+from fcnet.result.gap import relative_gap
+from fcnet.result.summary import summary_text
+
+SOLUTION_VERSION = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Result:
+    """The outcome of a solve, in the user's terms. What is missing or infinite is None.
+
+    Attributes
+    ----------
+    status
+        ``optimal`` (the bound is within a relative 1e-9), ``feasible``,
+        ``infeasible``, ``unbounded``, or ``unknown`` (stopped before any solution).
+    objective
+        The true cost of `flow`, charges included.
+    lower_bound
+        No solution costs less.
+    flow
+        The flow on each arc, checked against the network.
+    stop_reason
+        ``optimal``, ``infeasible``, ``unbounded``, ``time_limit``, ``iterations``,
+        ``stall``, ``target``, ``gap``, ``interrupted``, ``error``, or ``finished`` when the
+        method had no more to do.
+    seconds
+        From the loaded network to the checked result, without compiling.
+    iterations
+        The iterations completed, by the worker that made the most.
+    method, seed, workers, network
+        What was run, and on what.
+    history
+        An `Event` for each new best and each new bound.
+    causes
+        Why the network is infeasible or unbounded. It is empty otherwise, and when
+        the time limit or rounding kept the cause from being found.
+    """
+
+    status: Status
+    objective: float | None
+    lower_bound: float | None
+    flow: Floats | None = attrs.field(repr=False)
+    stop_reason: str
+    seconds: float
+    iterations: int
+    method: str
+    seed: int
+    workers: int
+    network: Network = attrs.field(repr=False)
+    history: tuple[Event, ...] = attrs.field(repr=False)
+    causes: tuple[Cause, ...] = attrs.field(default=(), repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """``(objective - lower_bound) / |objective|``, and 0 when they are equal."""
+        if self.objective is None or self.lower_bound is None:
+            return None
+        gap = relative_gap(self.objective, self.lower_bound)
+        return gap if math.isfinite(gap) else None
+
+    def summary(self) -> str:
+        """Return the lines with which ``fcnet solve`` ends."""
+        return summary_text(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the JSON object of a solution file."""
+        return {**all_but_flows(self), "flows": list(flow_entries(self))}
+
+    def _repr_html_(self) -> str:
+        """Show the summary and a picture in a notebook."""
+        # The report is built on this package, so it cannot be imported ahead of time.
+        html: str = import_module("fcnet.report.page").notebook_html(self)
+        return html
+
+
+def all_but_flows(result: Result) -> dict[str, Any]:
+    """Return the JSON object without its flows, which may be too many to hold as objects."""
+    figures = {"objective": result.objective, "lower_bound": result.lower_bound, "gap": result.gap}
+    return {
+        "version": SOLUTION_VERSION,
+        "status": result.status,
+        **{key: None if each is None else plain_number(each) for key, each in figures.items()},
+        "stop_reason": result.stop_reason,
+        "seconds": round(result.seconds, 4),
+        "iterations": result.iterations,
+        "method": result.method,
+        "seed": result.seed,
+        **_where_they_apply(result),
+    }
+
+
+def flow_entries(result: Result) -> Iterator[dict[str, Any]]:
+    """Yield the JSON object of each arc that carries flow."""
+    if result.flow is not None:
+        used = np.flatnonzero(result.flow)
+        yield from arc_entries(result.network, used, result.flow[used])
+
+
+def _where_they_apply(result: Result) -> dict[str, Any]:
+    if result.status in ("infeasible", "unbounded"):
+        return {"causes": [cause.to_dict() for cause in result.causes]}
+    if result.flow is None or result.objective is None:
+        return {}
+    network, breakdown = result.network, CostBreakdown(result.network, result.flow)
+    found: dict[str, Any] = {}
+    if network.model:
+        found["model_objective"] = plain_number(network.model.objective(result.objective))
+    if network.node_fixed.any():
+        found["open_sites"] = [network.names[node] for node in breakdown.open_sites]
+    if np.isfinite(network.shortage_cost).any():
+        found["unmet_demand"] = [
+            {"node": network.names[node], "amount": plain_number(breakdown.unmet[node])}
+            for node in np.flatnonzero(breakdown.unmet)
+        ]
+    return found

@@ -1,0 +1,146 @@
+"""The `Search` of one part of a network."""
+
+from __future__ import annotations
+
+import math
+import sys
+import zlib
+from contextlib import AbstractContextManager
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fcnet.arrays import Floats, Ints
+from fcnet.basis.basis import Basis, Snapshot, arc_indices
+from fcnet.errors import InputError
+from fcnet.network import columns
+from fcnet.plugin.context import Search
+from fcnet.search.calls import Caller
+from fcnet.transform.subproblem import subproblem_of
+
+
+class Divisible(Caller):
+    """A search that can open parts of its problem."""
+
+    def part(
+        self, arcs: ArrayLike, amounts: ArrayLike, iterations: int = 1
+    ) -> tuple[Basis, Search] | None:
+        indices = arc_indices(arcs, self.problem.num_arcs)
+        flow = columns.numbers("amounts", amounts, len(indices))
+        if iterations < 1 or not ((flow >= 0) & (flow < np.inf)).all():
+            raise InputError("a part needs at least one iteration, and finite amounts of 0 or more")
+        basis = self._loaded(indices, flow)
+        return None if basis is None else (basis, PartSearch(self, basis, iterations))
+
+    def narrow(self, basis: Basis, arcs: ArrayLike) -> tuple[Basis, Search] | None:
+        indices = basis.arc_indices(arcs)
+        inner = self._loaded(indices, basis.flow[indices])
+        return None if inner is None else (inner, NarrowSearch(self, inner, basis, indices))
+
+    def _loaded(self, arcs: Ints, flow: Floats) -> Basis | None:
+        ordered = np.sort(arcs)
+        if (ordered[1:] == ordered[:-1]).any():
+            raise InputError("an arc may be listed only once")
+        if not len(arcs):
+            return None
+        basis = Basis(subproblem_of(self.problem, arcs, flow))
+        return basis if basis.load(flow, prefer=np.arange(len(arcs))) else None
+
+
+class PartSearch(Divisible):
+    """A search within another. It keeps its findings to itself, and ends with the other."""
+
+    def __init__(self, outer: Caller, basis: Basis, iterations: int) -> None:
+        super().__init__(basis.problem, outer.rng, outer._solver, outer._named)
+        self.worker, self.workers = 0, 1
+        self._outer, self._iterations, self._in_iteration = outer, iterations, False
+        self._best, self._bound = basis.snapshot(), -math.inf
+
+    def next_iteration(self) -> bool:
+        self.iteration += self._in_iteration
+        self._in_iteration = not self.stopped
+        return self._in_iteration
+
+    @property
+    def stopped(self) -> bool:
+        is_done = self._bound >= self._best.objective or self.iteration >= self._iterations
+        return is_done or self._outer.stopped
+
+    def paused(self) -> AbstractContextManager[None]:
+        return self._outer.paused()
+
+    @property
+    def progress(self) -> float:
+        return min(self.iteration / self._iterations, 1.0)
+
+    @property
+    def seconds_left(self) -> float:
+        return self._outer.seconds_left
+
+    @property
+    def best(self) -> Snapshot:
+        return self._best
+
+    def offer(self, basis: Basis) -> bool:
+        best = self._best.objective
+        is_better = basis.objective < best - 1e-12 * abs(best) and basis.is_feasible
+        if is_better:
+            self._best = basis.snapshot()
+        return is_better
+
+    @property
+    def lower_bound(self) -> float:
+        return min(self._bound, self._best.objective)
+
+    def raise_bound(self, bound: float) -> None:
+        self._bound = max(self._bound, bound)
+
+    def share(self, item: object) -> None:
+        pass
+
+    def receive(self) -> list[Any]:
+        return []
+
+
+class NarrowSearch(PartSearch):
+    """A part that stands in for the whole: it has the other's budget, and reports to it."""
+
+    def __init__(self, outer: Caller, basis: Basis, whole: Basis, arcs: Ints) -> None:
+        super().__init__(outer, basis, sys.maxsize)
+        self.worker, self.workers, self.iteration = outer.worker, outer.workers, outer.iteration
+        self._whole, self._arcs, self._flow = whole, arcs, whole.flow.copy()
+        # Another worker may have narrowed otherwise, and then its items mean nothing here.
+        self._label = zlib.crc32(arcs.tobytes() + basis.problem.supply.tobytes())
+
+    def next_iteration(self) -> bool:
+        goes_on = self._bound < self._best.objective and self._outer.next_iteration()
+        self.iteration = self._outer.iteration
+        return goes_on
+
+    @property
+    def progress(self) -> float:
+        return self._outer.progress
+
+    def offer(self, basis: Basis) -> bool:
+        is_better = super().offer(basis)
+        if is_better:
+            self._flow[self._arcs] = basis.flow
+            best = self._outer.best.objective
+            if self._whole.problem.objective(self._flow) < best and self._whole.load(self._flow):
+                self._outer.offer(self._whole)
+        return is_better
+
+    def share(self, item: object) -> None:
+        self._outer.share(Labelled(self._label, item))
+
+    def receive(self) -> list[Any]:
+        parcels = (each for each in self._outer.receive() if isinstance(each, Labelled))
+        return [parcel.item for parcel in parcels if parcel.label == self._label]
+
+
+class Labelled(NamedTuple):
+    """What a narrow search shares."""
+
+    label: int
+    item: object

@@ -1,0 +1,211 @@
+"""The one entry point: run a method on a network."""
+
+from __future__ import annotations
+
+import functools
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fcnet.arrays import read_only
+from fcnet.distributed.connection import threads_of
+from fcnet.distributed.pace import SharedClock
+from fcnet.errors import FcnetError, InputError
+from fcnet.network import columns
+from fcnet.network.check import check
+from fcnet.network.network import Network
+from fcnet.plugin import parts, registry
+from fcnet.plugin.events import Event
+from fcnet.plugin.interfaces import Method
+from fcnet.result.gap import PROOF_GAP, relative_gap
+from fcnet.result.result import Result, Status
+from fcnet.search.guarded import Guarded
+from fcnet.search.interrupts import catching_interrupts
+from fcnet.search.run import Run
+from fcnet.search.stop import (
+    MaxGap,
+    MaxIterations,
+    Progress,
+    StopRule,
+    Target,
+    TimeLimit,
+)
+from fcnet.search.team import Findings, Incumbent, Team
+from fcnet.settings import number, whole
+from fcnet.transform.reduction import Reduction
+
+_MOST_WORKERS = 1024
+
+
+@attrs.frozen
+class _Arguments:
+    """Checks `solve`'s numbers, under the names that the caller knows."""
+
+    time_limit: float | None = attrs.field(validator=number(optional=True))
+    iterations: int | None = attrs.field(validator=whole(optional=True))
+    gap: float | None = attrs.field(validator=number(optional=True))
+    target: float | None = attrs.field(validator=number(least=-math.inf, optional=True))
+    seed: int = attrs.field(validator=whole())
+    workers: int | None = attrs.field(validator=whole(1, _MOST_WORKERS, optional=True))
+
+    def rules(self) -> list[StopRule]:
+        makers: list[tuple[Callable[..., StopRule], float | None]] = [
+            (Target, self.target),
+            (MaxGap, self.gap),
+            (MaxIterations, self.iterations),
+            (TimeLimit, self.time_limit),
+        ]
+        return [make(value) for make, value in makers if value is not None]
+
+
+def solve(
+    network: Network,
+    method: Method | str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    gap: float | None = None,
+    target: float | None = None,
+    stop: StopRule | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    start: Result | ArrayLike | None = None,
+    callback: Callable[[Event], object] | None = None,
+    client: Any = None,
+) -> Result:
+    """Search for the cheapest flow.
+
+    The search ends at the first of its limits, at a proof, or at Ctrl-C, and returns
+    the best solution found. With neither a time nor an iteration limit, the method's
+    own budget applies: the paper's iterations for ``gip``, otherwise 10 seconds.
+
+    Parameters
+    ----------
+    network
+        The problem.
+    method
+        A registered name, or a method such as `GhostImage`.
+    time_limit, iterations, gap, target
+        Short for the stop rules `TimeLimit`, `MaxIterations`, `MaxGap` and `Target`.
+    stop
+        Any further stop rule.
+    seed, workers
+        Without a time limit, the same seed and number of workers give the same
+        answer. By default there is one, or with a `client` one for each thread of
+        its cluster. A method that has no use for several runs on one.
+    start
+        An earlier result, or any feasible flow. The answer is never worse.
+    callback
+        Called with each `Event`, one call at a time.
+    client
+        A `distributed.Client`. The workers are then islands on its cluster, which
+        trade their best solutions.
+
+    Raises
+    ------
+    InputError
+        If an argument, a name or the start is wrong.
+    PluginError
+        If a plugin raises or breaks its contract. The error names it, and its
+        `result` holds the best solution so far.
+    NumericalError
+        If the data span so wide a range that no solution passes the check.
+    """
+    if not isinstance(network, Network):
+        raise InputError(f"expected a Network, not {type(network).__name__}; see fcnet.read()")
+    if not isinstance(stop, StopRule | None):
+        raise InputError(f"stop must be a StopRule, not {stop!r}")
+    rules = _Arguments(time_limit, iterations, gap, target, seed, workers).rules()
+    name = method if isinstance(method, str) else parts.name_of(registry.METHOD, method)
+    loop = parts.resolve(registry.METHOD, method)
+    solver = parts.resolve(registry.SOLVER, getattr(loop, "solver", "simplex"), by_default=True)
+    guarded = Guarded(loop, method if isinstance(method, str) else None)
+    available = 1 if client is None else min(sum(threads_of(client).values()), _MOST_WORKERS)
+    size = int(workers or available) if getattr(loop, "parallel", False) else 1
+
+    clock = SharedClock()
+    given = _checked_start(network, start)
+    reduction = Reduction(network)
+    rule = _with_budget([*rules, stop] if stop else rules, guarded, reduction)
+    team = Team(size, rule.deadline == math.inf, clock, callback)
+    run = Run(reduction, guarded, solver, rule, int(seed), team, clock)
+    team.announce("start", network=network, method=loop)
+    with clock.sparing_numba(), catching_interrupts(team):
+        try:
+            reason = run.search(given, client)
+        except KeyboardInterrupt:
+            reason = "interrupted"
+        except FcnetError as error:
+            team.fail(error)
+    team.trade()
+    result = _result(run, "error" if team.failure else reason, name)
+    team.announce("end", result=result)
+    if isinstance(team.failure, FcnetError):
+        team.failure.result = result
+    if team.failure:
+        raise team.failure
+    return result
+
+
+def _result(run: Run, reason: str, method: str) -> Result:
+    team, found = run.team, run.team.findings
+    status = _status(reason, found)
+    is_cut_short = reason in ("interrupted", "error")
+    incumbent = found.incumbent if status in ("optimal", "feasible") else None
+    bound = min(found.bound, found.objective)
+    return Result(
+        status=status,
+        objective=incumbent.objective if incumbent else None,
+        lower_bound=bound if math.isfinite(bound) else None,
+        flow=incumbent.flow if incumbent else None,
+        stop_reason="optimal" if status == "optimal" and not is_cut_short else reason,
+        seconds=team.clock.seconds(),
+        iterations=max(team.iterations),
+        method=method,
+        seed=run.seed,
+        workers=len(team.views),
+        network=run.reduction.network,
+        history=tuple(team.history),
+        causes=team.causes,
+    )
+
+
+def _checked_start(network: Network, start: Result | ArrayLike | None) -> Incumbent | None:
+    if start is None:
+        return None
+    flow = start.flow if isinstance(start, Result) else start
+    if flow is None:
+        raise InputError("the start holds no solution")
+    flow = columns.numbers("the start", flow, network.num_arcs)
+    verdict = check(network, flow)
+    if not verdict.feasible:
+        raise InputError(f"the start is not feasible: {verdict.violations[0]}")
+    # Other solvers overstep bounds by a hair. The answer should not, if it can be helped.
+    tidy = np.clip(flow, network.lower, network.capacity)
+    if (second := check(network, tidy)).feasible:
+        return Incumbent(second.objective, read_only(tidy))
+    return Incumbent(verdict.objective, flow)
+
+
+def _with_budget(rules: list[StopRule], method: Guarded, reduction: Reduction) -> StopRule:
+    outset = Progress(
+        iterations=0, stalled=0, objective=math.inf, lower_bound=-math.inf, clock=float
+    )
+    if all(rule.spent(outset) is None for rule in rules):
+        rules = [*rules, method.default_stop(reduction.problem)]
+    return functools.reduce(operator.or_, rules)
+
+
+def _status(reason: str, found: Findings) -> Status:
+    if reason == "infeasible":
+        return "infeasible"
+    if reason == "unbounded":
+        return "unbounded"
+    if found.incumbent is None:
+        return "unknown"
+    return "optimal" if relative_gap(found.objective, found.bound) <= PROOF_GAP else "feasible"

@@ -1,0 +1,108 @@
+"""The core: the arcs that are worth a search's time, listed by node."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fcnet.basis.basis import Basis
+from fcnet.kernels import Bools, Floats, Ints, inline, kernel
+
+_WIDENING = 4
+
+
+class Core:
+    """Each node's most promising arcs, and any others that have been of use.
+
+    Attributes
+    ----------
+    rank
+        Each arc's best place among the arcs into its head or out of its tail, from 0.
+    first, arcs
+        A node's core arcs are ``arcs[first[node] : first[node + 1]]``.
+    """
+
+    def __init__(self, relaxed: Basis, arcs_per_node: int) -> None:
+        """Rank the arcs by their reduced costs in the relaxation."""
+        problem = relaxed.problem
+        # Where few arcs are charged, as at plants, a node's cheapest arcs mostly lead to
+        # something closed.
+        is_mostly_free = np.count_nonzero(problem.fixed) < problem.num_arcs / 2
+        self._problem = problem
+        self._most = arcs_per_node * (_WIDENING if is_mostly_free else 1)
+        self.rank = np.full(problem.num_arcs, self._most, dtype=np.int32)
+        # The outside is no node, so all of its arcs are kept.
+        self.rank[np.maximum(problem.tail, problem.head) == problem.num_nodes] = 0
+        self.rank[relaxed.flow > 0] = 0
+        self.rank_by(relaxed.reduced_costs(problem.relaxed_cost))
+
+    def rank_by(self, scores: Floats) -> None:
+        """Take in the arcs with each node's lowest scores."""
+        problem = self._problem
+        scores = np.where(problem.capacity > 0, scores, np.inf)
+        for ends in problem.tail, problem.head:
+            _rank(ends, scores, problem.num_nodes, self._most, self.rank)
+        self._index()
+
+    def admit(self, arcs: Ints) -> None:
+        """Take in arcs that have been used."""
+        new = arcs[self.rank[arcs] == self._most]
+        if len(new):
+            self.rank[new] = self._most - 1
+            self._index()
+
+    def best_first(self, arcs: Ints | None = None) -> Ints:
+        """Sort some arcs, or all of the core, so that a part's basis takes the most promising."""
+        arcs = np.flatnonzero(self.rank < self._most) if arcs is None else arcs
+        return arcs[np.argsort(self.rank[arcs].astype(np.int16), kind="stable")]
+
+    def _index(self) -> None:
+        problem = self._problem
+        self.first, self.arcs = _by_node(
+            problem.tail, problem.head, self.rank < self._most, problem.num_nodes
+        )
+
+
+@kernel
+def _rank(ends: Ints, scores: Floats, nodes: int, most: int, rank: Ints) -> None:
+    """Lower each arc's rank to its place among the best `most` arcs at this end."""
+    first = np.zeros(nodes + 2, dtype=np.int64)
+    for node in ends:
+        first[node + 1] = min(first[node + 1] + 1, most)
+    for node in range(nodes + 1):
+        first[node + 1] += first[node]
+    best, best_scores = np.full(first[-1], -1, dtype=np.int32), np.full(first[-1], np.inf)
+    for arc in range(len(ends)):
+        top, place, score = first[ends[arc]], first[ends[arc] + 1] - 1, scores[arc]
+        if score < best_scores[place]:
+            while place > top and score < best_scores[place - 1]:
+                best[place], best_scores[place] = best[place - 1], best_scores[place - 1]
+                place -= 1
+            best[place], best_scores[place] = arc, score
+    for node in range(nodes):
+        for place in range(first[node], first[node + 1]):
+            if best[place] >= 0:
+                rank[best[place]] = min(rank[best[place]], place - first[node])
+
+
+@inline
+def _list(arcs: Ints, free: Ints, node: int, arc: int) -> None:
+    arcs[free[node]] = arc
+    free[node] += 1
+
+
+@kernel
+def _by_node(tail: Ints, head: Ints, is_kept: Bools, nodes: int) -> tuple[Ints, Ints]:
+    """List the kept arcs at both their ends, and a loop once."""
+    first = np.zeros(nodes + 2, dtype=np.int64)
+    for arc in range(len(tail)):
+        first[tail[arc] + 1] += is_kept[arc]
+        first[head[arc] + 1] += is_kept[arc] and head[arc] != tail[arc]
+    for node in range(nodes + 1):
+        first[node + 1] += first[node]
+    arcs, free = np.empty(first[-1], dtype=np.int32), first.copy()
+    for arc in range(len(tail)):
+        if is_kept[arc]:
+            _list(arcs, free, tail[arc], arc)
+            if head[arc] != tail[arc]:
+                _list(arcs, free, head[arc], arc)
+    return first, arcs
