@@ -1,5 +1,8 @@
 """Helpers for the tests of readers and writers."""
 
+import re
+import zipfile
+
 import attrs
 import highspy
 import numpy as np
@@ -30,6 +33,17 @@ def save_workbook(path, sheets, change=None):
     if change:
         change(book)
     book.save(path)
+    return path
+
+
+def rewrite(path, old, new):
+    """Change the XML in a workbook, as another program might have written it."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    assert any(re.search(old, part) for part in parts.values())
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, part in parts.items():
+            archive.writestr(name, re.sub(old, new, part))
     return path
 
 

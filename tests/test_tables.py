@@ -6,7 +6,6 @@ import math
 import re
 import subprocess
 import sys
-import zipfile
 
 import numpy as np
 import pytest
@@ -14,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import fcnet
-from files import contents, damaged, edits, network_or_message, random_arcs, save_workbook
+from files import contents, damaged, edits, network_or_message, random_arcs, rewrite, save_workbook
 
 ARCS = """from,to,cost,fixed,capacity,carrier
 Köln,007,1.5,1200,800,rail
@@ -333,17 +332,6 @@ SITES = [
     ["007", None, 1200],
     ["Città", None, 40],
 ]
-
-
-def rewrite(path, old, new):
-    """Change the XML in a workbook, as another program might have written it."""
-    with zipfile.ZipFile(path) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    assert any(re.search(old, part) for part in parts.values())
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, part in parts.items():
-            archive.writestr(name, re.sub(old, new, part))
-    return path
 
 
 def test_sheets_are_found_by_their_content(tmp_path):

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from fcnet.formats.text import ZIP
+from fcnet.formats.text import OLE, ZIP
 from fcnet.plugin.hookspecs import Format, hookimpl
 
 
@@ -64,4 +64,8 @@ def fcnet_formats() -> dict[str, Format]:
             extensions=(".xlsx",),
             holds_extras=True,
         ),
+        "xls": Format(
+            load=_late("table_files", "load_workbook"), signature=OLE, extensions=(".xls",)
+        ),
+        "ods": Format(load=_late("table_files", "load_workbook"), extensions=(".ods",)),
     }

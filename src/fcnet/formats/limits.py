@@ -8,6 +8,10 @@ MOST_ARCS = 200_000_000
 MOST_UNLISTED_NODES = 1_000_000
 MOST_COLUMNS = 16_384  # As in a spreadsheet.
 MOST_CELLS = 100_000_000  # In a workbook's sheet, or in the extra columns of any table.
+MOST_MERGED_CELLS = 2_000_000
+# An .ods workbook is parsed whole, and a few bytes of it can repeat a cell without end.
+MOST_ODS = 256 * 2**20
+MOST_ODS_CELLS = 10_000_000
 MOST_UNPACKED = 2 * 2**30
 # Real models and workbooks shrink some 5 to 30 times. A file made to exhaust memory shrinks 1000.
 MOST_EXPANSION = 200

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import csv
+import io
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -46,8 +48,6 @@ def print_csv(file: TextIO, table: Table, separator: str) -> None:
 
 def write_workbook(path: PathLike, sheets: Mapping[str, Table]) -> None:
     """Write a sheet for each table. Text is stored as text, whatever it looks like."""
-    import openpyxl  # noqa: PLC0415
-
     with replacing(path) as scratch, scratch.open("wb") as file:
         for title, table in sheets.items():
             if _length(table) >= MOST_SHEET_ROWS:
@@ -55,10 +55,39 @@ def write_workbook(path: PathLike, sheets: Mapping[str, Table]) -> None:
                     f"the sheet {title!r} needs {_length(table):,} rows, but a workbook holds"
                     f" {MOST_SHEET_ROWS - 1:,}; write CSV instead"
                 )
-        workbook = openpyxl.Workbook(write_only=True)
+        file.write(_packed(sheets))
+
+
+def _packed(sheets: Mapping[str, Table]) -> bytes:
+    """Return a workbook's bytes. An archive left open on a full disk would fail again later."""
+    import openpyxl  # noqa: PLC0415
+
+    workbook, packed = openpyxl.Workbook(write_only=True), io.BytesIO()
+    try:
         for title, table in sheets.items():
-            _fill(workbook.create_sheet(title), table)
-        workbook.save(file)
+            sheet = workbook.create_sheet(title)
+            _fill(sheet, table)
+            sheet.close()
+        workbook.save(packed)
+    except Exception as error:
+        # openpyxl writes through lxml where it can, whose error for a full disk is no OSError.
+        if not isinstance(error, OSError) and type(error).__name__ != "SerialisationError":
+            raise
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"its sheets cannot be prepared in the folder for temporary files ({cause})"
+        ) from None
+    finally:
+        for sheet in workbook.worksheets:
+            _abandon(sheet)
+    return packed.getvalue()
+
+
+def _abandon(sheet: Any) -> None:
+    """Close a sheet's streams, which would otherwise print their errors when they are collected."""
+    for stream in sheet._rows, sheet._writer:
+        with suppress(Exception):
+            stream.close()
 
 
 def _fill(sheet: Any, table: Table) -> None:

@@ -17,8 +17,9 @@ from fcnet.formats.tables.assembly import assemble
 from fcnet.formats.tables.delimited import Delimited
 from fcnet.formats.tables.sheet import Sheet, wrap
 from fcnet.formats.tables.tableau import read_tableau
-from fcnet.formats.tables.workbook import Workbook
+from fcnet.formats.tables.workbook import open_workbook
 from fcnet.formats.text import (
+    OLE,
     ZIP,
     PathLike,
     decode,
@@ -95,11 +96,11 @@ def load(source: Source, is_workbook: bool = False) -> Network:
         with naming(path):
             data, is_workbook = read_bytes(path), False
     with naming(path):
-        if is_workbook or data.startswith(ZIP):
+        if is_workbook or data.startswith((ZIP, OLE)):
             given = {
                 t: role for t, role in source.sheets.items() if not (nodes and role == "nodes")
             }
-            sheets = Workbook(data, os.fspath(path)).sheets
+            sheets = open_workbook(data, os.fspath(path))
             found: dict[str, Sheet] = {**roles.find_roles(sheets, given, chosen, nodes is None)}
         else:
             found = {
@@ -135,8 +136,8 @@ def _nodes_beside(path: Path, arcs: Sheet, chosen: headings.Choices) -> Path:
 def _node_sheet(path: Path, source: Source, chosen: headings.Choices) -> Sheet:
     with naming(path):
         data = read_bytes(path)
-        if data.startswith(ZIP):
-            return roles.only_nodes(Workbook(data, os.fspath(path)).sheets, source.sheets, chosen)
+        if data.startswith((ZIP, OLE)):
+            return roles.only_nodes(open_workbook(data, os.fspath(path)), source.sheets, chosen)
         return Delimited(decode(data, source.encoding, path), os.fspath(path), chosen)
 
 

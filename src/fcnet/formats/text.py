@@ -18,6 +18,7 @@ from fcnet.formats import limits, notices
 PathLike = str | os.PathLike[str]
 
 ZIP = b"PK\x03\x04"
+OLE = b"\xd0\xcf\x11\xe0"  # The container that Excel used before .xlsx.
 
 _GZIP = b"\x1f\x8b"
 _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's, so it goes first.
@@ -78,8 +79,7 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
 
 def decode(data: bytes, encoding: str | None, path: PathLike | None = None) -> str:
     """Return the text in some bytes. With a `path`, a guessed code page gets a notice."""
-    refuse_old_workbook(data)
-    if data.startswith(ZIP):
+    if data.startswith((ZIP, OLE)):
         raise InputError("it is not a text file; if it is a workbook, name it .xlsx")
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     chosen = marked or encoding or _wide_encoding(data)
@@ -99,12 +99,6 @@ def decode(data: bytes, encoding: str | None, path: PathLike | None = None) -> s
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
-
-
-def refuse_old_workbook(data: bytes) -> None:
-    """Say what to do with a file in the container that Excel used before .xlsx."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("it is an old .xls workbook, or has a password; save it as a plain .xlsx")
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -10,7 +10,7 @@ from fcnet.arrays import Floats
 from fcnet.errors import InputError
 from fcnet.formats.solution import json_file, model_file, table_writing
 from fcnet.formats.solution.flows import StoredSolution
-from fcnet.formats.text import ZIP, PathLike, decode, ending, naming, read_bytes
+from fcnet.formats.text import OLE, ZIP, PathLike, decode, ending, naming, read_bytes
 from fcnet.network.network import Network
 from fcnet.result.result import Result
 
@@ -94,7 +94,7 @@ def load(path: PathLike, network: Network) -> StoredSolution:
     extension, label = ending(path), os.fspath(path)
     with naming(path):
         data = read_bytes(path)
-        if data.startswith(ZIP) or extension == ".xlsx":
+        if data.startswith((ZIP, OLE)) or extension == ".xlsx":
             return table_reading.parse_workbook(data, label, network)
         text = decode(data, None, path)
         del data

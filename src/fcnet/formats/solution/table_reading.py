@@ -22,7 +22,7 @@ from fcnet.formats.tables.sheet import (
     as_text,
     says_total,
 )
-from fcnet.formats.tables.workbook import Workbook
+from fcnet.formats.tables.workbook import open_workbook
 from fcnet.network.network import Network
 from fcnet.result.result import SOLUTION_VERSION
 
@@ -43,7 +43,7 @@ def parse_text_table(text: str, label: str, network: Network) -> StoredSolution:
 
 def parse_workbook(data: bytes, label: str, network: Network) -> StoredSolution:
     """Read the sheet Flows, or else the first that has flows, and what the sheet Summary says."""
-    sheets = {sheet.title.strip().lower(): sheet for sheet in Workbook(data, label).sheets}
+    sheets = {sheet.title.strip().lower(): sheet for sheet in open_workbook(data, label)}
     rows = islice(sheets["summary"].rows(), 100) if "summary" in sheets else ()
     summary = {as_text(cells[0]): cells[1] for _, cells in rows if len(cells) > 1}
     _check_version(summary.get("version", ""))

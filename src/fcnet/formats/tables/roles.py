@@ -10,7 +10,7 @@ from fcnet.errors import InputError, unknown
 from fcnet.formats.notices import Notices
 from fcnet.formats.tables import headings
 from fcnet.formats.tables.grid import is_tableau
-from fcnet.formats.tables.workbook import Worksheet
+from fcnet.formats.tables.workbook.worksheet import Worksheet
 
 _TITLES = {
     "arcs": r"\b(arcs?|lanes?|edges?|routes?|links?)\b",

@@ -70,8 +70,9 @@ class Sheet(ABC):
     # People add totals and stray spaces. A program's names are taken as they are.
     is_typed = True
 
-    def __init__(self, label: str) -> None:
-        self.label = label
+    def __init__(self, label: str, title: str = "") -> None:
+        self.label = label  # What messages call it.
+        self.title = title  # What options call it.
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
