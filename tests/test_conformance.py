@@ -13,7 +13,6 @@ from conftest import ROOT
 from fcnet import LinearStatus, testing
 from fcnet.plugin import registry
 from fcnet_plugins.solvers import NetworkSimplex
-from warm_peers import peer_process, warm_peers  # noqa: F401 - fixtures
 
 
 def shipped(slot, *variants):
@@ -43,7 +42,6 @@ class TestCandidateLists(testing.CandidateListSuite):
     choose = shipped(registry.CANDIDATE_LIST)
 
 
-@pytest.mark.usefixtures("warm_peers")
 class TestMethods(testing.MethodSuite):
     choose = shipped(registry.METHOD)
 

@@ -9,6 +9,7 @@ import pytest
 
 import fcnet
 from conftest import CASES, ROOT, read_table
+from fcnet import _process
 from fcnet.plugin import registry
 from fcnet.toolkit.merge import merge
 from fcnet.toolkit.pool import Pool
@@ -267,9 +268,7 @@ def test_every_method_stops_at_a_time_limit_and_keeps_a_good_start(method):
 
 
 def test_the_search_goes_on_when_the_highs_process_cannot_start(monkeypatch, caplog, tmp_path):
-    from fcnet_plugins.exact_parts import process  # noqa: PLC0415
-
-    process._end_idle_processes()
+    _process.end_idle()
     monkeypatch.setattr("sys.executable", str(tmp_path / "no-python"))
     assert_valid(fcnet.solve(transportation(0, 7, 8), iterations=20))
     assert "going on without the HiGHS process" in caplog.text

@@ -2,17 +2,17 @@
 
 import functools
 from importlib.util import find_spec
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import fcnet
 from conftest import CASES, read_table
+from fcnet import _process
 from fcnet.bench import generate
-from fcnet_plugins.methods import CpSat, Highs, Scip
-from fcnet_plugins.methods.peers import methods
+from fcnet_plugins.methods import CpSat, Highs, Scip, peers
 from oracles import assert_valid, brute_force, random_network
-from warm_peers import peer_process, warm_peers  # noqa: F401 - fixtures
 
 PEERS = [
     pytest.param(
@@ -31,7 +31,6 @@ def network_and_optimum(kind, seed):
     return network, brute_force(network)[1]
 
 
-@pytest.mark.usefixtures("warm_peers")
 @pytest.mark.parametrize("peer", PEERS)
 def test_a_peer_finds_and_proves_what_brute_force_does(peer):
     kinds = ["pure", "decimal"] + ["lossy", "signed"] * (peer.name != "cp-sat")
@@ -46,7 +45,6 @@ def test_a_peer_finds_and_proves_what_brute_force_does(peer):
     assert improved >= 2
 
 
-@pytest.mark.usefixtures("warm_peers")
 @pytest.mark.parametrize("peer", PEERS)
 @pytest.mark.parametrize("name", ["trickle-flow", "fractional-costs", "near-tie-designs"])
 def test_tolerances_give_no_false_cost_or_proof(peer, name):
@@ -54,13 +52,6 @@ def test_tolerances_give_no_false_cost_or_proof(peer, name):
     result = fcnet.solve(fcnet.read(CASES / f"{name}.json"), peer, iterations=1)
     assert_valid(result)
     assert result.lower_bound <= optimum * (1 + 1e-9) <= result.objective * (1 + 2e-9)
-
-
-@pytest.mark.parametrize("peer", PEERS)
-def test_a_process_of_its_own_brings_back_a_proof(peer):
-    result = fcnet.solve(fcnet.read(CASES / "parallel-arcs.json"), peer, iterations=1)
-    assert result.status == "optimal"
-    assert result.objective == float(EXPECTED["parallel-arcs.json"]["objective"])
 
 
 @pytest.mark.parametrize("peer", PEERS)
@@ -72,12 +63,11 @@ def test_a_time_limit_ends_a_peer_with_what_it_has_found(peer):
 
 
 def test_a_wrong_answer_and_a_wrong_bound_are_not_believed(monkeypatch):
-    def lies(name, request, search):
-        nothing = np.zeros(len(request["cost"]))
-        yield {"flow": nothing, "is_on": nothing > 0}
+    def lies(child, should_stop):
+        yield {"values": np.zeros(1000)}
         yield {"bound": 1e12, "is_solved": True}
 
-    monkeypatch.setattr(methods, "replies", lies)
+    monkeypatch.setattr(_process.Child, "reports", lies)
     result = fcnet.solve(generate("sun-h", (5, 5)), Highs(), iterations=1)
     assert_valid(result)
     assert result.status == "feasible"
@@ -85,19 +75,19 @@ def test_a_wrong_answer_and_a_wrong_bound_are_not_believed(monkeypatch):
 
 @pytest.mark.parametrize(("kind", "cause"), [("lossy", "has gains"), ("float", "many decimals")])
 def test_cp_sat_refuses_flows_that_are_not_whole(kind, cause, monkeypatch):
-    monkeypatch.setattr(methods, "find_spec", lambda name: True)
+    monkeypatch.setattr(peers, "find_spec", lambda name: True)
     network = random_network(0, kind, 4, 9, feasible=True, bounded=True)
     with pytest.raises(fcnet.FcnetError, match=f"only whole flows.*{cause}"):
         fcnet.solve(network, CpSat(), iterations=1)
 
 
 def test_a_missing_library_names_its_extra(monkeypatch):
-    monkeypatch.setattr(methods, "find_spec", lambda name: None)
+    monkeypatch.setattr(peers, "find_spec", lambda name: None)
     with pytest.raises(fcnet.FcnetError, match=r'pip install "\.\[peers\]"'):
         fcnet.solve(generate("sun-a", 20), Scip())
 
 
 def test_a_peer_that_dies_says_why(monkeypatch):
-    monkeypatch.setattr(methods, "_model", lambda search, scale: {})
-    with pytest.raises(fcnet.PluginError, match="highs ended early: KeyError"):
+    monkeypatch.setattr("fcnet.mip.solving.Request", lambda *model, **rest: SimpleNamespace(**rest))
+    with pytest.raises(fcnet.PluginError, match="highs ended early: AttributeError"):
         fcnet.solve(generate("sun-h", (5, 5)), Highs(), iterations=1)

@@ -3,11 +3,13 @@
 import os
 import subprocess
 import sys
+from importlib.util import find_spec
 
 import pytest
 
 from contestants import has_ended, wait_until
 from fcnet import _process
+from fcnet.mip.adapters import MODULES
 
 FUNCTIONS = """
 import os, signal, sys, time
@@ -87,6 +89,7 @@ def test_a_child_ends_with_a_parent_that_is_killed(functions):
     program = f"""
 import os, sys
 from fcnet import _process
+from fcnet.mip.adapters import MODULES
 sys.path.append({str(functions)!r})
 with _process.borrow("functions:hang") as child:
     child.send(None)
@@ -95,3 +98,13 @@ with _process.borrow("functions:hang") as child:
 """
     parent = subprocess.run([sys.executable, "-c", program], capture_output=True, check=False)
     wait_until(lambda: has_ended(int(parent.stdout)), 60)
+
+
+@pytest.mark.parametrize("solver", MODULES)
+def test_a_solvers_process_imports_neither_numba_nor_another_solver(solver):
+    libraries = {"highs": "highspy", "scip": "pyscipopt", "cp-sat": "ortools"}
+    if not find_spec(libraries[solver]):
+        pytest.skip("needs the extra peers")
+    program = f"import sys, {MODULES[solver]}; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+    assert loaded & {"numba", "scipy", *libraries.values()} == {libraries[solver]}

@@ -129,7 +129,7 @@ _released.install()
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("fcnet")
-    if name in ("bench", "kernels", "report", "settings", "testing", "toolkit"):
+    if name in ("bench", "kernels", "mip", "report", "settings", "testing", "toolkit"):
         return import_module(f"fcnet.{name}")
     for module, names in _HOMES.items():
         if name in names.split():

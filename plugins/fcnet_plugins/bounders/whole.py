@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from fcnet import Basis, Search
-from fcnet_plugins.exact_parts.model import adopt, adopt_bound, is_well_scaled, solve_part
+from fcnet.mip import adopt, adopt_bound, is_well_scaled, solve_subset
 
 _MOST_LEAK_BRANCHES = 16
 
@@ -29,7 +29,7 @@ def solve_whole(basis: Basis, search: Search, seconds: float, nodes: int) -> int
             break
         inherited, closed, paid = branches.pop()
         best = search.best.flow
-        answer = solve_part(
+        answer = solve_subset(
             search,
             np.flatnonzero(~closed),
             paid=paid,

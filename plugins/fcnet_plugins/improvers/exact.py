@@ -10,10 +10,9 @@ import numpy as np
 
 from fcnet import Basis, Problem, Search, Snapshot
 from fcnet.kernels import Bools, Floats, Ints
+from fcnet.mip import adopt, is_fed, rank_at_head, solve_subset
 from fcnet.settings import choice, number, whole
-from fcnet.toolkit import library
-from fcnet_plugins.exact_parts.model import adopt, solve_part
-from fcnet_plugins.exact_parts.structure import is_fed, rank_at_head
+from fcnet.toolkit import import_off_clock
 
 _LEAST_SIZE = 10
 _ARCS_PER_NODE = 8
@@ -69,7 +68,7 @@ class ExactSubset:
         arcs = np.flatnonzero(free | (flow > 0) | (problem.fixed == 0))
         live = arcs[is_fed(problem, arcs) | (flow[arcs] > 0)]
         arcs = _shortlist(problem, live, free | (flow > 0))
-        answer = solve_part(
+        answer = solve_subset(
             search, arcs, paid=~free, start=flow, seconds=self.seconds, nodes=self.nodes
         )
         if answer.flow is not None:
@@ -121,7 +120,8 @@ def _shortlist(problem: Problem, arcs: Ints, is_wanted: Bools) -> Ints:
 
 def _distances(search: Search, arcs: Ints) -> Floats:
     """Return each node's distance from a random one, over `arcs` with random lengths."""
-    sparse, csgraph = library("scipy.sparse", search), library("scipy.sparse.csgraph", search)
+    sparse = import_off_clock("scipy.sparse", search)
+    csgraph = import_off_clock("scipy.sparse.csgraph", search)
     problem, rng = search.problem, search.rng
     nodes = problem.num_nodes
     arcs = arcs[np.maximum(problem.tail[arcs], problem.head[arcs]) < nodes]

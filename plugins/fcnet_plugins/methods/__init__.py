@@ -7,7 +7,7 @@ import fcnet
 from fcnet_plugins.methods.auto import Auto
 from fcnet_plugins.methods.linear import Linear
 from fcnet_plugins.methods.mip import Mip
-from fcnet_plugins.methods.peers.methods import CpSat, Highs, Scip
+from fcnet_plugins.methods.peers import CpSat, Highs, Scip
 from fcnet_plugins.methods.population import Population
 from fcnet_plugins.methods.regional.method import Regional
 from fcnet_plugins.methods.regional.visits import Polish, Refocus, Reimage, Visit

@@ -11,9 +11,9 @@ import math
 import numpy as np
 
 from fcnet import Basis, Search
+from fcnet.mip import is_well_scaled
 from fcnet.toolkit import WorkClock
 from fcnet_plugins.bounders import BranchAndBound, solve_whole
-from fcnet_plugins.exact_parts.model import is_well_scaled
 
 _TINY = 25  # Charges that our own branch and bound settles before HiGHS could start.
 _SMALL = 60  # Charges for which it is still worth a try when HiGHS is out.

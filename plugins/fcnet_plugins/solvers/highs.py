@@ -9,7 +9,7 @@ import numpy as np
 
 from fcnet import Basis, LinearStatus, NumericalError, Problem, Search
 from fcnet.kernels import Bools, Floats
-from fcnet.toolkit import incidence, library
+from fcnet.toolkit import import_off_clock
 
 _OPTIONS = {
     "output_flag": False,
@@ -48,7 +48,7 @@ class _Model:
     """The linear problem inside HiGHS."""
 
     def __init__(self, problem: Problem, search: Search) -> None:
-        self._highspy = highspy = library("highspy", search)
+        self._highspy = highspy = import_off_clock("highspy", search)
         self._problem = problem
         self._highs = highspy.Highs()
         for option, value in _OPTIONS.items():
@@ -56,7 +56,8 @@ class _Model:
         self._arcs = np.arange(problem.num_arcs, dtype=np.int32)
         self._upper = problem.capacity
         self._costs = zeros = np.zeros(problem.num_arcs)
-        matrix, supply = incidence(problem, search), problem.supply
+        import_off_clock("scipy.sparse", search)  # The incidence matrix needs it.
+        matrix, supply = problem.incidence, problem.supply
         self._highs.addRows(len(supply), supply, supply, 0, [], [], [])
         entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
         self._highs.addCols(problem.num_arcs, zeros, zeros, self._upper, *entries)

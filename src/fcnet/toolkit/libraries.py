@@ -1,24 +1,25 @@
-"""Libraries that are slow to import. Each is loaded on first use, while the clock waits."""
-
-from __future__ import annotations
+"""Libraries that are slow to import."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from fcnet.plugin.context import Search
-from fcnet.transform.problem import Problem
-
-if TYPE_CHECKING:
-    from scipy.sparse import csc_array
 
 
-def library(name: str, search: Search) -> Any:
-    """Return a module."""
+def import_off_clock(name: str, search: Search) -> Any:
+    """Import a module while the clock waits, so that its loading costs the search no time.
+
+    Parameters
+    ----------
+    name
+        The module's full name.
+    search
+        The search whose clock is to wait.
+
+    Returns
+    -------
+    module
+        The module.
+    """
     with search.paused():
         return import_module(name)
-
-
-def incidence(problem: Problem, search: Search) -> csc_array:
-    """Return `problem.incidence`. Building it is on the clock, and only the import is not."""
-    library("scipy.sparse", search)
-    return problem.incidence

@@ -11,7 +11,7 @@ from fcnet.network.network import Network
 
 # The extra columns with the names of each arc's flow, and of the binary that opens it.
 FLOW_HEADING, BINARY_HEADING = HEADINGS = "model column", "model binary"
-# How `formulate` starts the names of the columns that it adds to the arcs' own.
+# How `named_model` starts the names of the columns that it adds to the arcs' own.
 _ADDED = "open_", "sent_", "short_", "net_"
 
 

@@ -6,13 +6,13 @@ import math
 import re
 from collections.abc import Generator, Iterator
 
-import attrs
 import numpy as np
 
 from fcnet.arrays import plain_number
-from fcnet.formats.mip.formulation import distinct, formulate
-from fcnet.formats.mip.program import ROWS_ARE_OUTFLOW, Program
+from fcnet.formats.mip.named_model import distinct, named_model
+from fcnet.formats.mip.program import ROWS_ARE_OUTFLOW
 from fcnet.formats.names import name_comments
+from fcnet.mip.linear_model import LinearModel
 from fcnet.network.network import Network
 
 _OBJECTIVE = "total_cost"
@@ -31,23 +31,21 @@ _FORBIDDEN_IN_MPS = re.compile(r"[^!#-&(-~]")
 
 def render_mps(network: Network) -> Iterator[str]:
     """Yield the lines of a free-format MPS file."""
-    program = yield from _labelled(network, "*", _FORBIDDEN_IN_MPS)
-    rows = program.row_names
-    senses = [_sense(*ends) for ends in zip(program.row_lower, program.row_upper, strict=True)]
-    yield "NAME fcnet\nOBJSENSE\n    MAX\n" if program.maximises else "NAME fcnet\n"
+    model, names, rows = yield from _labelled(network, "*", _FORBIDDEN_IN_MPS)
+    senses = [_sense(*ends) for ends in zip(model.row_lower, model.row_upper, strict=True)]
+    yield "NAME fcnet\nOBJSENSE\n    MAX\n" if _maximises(network) else "NAME fcnet\n"
     yield f"ROWS\n N  {_OBJECTIVE}\n"
     for name, (letter, _, _) in zip(rows, senses, strict=True):
         yield f" {letter}  {name}\n"
     yield "COLUMNS\n"
-    starts = np.searchsorted(program.entry_column, np.arange(len(program.cost) + 1))
-    changes = np.diff(program.is_integer.astype(int), prepend=0, append=0)
-    for column, name in enumerate(program.column_names):
+    starts, entry_rows, values = model.by_column()
+    changes = np.diff(model.is_integer.astype(int), prepend=0, append=0)
+    for column, name in enumerate(names):
         if changes[column] > 0:
             yield "    MARKER  'MARKER'  'INTORG'\n"
-        yield f"    {name}  {_OBJECTIVE}  {plain_number(program.cost[column])}\n"
+        yield f"    {name}  {_OBJECTIVE}  {plain_number(model.cost[column])}\n"
         for entry in range(starts[column], starts[column + 1]):
-            value = plain_number(program.entry_value[entry])
-            yield f"    {name}  {rows[program.entry_row[entry]]}  {value}\n"
+            yield f"    {name}  {rows[entry_rows[entry]]}  {plain_number(values[entry])}\n"
         if changes[column + 1] < 0:
             yield "    MARKER  'MARKER'  'INTEND'\n"
     yield "RHS\n"
@@ -55,7 +53,7 @@ def render_mps(network: Network) -> Iterator[str]:
         if amount:
             yield f"    RHS  {name}  {amount}\n"
     yield "BOUNDS\n"
-    for name, low, high in _bounds(program):
+    for name, low, high in _bounds(model, names):
         if low == high:
             yield f" FX BOUND  {name}  {low}\n"
             continue
@@ -67,23 +65,18 @@ def render_mps(network: Network) -> Iterator[str]:
 
 def render_lp(network: Network) -> Iterator[str]:
     """Yield the lines of an LP file. The objective lists every column, which fixes their order."""
-    program = yield from _labelled(network, "\\", _FORBIDDEN_IN_LP)
-    names = program.column_names
-    yield f"{'Maximize' if program.maximises else 'Minimize'}\n {_OBJECTIVE}:"
-    yield from _terms(program.cost.tolist(), names)
+    model, names, rows = yield from _labelled(network, "\\", _FORBIDDEN_IN_LP)
+    yield f"{'Maximize' if _maximises(network) else 'Minimize'}\n {_OBJECTIVE}:"
+    yield from _terms(model.cost.tolist(), names)
     yield "\nSubject To\n"
-    order = np.argsort(program.entry_row, kind="stable")
-    starts = np.searchsorted(program.entry_row[order], np.arange(len(program.row_names) + 1))
-    for row, name in enumerate(program.row_names):
-        entries = order[starts[row] : starts[row + 1]]
-        columns = [names[column] for column in program.entry_column[entries]]
+    for name, (columns, values, low, high) in zip(rows, model.rows(), strict=True):
         yield f" {name}:"
-        yield from _terms(program.entry_value[entries].tolist() or [0.0], columns or names[:1])
-        _, relation, amount = _sense(program.row_lower[row], program.row_upper[row])
+        yield from _terms(values or [0.0], [names[column] for column in columns] or names[:1])
+        _, relation, amount = _sense(low, high)
         yield f" {relation} {amount}\n"
     yield "Bounds\n"
-    binaries = dict.fromkeys(names[column] for column in np.flatnonzero(program.is_integer))
-    for name, low, high in _bounds(program):
+    binaries = dict.fromkeys(names[column] for column in np.flatnonzero(model.is_integer))
+    for name, low, high in _bounds(model, names):
         if name not in binaries:
             yield f" {low} <= {name} <= {'+inf' if high == math.inf else high}\n"
     if binaries:
@@ -94,20 +87,25 @@ def render_lp(network: Network) -> Iterator[str]:
 
 def _labelled(
     network: Network, comment: str, forbidden: re.Pattern[str]
-) -> Generator[str, None, Program]:
-    """Yield the opening comments, and return the model under names that its file can hold."""
-    program = formulate(network)
+) -> Generator[str, None, tuple[LinearModel, list[str], list[str]]]:
+    """Yield the opening comments, and return the model with names that its file can hold."""
+    model, column_names, row_names = named_model(network)
+    if _maximises(network):
+        model.cost = 0.0 - model.cost
 
     def label(name: str) -> str:
         text = forbidden.sub("_", name[:_LONGEST_NAME])
         return f"_{text}" if _RESERVED.match(text) else text
 
-    rows = distinct([_OBJECTIVE, *map(label, program.row_names)])[1:]
-    nodes = len(set(network.names).intersection(program.row_names[: network.num_nodes]))
+    rows = distinct([_OBJECTIVE, *map(label, row_names)])[1:]
+    nodes = len(set(network.names).intersection(row_names[: network.num_nodes]))
     yield f"{comment} {ROWS_ARE_OUTFLOW}\n"
-    yield from name_comments(comment, rows[:nodes], program.row_names[:nodes])
-    columns = distinct(list(map(label, program.column_names)))
-    return attrs.evolve(program, row_names=rows, column_names=columns)
+    yield from name_comments(comment, rows[:nodes], row_names[:nodes])
+    return model, distinct(list(map(label, column_names))), rows
+
+
+def _maximises(network: Network) -> bool:
+    return bool(network.model and network.model.maximises)
 
 
 def _sense(low: float, high: float) -> tuple[str, str, float]:
@@ -116,10 +114,10 @@ def _sense(low: float, high: float) -> tuple[str, str, float]:
     return ("L", "<=", plain_number(high)) if low == -math.inf else ("G", ">=", plain_number(low))
 
 
-def _bounds(program: Program) -> Iterator[tuple[str, float, float]]:
-    for column in np.flatnonzero((program.lower != 0) | (program.upper < np.inf)).tolist():
-        low, high = plain_number(program.lower[column]), plain_number(program.upper[column])
-        yield program.column_names[column], low, high
+def _bounds(model: LinearModel, names: list[str]) -> Iterator[tuple[str, float, float]]:
+    for column in np.flatnonzero((model.lower != 0) | (model.upper < np.inf)).tolist():
+        low, high = plain_number(model.lower[column]), plain_number(model.upper[column])
+        yield names[column], low, high
 
 
 def _terms(values: list[float], names: list[str]) -> Iterator[str]:

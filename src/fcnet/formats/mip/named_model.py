@@ -1,4 +1,4 @@
-"""State a network as a mixed-integer model, in the pattern that fcnet recognises again."""
+"""The formulation of a network as a file holds it: in the user's units, and with names."""
 
 from __future__ import annotations
 
@@ -11,7 +11,9 @@ from fcnet.arrays import Bools, Floats
 from fcnet.errors import InputError
 from fcnet.formats.fields import ARC_DEFAULTS
 from fcnet.formats.mip.column_names import column_names
-from fcnet.formats.mip.program import OUTSIDE, Program, senders_and_receivers
+from fcnet.formats.mip.program import OUTSIDE, senders_and_receivers
+from fcnet.mip.formulation import Formulation
+from fcnet.mip.linear_model import LinearModel
 from fcnet.network.columns import CLOSED, OPEN
 from fcnet.network.network import Network
 from fcnet.transform.reduction import Reduction
@@ -20,75 +22,40 @@ from fcnet.transform.reduction import Reduction
 _SMALLEST, _LARGEST, _INFINITE = 1e-9, 1e15, 1e20
 
 
-def formulate(network: Network) -> Program:
-    """Return the model. Its first columns are the arcs, and its first rows the nodes."""
+def named_model(network: Network) -> tuple[LinearModel, list[str], list[str]]:
+    """Return the model that minimises a network's cost, and its columns' and rows' names.
+
+    Its first columns are the arcs, and its first rows the nodes.
+    """
     flows, switches = column_names(network)
     plain, added = _with_plain_nodes(network)
     names = flows + added
     is_paid = (plain.lower > 0) | (plain.state == OPEN)
     charged = np.flatnonzero(plain.fixed > 0)
-    linked = np.flatnonzero((plain.fixed > 0) & ~is_paid)
-    limits = _flow_limits(plain, linked, names)
+    linked = charged[~is_paid[charged]]
+    big_m = np.zeros(plain.num_arcs)
+    big_m[linked] = _flow_limits(plain, linked, names)
     low, high = _without_implied_limits(plain)
-    is_row = np.isfinite(low) | np.isfinite(high) | (np.array(plain.names, dtype=object) != OUTSIDE)
+    is_named = np.array(plain.names, dtype=object) != OUTSIDE
+    nodes = np.flatnonzero(np.isfinite(low) | np.isfinite(high) | is_named)
+    low, high = low[nodes], high[nodes]
     # LP files have no row with two limits or none, so such a row equals a column that has them.
-    ranged = np.flatnonzero(is_row & (low != high) & (np.isfinite(low) == np.isfinite(high)))
-    arcs, rows = plain.num_arcs, int(is_row.sum())
-    row_of, links = np.cumsum(is_row) - 1, rows + np.arange(len(linked))
-    is_loop = plain.tail == plain.head
-    taken = plain.tail_multiplier - np.where(is_loop, plain.gain, 0.0)
-    column, row, value = _sorted_entries(
-        (np.arange(arcs), row_of[plain.tail], np.where(is_row[plain.tail], taken, 0.0)),
-        (
-            np.arange(arcs),
-            row_of[plain.head],
-            np.where(is_row[plain.head] & ~is_loop, -plain.gain, 0.0),
-        ),
-        (linked, links, np.ones(len(linked))),
-        (arcs + np.searchsorted(charged, linked), links, -limits),
-        (arcs + len(charged) + np.arange(len(ranged)), row_of[ranged], -np.ones(len(ranged))),
-    )
-    row_lower, row_upper = low.copy(), high.copy()
-    row_lower[ranged] = row_upper[ranged] = 0.0
-    program = Program(
-        column_names=[
-            *names,
-            *(switches.get(arc) or f"open_{names[arc]}" for arc in charged.tolist()),
-            *(f"net_{plain.names[node]}" for node in ranged),
-        ],
-        cost=np.concatenate([plain.cost, plain.fixed[charged], np.zeros(len(ranged))]),
-        lower=np.concatenate([plain.lower, is_paid[charged], low[ranged]]),
-        upper=np.concatenate(
-            [
-                np.where(plain.state == CLOSED, 0.0, plain.capacity),
-                np.ones(len(charged)),
-                high[ranged],
-            ]
-        ),
-        is_integer=np.concatenate(
-            [np.zeros(arcs, bool), ~is_paid[charged], np.zeros(len(ranged), bool)]
-        ),
-        row_names=[
-            *(plain.names[node] for node in np.flatnonzero(is_row).tolist()),
-            *(f"link_{names[arc]}" for arc in linked.tolist()),
-        ],
-        row_lower=np.concatenate([row_lower[is_row], np.full(len(linked), -np.inf)]),
-        row_upper=np.concatenate([row_upper[is_row], np.zeros(len(linked))]),
-        entry_column=column,
-        entry_row=row,
-        entry_value=value,
-    )
-    _check_sizes(program)
-    if network.model and network.model.maximises:
-        return attrs.evolve(program, cost=0.0 - program.cost, maximises=True)
-    return program
+    is_ranged = (low != high) & (np.isfinite(low) == np.isfinite(high))
 
+    upper = np.where(plain.state == CLOSED, 0.0, plain.capacity)
+    formulation = Formulation(plain, np.arange(plain.num_arcs), plain.lower, upper)
+    rows = formulation.add_balances(nodes, *np.where(is_ranged, 0.0, [low, high]))
+    formulation.add_charges(plain.fixed, big_m, is_paid)
+    model = formulation.model
+    nets = model.add_columns(np.zeros(is_ranged.sum()), low[is_ranged], high[is_ranged])
+    model.add_entries(rows[is_ranged], nets, -1.0)
 
-def _sorted_entries(*parts: tuple[Any, Any, Any]) -> tuple[Any, Any, Any]:
-    column, row, value = map(np.concatenate, zip(*parts, strict=True))
-    order = np.argsort(column, kind="stable")
-    order = order[value[order] != 0]
-    return column[order], row[order], value[order]
+    row_names = [plain.names[node] for node in nodes.tolist()]
+    row_names += [f"link_{names[arc]}" for arc in linked.tolist()]
+    names += [switches.get(arc) or f"open_{names[arc]}" for arc in charged.tolist()]
+    names += [f"net_{plain.names[node]}" for node in nodes[is_ranged]]
+    _check_sizes(model, names)
+    return model, names, row_names
 
 
 def _with_plain_nodes(network: Network) -> tuple[Network, list[str]]:
@@ -191,15 +158,15 @@ def _without_implied_limits(plain: Network) -> tuple[Floats, Floats]:
     )
 
 
-def _check_sizes(program: Program) -> None:
-    sizes = np.abs(program.entry_value)
+def _check_sizes(model: LinearModel, names: list[str]) -> None:
+    sizes = np.abs(model.entry_value)
     for entry in np.flatnonzero((sizes <= _SMALLEST) | (sizes >= _LARGEST))[:1]:
         raise InputError(
             f"MIP solvers cannot hold the multiplier {sizes[entry]:g} of column"
-            f" {program.column_names[program.entry_column[entry]]}"
+            f" {names[model.entry_column[entry]]}"
         )
-    for column in np.flatnonzero(np.maximum(np.abs(program.cost), program.lower) >= _INFINITE)[:1]:
-        name = program.column_names[column]
+    for column in np.flatnonzero(np.maximum(np.abs(model.cost), model.lower) >= _INFINITE)[:1]:
+        name = names[column]
         raise InputError(f"MIP solvers would read the cost or lower bound of {name} as infinite")
-    if (np.maximum(program.row_lower, -program.row_upper) >= _INFINITE).any():
+    if (np.maximum(model.row_lower, -model.row_upper) >= _INFINITE).any():
         raise InputError(f"MIP solvers would read an amount of {_INFINITE:g} or more as infinite")

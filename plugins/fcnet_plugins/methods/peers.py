@@ -1,22 +1,20 @@
-"""The peers as methods. Of an answer only the design is kept, and that is costed afresh."""
+"""General MIP solvers on the plain big-M model, as peers to compare methods with.
+
+Of an answer only the design is kept, and that is costed afresh.
+"""
 
 from __future__ import annotations
 
-import contextlib
 import math
 from importlib.util import find_spec
 from typing import Any, ClassVar
 
 import attrs
-import numpy as np
 
 from fcnet import Basis, InputError, NetworkSolver, Problem, Search
+from fcnet.mip import adopt, adopt_bound, solve_plain
 from fcnet.settings import number, whole
-from fcnet.toolkit import incidence
-from fcnet_plugins.exact_parts.model import adopt, adopt_bound, objective_scale
-from fcnet_plugins.methods.peers.process import replies
 
-_SPECK = 1e-6  # The solvers' tolerance for a flow that should be zero.
 _LARGEST_SUM = 2.0**62  # CP-SAT refuses a model whose sums could overflow.
 
 
@@ -35,7 +33,14 @@ class _Peer:
             )
         self._check(search.problem)
         while search.next_iteration():
-            if self._solve(basis, search) or search.seconds_left < math.inf:
+            answer = solve_plain(
+                search,
+                self.name,
+                on_flow=lambda flow: adopt(basis, flow, search),
+                **self._options(search.iteration + 1),
+            )
+            adopt_bound(answer.bound, search)
+            if answer.is_solved or search.seconds_left < math.inf:
                 return
 
     def _check(self, problem: Problem) -> None:
@@ -44,35 +49,6 @@ class _Peer:
     def _options(self, iteration: int) -> dict[str, Any]:
         """Return the solver's settings, with its `effort` for an iteration counted from 1."""
         raise NotImplementedError
-
-    def _solve(self, basis: Basis, search: Search) -> bool:
-        """Make one run of the solver, and say whether it got to the end."""
-        problem = search.problem
-        scale = objective_scale(search.best.objective - problem.offset)
-        options = {**self._options(search.iteration + 1), "seed": int(search.rng.integers(2**30))}
-        request = {**_model(search, scale), **options}
-        bound, is_solved = -math.inf, False
-        with contextlib.closing(replies(self.name, request, search)) as answers:
-            for reply in answers:
-                if "flow" in reply:
-                    is_speck = reply["flow"] <= np.where(reply["is_on"], 0, _SPECK)
-                    adopt(basis, np.where(is_speck, 0.0, reply["flow"]), search)
-                bound, is_solved = reply.get("bound", bound), reply.get("is_solved", False)
-        adopt_bound(bound / scale + problem.offset, search)
-        return is_solved
-
-
-def _model(search: Search, scale: float) -> dict[str, Any]:
-    problem = search.problem
-    rows = incidence(problem, search).tocsr()
-    return {
-        "cost": problem.cost * scale,
-        "fixed": problem.fixed * scale,
-        # A switch needs a finite M. Where no bound is known, the estimate makes this a heuristic.
-        "upper": np.where(problem.fixed > 0, problem.useful_flow, problem.max_flow),
-        "supply": problem.supply,
-        "rows": (rows.indptr, rows.indices, rows.data),
-    }
 
 
 @attrs.frozen(kw_only=True)

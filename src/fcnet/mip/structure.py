@@ -1,15 +1,34 @@
 """What the shape of a network says about its big-M model."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from fcnet import Problem
-from fcnet.kernels import Bools, Floats, Ints
+from fcnet.arrays import Bools, Floats, Ints
+
+if TYPE_CHECKING:
+    from fcnet.transform.problem import Problem
 
 _LINKS_PER_NODE = 15
 
 
 def rank_at_head(problem: Problem, arcs: Ints, key: Floats) -> Ints:
-    """Return the place of each of `arcs`, by `key`, among those of them with the same head."""
+    """Rank some arcs among those of them that have the same head.
+
+    Parameters
+    ----------
+    problem, arcs
+        The problem, and the numbers of the arcs.
+    key
+        A value for each of `arcs`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The rank of each of `arcs`, which is 0 for the lowest key into a node.
+    """
     order = np.lexsort((key, problem.head[arcs]))
     heads = problem.head[arcs[order]]
     rank = np.empty(len(arcs), dtype=np.int64)
@@ -27,7 +46,18 @@ def _inflows(problem: Problem, arcs: Ints) -> Ints:
 
 
 def is_fed(problem: Problem, arcs: Ints) -> Bools:
-    """Say for each of `arcs` whether anything can reach its tail."""
+    """Find the arcs of a subset that have a way to get flow.
+
+    Parameters
+    ----------
+    problem, arcs
+        The problem, and the numbers of the only arcs that may carry flow.
+
+    Returns
+    -------
+    numpy.ndarray
+        For each of `arcs`, whether its tail has a supply or one of `arcs` brings flow to it.
+    """
     return _inflows(problem, arcs)[problem.tail[arcs]] > 0
 
 

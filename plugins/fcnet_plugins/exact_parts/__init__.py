@@ -1,1 +1,0 @@
-"""What is left of the exact search while it moves to `fcnet.mip`."""

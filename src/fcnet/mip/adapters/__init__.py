@@ -1,0 +1,54 @@
+"""A module for each MIP solver, whose `solve` a child process calls with a `Request`.
+
+Only that process imports the module: OR-Tools and highspy each bring a copy of HiGHS,
+and clash in one process. `solve` reports each solution and bound as it is found, so
+that an early end loses nothing.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fcnet.arrays import Floats
+from fcnet.mip.linear_model import LinearModel
+
+MODULES = {name: f"{__name__}.{name.replace('-', '_')}" for name in ("highs", "scip", "cp-sat")}
+Report = Callable[[dict[str, Any]], None]
+
+
+class Request(NamedTuple):
+    """A model, to be solved within `seconds`, or within `effort` if those are infinite."""
+
+    model: LinearModel
+    seed: int
+    seconds: float
+    effort: float
+    threads: int = 1
+    start: Floats | None = None
+
+
+class Reporter:
+    """Tells the parent process what a solver finds."""
+
+    def __init__(self, report: Report) -> None:
+        self._report = report
+        self._best_bound = -math.inf
+
+    def solution(self, values: ArrayLike) -> None:
+        """Report the columns' values in a new best solution."""
+        self._report({"values": np.array(values, dtype=np.float64)})
+
+    def bound(self, bound: float) -> None:
+        """Report a bound, if it is the best so far."""
+        if bound > self._best_bound:
+            self._best_bound = bound
+            self._report({"bound": bound})
+
+    def end(self, bound: float, is_solved: bool, iterations: int = 0) -> None:
+        """Report how the solve ended. This bound replaces the earlier ones."""
+        self._report({"bound": bound, "is_solved": is_solved, "iterations": iterations})

@@ -1,0 +1,61 @@
+"""Solve a linear model with HiGHS. Its effort is a number of nodes."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+
+from fcnet.mip.adapters import Report, Reporter, Request
+from fcnet.mip.linear_model import LinearModel
+
+_OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+_Status = highspy.HighsModelStatus
+
+
+def solve(request: Request, report: Report) -> None:
+    """Answer a request."""
+    highs, reporter = highspy.Highs(), Reporter(report)
+    for option, value in _OPTIONS.items():
+        highs.setOptionValue(option, value)
+    highs.setOptionValue("random_seed", request.seed)
+    if request.seconds < math.inf:
+        highs.setOptionValue("time_limit", request.seconds)
+    else:
+        highs.setOptionValue("mip_max_nodes", int(request.effort))
+    if not _load(highs, request.model):
+        return
+    if request.start is not None:
+        highs.setSolution(len(request.start), np.arange(len(request.start)), request.start)
+    highs.cbMipImprovingSolution.subscribe(
+        lambda event: reporter.solution(event.data_out.mip_solution)
+    )
+    highs.cbMipInterrupt.subscribe(lambda event: reporter.bound(event.data_out.mip_dual_bound))
+    highs.run()
+    status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
+    if solution.value_valid and info.primal_solution_status == highspy.kSolutionStatusFeasible:
+        reporter.solution(solution.col_value)
+    bound = _final_bound(status, info, bool(request.model.is_integer.any()))
+    is_solved = status in (_Status.kOptimal, _Status.kInfeasible)
+    reporter.end(bound, is_solved, max(info.simplex_iteration_count, 0))
+
+
+def _load(highs: Any, model: LinearModel) -> bool:
+    """State the model, and say whether HiGHS can hold its numbers."""
+    integers = np.flatnonzero(model.is_integer)
+    starts, columns, values = model.by_row()
+    entries = len(values), starts[:-1], columns, values
+    statuses = [
+        highs.addCols(len(model.cost), model.cost, model.lower, model.upper, 0, [], [], []),
+        highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8)),
+        highs.addRows(len(model.row_lower), model.row_lower, model.row_upper, *entries),
+    ]
+    return highspy.HighsStatus.kError not in statuses
+
+
+def _final_bound(status: Any, info: Any, has_integers: bool) -> float:
+    if status == _Status.kInfeasible:
+        return math.inf
+    if has_integers and status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit):
+        return float(info.mip_dual_bound)
+    return float(info.objective_function_value) if status == _Status.kOptimal else -math.inf

@@ -1,0 +1,223 @@
+"""Have a MIP solver work on a problem's formulation, in a child process."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import math
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from fcnet import _process
+from fcnet.arrays import Bools, Floats, Ints
+from fcnet.errors import InputError, PluginError, unknown
+from fcnet.mip.adapters import MODULES, Request
+from fcnet.mip.formulation import Formulation, formulate
+from fcnet.mip.structure import gated_arcs
+
+if TYPE_CHECKING:
+    from fcnet.plugin.context import Search
+
+_LEAST_OBJECTIVE = 1e4  # Solvers prune within 1e-6, which is then well inside a proof's 1e-9.
+# The flow that should be zero, by HiGHS's tolerance and by the widest of any solver's.
+_HIGHS_TOLERANCE, _WIDEST_TOLERANCE = 1e-7, 1e-6
+_log = logging.getLogger("fcnet")
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Answer:
+    """What a MIP solver found. All of it holds only within the solver's tolerances.
+
+    Attributes
+    ----------
+    flow
+        Its best flow, on every arc of the problem, or None. `adopt` makes it a true solution.
+    leaks
+        The arcs that carry flow without paying their charge.
+    bound
+        A lower bound on the cost of any solution of the model that it was given.
+    is_solved
+        Whether it proved that its solution is optimal, or that there is none.
+    iterations
+        The simplex iterations that HiGHS made, as a measure of its work.
+    """
+
+    flow: Floats | None
+    leaks: Ints
+    bound: float
+    is_solved: bool
+    iterations: int
+
+
+class _History:
+    """What one worker has seen of its solvers' processes."""
+
+    has_started = False
+    has_failed = False
+
+
+def solve_subset(
+    search: Search,
+    arcs: Ints,
+    *,
+    paid: Bools | None = None,
+    start: Floats | None = None,
+    seconds: float,
+    nodes: int,
+) -> Answer:
+    """Have HiGHS choose the flows on some arcs, with all others closed, in a tightened model.
+
+    Parameters
+    ----------
+    search
+        Gives the problem, the clock and the solver's seed.
+    arcs
+        The numbers of the arcs that may carry flow.
+    paid
+        For every arc of the problem, whether it pays its charge whatever it carries.
+    start
+        A feasible flow on every arc of the problem, which uses only `arcs`.
+    seconds, nodes
+        HiGHS's limit. It gets `seconds` under a time limit, and `nodes` without one,
+        so that the run can be repeated.
+
+    Returns
+    -------
+    Answer
+        What HiGHS found. If its process cannot start or crashes, a warning is logged,
+        and this worker's later answers are empty.
+    """
+    problem, history = search.problem, search.memory(_History, _History)
+    is_paid = np.zeros(len(arcs), dtype=bool) if paid is None else paid[arcs]
+    fixed = np.where(is_paid, 0.0, problem.fixed[arcs])
+    formulation = formulate(problem, arcs, fixed, start)
+    upper = formulation.model.upper[: len(arcs)]
+    gated, gates = gated_arcs(problem, arcs, fixed > 0, upper)
+    formulation.add_links(gated, gates, upper[gated])
+    run = _Run(formulation, problem.fixed[arcs[is_paid]].sum(), _HIGHS_TOLERANCE, search)
+    request = run.request(
+        seconds=min(seconds, search.seconds_left) if search.seconds_left < math.inf else math.inf,
+        effort=nodes,
+        start=None if start is None else formulation.values_of(start),
+    )
+    try:
+        if not history.has_failed:
+            run.solve("highs", request)
+    except OSError as error:
+        history.has_failed = True
+        _log.warning("going on without the HiGHS process: %s", error)
+    return run.answer()
+
+
+def solve_plain(
+    search: Search,
+    solver: str,
+    *,
+    effort: float,
+    threads: int = 1,
+    on_flow: Callable[[Floats], object] | None = None,
+) -> Answer:
+    """Give a solver the plain model of the whole problem, for all the time that is left.
+
+    Parameters
+    ----------
+    search
+        Gives the problem, the clock and the solver's seed.
+    solver
+        ``highs``, ``scip`` or ``cp-sat``. The last takes only whole, bounded flows.
+    effort
+        The limit if there is no time limit: nodes, or CP-SAT's deterministic seconds.
+    threads
+        How many CP-SAT may use. The others use one.
+    on_flow
+        Called with each better flow as the solver finds it.
+
+    Returns
+    -------
+    Answer
+        What the solver had found by the end.
+
+    Raises
+    ------
+    InputError
+        If there is no such solver.
+    PluginError
+        If the solver cannot start, refuses the model or crashes.
+    """
+    if solver not in MODULES:
+        raise InputError(unknown("MIP solver", solver, MODULES))
+    problem = search.problem
+    formulation = formulate(problem, np.arange(problem.num_arcs), problem.fixed, None)
+    run = _Run(formulation, 0.0, _WIDEST_TOLERANCE, search)
+    request = run.request(seconds=search.seconds_left, effort=effort, threads=threads)
+    try:
+        run.solve(solver, request, on_flow)
+    except OSError as error:
+        raise PluginError(f"{solver} ended early: {error}") from None
+    return run.answer()
+
+
+class _Run:
+    """One run of a solver, with the way back from its model's terms to the problem's."""
+
+    def __init__(
+        self, formulation: Formulation, paid_charges: float, tolerance: float, search: Search
+    ) -> None:
+        self._formulation, self._tolerance, self._search = formulation, tolerance, search
+        self._constant = search.problem.offset + paid_charges
+        self._scale = _objective_scale(search.best.objective - self._constant)
+        formulation.model.cost *= self._scale
+        self._latest: dict[str, Any] = {}  # Of each thing that an adapter reports.
+
+    def request(self, **settings: Any) -> Request:
+        seed = int(self._search.rng.integers(2**30))
+        return Request(self._formulation.model, seed, **settings)
+
+    def solve(
+        self, solver: str, request: Request, on_flow: Callable[[Floats], object] | None = None
+    ) -> None:
+        search = self._search
+        with _process.borrow(f"{MODULES[solver]}:solve") as child:
+            _await_start(child, search)
+            if search.stopped:
+                return
+            # A solver can overrun its own limit by a long way.
+            is_timed = request.seconds < math.inf
+            give_up_at = search.seconds_left - 1.3 * request.seconds - 0.2 if is_timed else 0
+            child.send(request)
+            for news in child.reports(lambda: search.stopped or search.seconds_left < give_up_at):
+                self._latest.update(news)
+                if on_flow and "values" in news:
+                    on_flow(self._formulation.flow_of(news["values"], self._tolerance)[0])
+
+    def answer(self) -> Answer:
+        flow, leaks = None, self._formulation.arcs[:0]
+        if "values" in self._latest:
+            flow, leaks = self._formulation.flow_of(self._latest["values"], self._tolerance)
+        return Answer(
+            flow=flow,
+            leaks=leaks,
+            bound=self._latest.get("bound", -math.inf) / self._scale + self._constant,
+            is_solved=self._latest.get("is_solved", False),
+            iterations=self._latest.get("iterations", 0),
+        )
+
+
+def _await_start(child: _process.Child, search: Search) -> None:
+    """Wait for a new child. The first start is an import, and so off the clock.
+
+    Later ones replace a solver that overran its limit, and count as its time.
+    """
+    if child.is_busy:
+        history = search.memory(_History, _History)
+        with contextlib.nullcontext() if history.has_started else search.paused():
+            history.has_started = True
+            child.wait(lambda: search.stopped)
+
+
+def _objective_scale(cost: float) -> float:
+    """Return the power of two for a model's prices that makes `cost` large enough for a proof."""
+    return 2.0 ** max(math.ceil(math.log2(_LEAST_OBJECTIVE / max(abs(cost), 1e-9))), 0)
