@@ -108,3 +108,15 @@ def test_a_solvers_process_imports_neither_numba_nor_another_solver(solver):
     program = f"import sys, {MODULES[solver]}; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
     assert loaded & {"numba", "scipy", *libraries.values()} == {libraries[solver]}
+
+
+def test_the_default_solve_uses_highs_whatever_else_is_in_the_import_path():
+    program = """
+import pathlib, sys
+sys.path[:0] = pathlib.Path("a"), pathlib.PurePosixPath("b"), None, b"c", 3, "d" * 200_000
+import fcnet
+from fcnet import _process
+print(fcnet.solve(fcnet.bench.generate("sun-h", (7, 8)), iterations=20).status, len(_process._idle))
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=False)
+    assert (done.stdout.split(), done.stderr) == ([b"optimal", b"1"], b"")

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import functools
 import logging
+import os
+import sys
 from collections.abc import Mapping
 from importlib.metadata import entry_points
 from typing import Any
@@ -69,6 +71,8 @@ class Registry:
 
     def load_installed(self) -> None:
         """Register every plugin in the `fcnet` entry-point group."""
+        # Imports skip such entries, but they break any search for a package's metadata.
+        sys.path[:] = [each for each in sys.path if isinstance(each, str | os.PathLike)]
         for point in entry_points(group="fcnet"):
             package = point.dist.name if point.dist else ""
             try:
