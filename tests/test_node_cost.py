@@ -98,6 +98,24 @@ def test_files_keep_the_cost_apart_from_an_extra_of_that_name(tmp_path, mills, n
 
 
 @pytest.mark.parametrize(
+    ("arcs", "nodes", "options", "is_used"),
+    [
+        ("from,to,cost,fixed", "name,supply,demand,cost", {}, False),
+        ("from,to,cost,fixed", "name,supply,demand,cost", {"columns": {"cost": "cost"}}, True),
+        ("from,to,cost,capacity", "name,supply,demand,cost", {}, True),
+        ("from,to,cost,fixed", "Name,Supply,Demand,Cost", {}, True),
+    ],
+)
+def test_a_cost_column_is_an_extra_only_as_the_first_release_wrote_it(
+    tmp_path, caplog, arcs, nodes, options, is_used
+):
+    (tmp_path / "a.csv").write_text(f"{arcs}\nA,B,1,5\n")
+    (tmp_path / "a.nodes.csv").write_text(f"{nodes}\nA,5,,2\nB,,5,\n")
+    assert fcnet.read(tmp_path / "a.csv", **options).node_cost.tolist() == [2 * is_used, 0]
+    assert ('--column "cost=cost"' in caplog.text) != is_used
+
+
+@pytest.mark.parametrize(
     "there_and_back",
     [
         lambda network: pickle.loads(pickle.dumps(network)),

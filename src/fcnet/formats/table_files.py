@@ -164,9 +164,11 @@ def _tables(network: Network) -> dict[str, dict[str, Column]]:
     names = _as_cells(np.array(network.names, dtype=object))
     arcs = fields.arc_fields(network) | {"from": names[network.tail], "to": names[network.head]}
     nodes = fields.node_fields(network) | {"name": names}
+    # A cost after supply and demand would read back as an extra: see `tables.version_1`.
+    first = ("cost", "supply", "demand") if "cost" in nodes else ("supply", "demand")
     return {
         "arcs": _table(arcs, ("cost", "fixed"), network.arc_extras, headings.ARCS),
-        "nodes": _table(nodes, ("supply", "demand"), network.node_extras, headings.NODES),
+        "nodes": _table(nodes, first, network.node_extras, headings.NODES),
     }
 
 

@@ -12,7 +12,7 @@ from fcnet.arrays import Floats, Ints
 from fcnet.errors import InputError
 from fcnet.formats import fields, limits
 from fcnet.formats.notices import Notices
-from fcnet.formats.tables import headings
+from fcnet.formats.tables import headings, version_1
 from fcnet.formats.tables.columns import Columns
 from fcnet.formats.tables.headings import ARCS, NODES, Header, Kind
 from fcnet.formats.tables.node_index import MISSING, NodeIndex
@@ -78,9 +78,12 @@ class _Tables:
         self, arcs: Sheet, nodes: Sheet, chosen: headings.Choices, reading: Reading
     ) -> None:
         self._chosen, self._notices = chosen, reading.notices
+        first_rows = [next(sheet.rows(), (0, []))[1] for sheet in (arcs, nodes)]
+        is_old = nodes.is_typed and version_1.is_its_layout(*first_rows)
         self._arcs, self._nodes = (
             Columns(
-                headings.read_header(sheet, kind, chosen, self._notices), reading.numbers(sheet)
+                headings.read_header(sheet, kind, chosen, self._notices, is_old),
+                reading.numbers(sheet),
             )
             for sheet, kind in ((arcs, ARCS), (nodes, NODES))
         )

@@ -191,8 +191,10 @@ class Header:
         return heading.removesuffix(MARKED_EXTRA) if heading else f"column {column_letters(column)}"
 
 
-def read_header(sheet: Sheet, kind: Kind, chosen: Choices, notices: Notices) -> Header:
-    """Find the header and match its columns to fields."""
+def read_header(
+    sheet: Sheet, kind: Kind, chosen: Choices, notices: Notices, is_version_1: bool = False
+) -> Header:
+    """Find the header and match its columns to fields. See `version_1` for `is_version_1`."""
     (row, cells), named = find_header(sheet, kind, chosen)
     if len(cells) > limits.MOST_COLUMNS:
         raise sheet.error(f"it has more than the {limits.MOST_COLUMNS:,} columns that fcnet reads")
@@ -200,6 +202,8 @@ def read_header(sheet: Sheet, kind: Kind, chosen: Choices, notices: Notices) -> 
     claims = [(_meaning(text, kind, chosen), k) for k, text in enumerate(header.headings)]
     ranks: dict[str, int] = {}
     for (field, rank), column in sorted((claim, k) for claim, k in claims if claim):
+        if is_version_1 and kind is NODES and field == "cost" and rank > 0:
+            continue
         if ranks.setdefault(field, rank) < rank:
             continue
         if header.fields.setdefault(field, column) != column:
