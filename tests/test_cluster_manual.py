@@ -11,13 +11,17 @@ from contextlib import ExitStack, suppress
 import psutil
 
 from conftest import ROOT
+from released import RECORD
 
-PAGE = (ROOT / "docs" / "clusters.md").read_text(encoding="utf-8")
+PAGES = ROOT / "docs" / "clusters.md", RECORD / "manual" / "clusters.md"
 ADDRESS = "tcp://127.0.0.1:8786"
 
 
-def block(language):
-    return re.search(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)[1]
+def blocks(language):
+    """Return the page's block, and then the released page's if that differs."""
+    texts = (page.read_text(encoding="utf-8") for page in PAGES)
+    found = (re.search(rf"```{language}\n(.*?)```", text, re.DOTALL)[1] for text in texts)
+    return list(dict.fromkeys(found))
 
 
 def end(process):
@@ -40,7 +44,8 @@ def test_the_manuals_cluster_solves_and_benches(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(ROOT)
     monkeypatch.setenv("DASK_TEMPORARY_DIRECTORY", str(tmp_path))
     monkeypatch.setattr("fcnet.distributed.connection.WORKER_SECONDS", 120)
-    scheduler, worker, *commands = block("shell").splitlines()
+    scheduler, worker, *_ = blocks("shell")[0].splitlines()
+    commands = [line for block in blocks("shell") for line in block.splitlines()[2:]]
     with ExitStack() as running:
 
         def start(line, *more):
@@ -57,6 +62,7 @@ def test_the_manuals_cluster_solves_and_benches(cli, tmp_path, monkeypatch):
             status, output, _ = cli(*(tmp_path / w if w == "results" else w for w in words))
             assert status == 0, line
             assert "8080" in output.replace(",", "")
-        names = {}
-        exec(block("py").replace(ADDRESS, address), names)
-        assert (names["result"].status, names["result"].objective) == ("optimal", 8080)
+        for program in blocks("py"):
+            names = {}
+            exec(program.replace(ADDRESS, address), names)
+            assert (names["result"].status, names["result"].objective) == ("optimal", 8080)
