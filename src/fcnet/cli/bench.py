@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from fcnet.bench import Run
 
 
+@options.with_reading_options
 def command(
+    reading: options.Reading,
     instances: Annotated[
         list[Path], typer.Argument(metavar="FILE_OR_FOLDER...", help="The networks.")
     ],
@@ -56,16 +58,10 @@ def command(
         bool, Option("--retry-failed", help="Make the failed runs again.")
     ] = False,
     quiet: Annotated[bool, Option("--quiet", help="Print no progress.")] = False,
-    format_name: options.FormatName = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    columns: options.Columns = None,
-    sheets: options.Sheets = None,
 ) -> None:
     """Compare methods on many instances. The same command resumes where it was stopped."""
     from fcnet.distributed.connection import connect
 
-    reading = options.reading_options(format_name, encoding, decimal, columns, sheets)
     with contextlib.ExitStack() as stack:
         stack.enter_context(output.showing_notices(quiet))
         stack.enter_context(output.guarding_stdout())

@@ -13,24 +13,21 @@ if TYPE_CHECKING:
     from fcnet.formats.solution.flows import StoredSolution
 
 
+@options.with_reading_options
 def command(
+    reading: options.Reading,
     file: options.ProblemFile,
     solution: Annotated[
         Path, typer.Argument(metavar="SOLUTION", help="A solution: .json, .csv, .xlsx or .sol.")
     ],
     nodes: options.NodesFile = None,
-    format_name: options.FormatName = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    columns: options.Columns = None,
-    sheets: options.Sheets = None,
 ) -> None:
     """Check a solution and its cost. Exits with 0 if it is right, and 1 if not."""
     from fcnet.formats.solution import load
     from fcnet.result.summary import cost_line
 
     with output.showing_notices():
-        network = options.read_problem(file, nodes, format_name, encoding, decimal, columns, sheets)
+        network = fcnet.read(file, nodes=nodes, **reading)
         stored = load(solution, network)
     if stored.flow is None:
         faults = ["the file holds no solution"]

@@ -10,7 +10,9 @@ from fcnet.cli import options, output
 from fcnet.errors import InputError
 
 
+@options.with_reading_options
 def command(
+    reading: options.Reading,
     file: options.ProblemFile,
     target: Annotated[
         Path,
@@ -26,11 +28,6 @@ def command(
         bool, typer.Option("--drop-extras", help="Leave out your own columns, and a model's names.")
     ] = False,
     nodes: options.NodesFile = None,
-    format_name: options.FormatName = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    columns: options.Columns = None,
-    sheets: options.Sheets = None,
 ) -> None:
     """Write a network in another format. What that format cannot hold is refused, not dropped."""
     from fcnet.formats.table_files import files_of
@@ -44,6 +41,6 @@ def command(
         if written.is_file() and any(map(written.samefile, inputs)):
             raise InputError(f"{written}: the conversion would overwrite its own input")
     with output.showing_notices():
-        network = options.read_problem(file, nodes, format_name, encoding, decimal, columns, sheets)
+        network = fcnet.read(file, nodes=nodes, **reading)
         fcnet.write(network, target, format=to, drop_extras=drop_extras)
     output.say(f"wrote {network.num_nodes} nodes and {network.num_arcs} arcs to {target}")

@@ -1,18 +1,17 @@
 """Arguments that commands share."""
 
-from __future__ import annotations
-
+import functools
+import inspect
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-import fcnet
 from fcnet.errors import InputError
 
-if TYPE_CHECKING:
-    from fcnet import Network
+Reading = dict[str, Any]  # Keywords of `fcnet.read`.
 
 
 def _reading(flag: str, metavar: str, text: str) -> Any:
@@ -47,27 +46,27 @@ Sheets = Annotated[
 ]
 
 
-def read_problem(
-    file: Path,
-    nodes: Path | None,
-    format_name: str | None,
-    encoding: str | None,
-    decimal: str | None,
-    columns: list[str] | None,
-    sheets: list[str] | None,
-) -> Network:
-    """Read the network that a command's reading options describe."""
-    keywords = reading_options(format_name, encoding, decimal, columns, sheets)
-    return fcnet.read(file, nodes=nodes, **keywords)
+def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of `_keywords`, in place of its first parameter, a `Reading`."""
+    _, *own = inspect.signature(command, eval_str=True).parameters.values()
+    shared = inspect.signature(_keywords).parameters
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        reading = _keywords(**{name: arguments.pop(name) for name in shared})
+        command(reading, **arguments)
+
+    run.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]
+    return run
 
 
-def reading_options(
-    format_name: str | None,
-    encoding: str | None,
-    decimal: str | None,
-    columns: list[str] | None,
-    sheets: list[str] | None,
-) -> dict[str, Any]:
+def _keywords(
+    format_name: FormatName = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    columns: Columns = None,
+    sheets: Sheets = None,
+) -> Reading:
     """Return the keywords of `fcnet.read` that a command's options stand for."""
     return {
         "format": format_name,

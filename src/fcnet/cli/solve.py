@@ -21,14 +21,11 @@ def _writing(flag: str, text: str, metavar: str | None = None) -> Any:
     return Option(flag, metavar=metavar, help=text, rich_help_panel="Output")
 
 
+@options.with_reading_options
 def command(
+    reading: options.Reading,
     file: options.ProblemFile,
     nodes: options.NodesFile = None,
-    format_name: options.FormatName = None,
-    encoding: options.Encoding = None,
-    decimal: options.Decimal = None,
-    columns: options.Columns = None,
-    sheets: options.Sheets = None,
     method: Annotated[
         str | None, _searching("NAME", "auto by default; `fcnet plugins` lists them.")
     ] = None,
@@ -75,9 +72,7 @@ def command(
         with output.guarding_stdout():
             label, chosen = choose_method(method, config, settings or [])
             client = until_written.enter_context(connect(scheduler)) if scheduler else None
-            network = options.read_problem(
-                file, nodes, format_name, encoding, decimal, columns, sheets
-            )
+            network = fcnet.read(file, nodes=nodes, **reading)
             destinations.check_formats(network)
             given = fcnet.read_solution(start, network) if start else None
             interrupts = until_written.enter_context(holding_interrupts(sigterm=True))
