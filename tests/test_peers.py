@@ -88,6 +88,8 @@ def test_a_missing_library_names_its_extra(monkeypatch):
 
 
 def test_a_peer_that_dies_says_why(monkeypatch):
-    monkeypatch.setattr("fcnet.mip.solving.Request", lambda *model, **rest: SimpleNamespace(**rest))
+    monkeypatch.setattr(
+        "fcnet.mip.solving.Request", lambda model, *rest: SimpleNamespace(model=model, seconds=1)
+    )
     with pytest.raises(fcnet.PluginError, match="highs ended early: AttributeError"):
         fcnet.solve(generate("sun-h", (5, 5)), Highs(), iterations=1)

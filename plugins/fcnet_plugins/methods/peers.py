@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 import attrs
 
 from fcnet import Basis, InputError, NetworkSolver, Problem, Search
-from fcnet.mip import adopt, adopt_bound, solve_plain
+from fcnet.mip import Answer, adopt, adopt_bound, solve_plain
 from fcnet.settings import number, whole
 
 _LARGEST_SUM = 2.0**62  # CP-SAT refuses a model whose sums could overflow.
@@ -33,12 +33,11 @@ class _Peer:
             )
         self._check(search.problem)
         while search.next_iteration():
-            answer = solve_plain(
-                search,
-                self.name,
-                on_flow=lambda flow: adopt(basis, flow, search),
-                **self._options(search.iteration + 1),
-            )
+            answer, settings = Answer(), self._options(search.iteration + 1)
+            for latest in solve_plain(search, self.name, **settings):
+                if latest.flow is not None and latest.flow is not answer.flow:
+                    adopt(basis, latest.flow, search)
+                answer = latest
             adopt_bound(answer.bound, search)
             if answer.is_solved or search.seconds_left < math.inf:
                 return

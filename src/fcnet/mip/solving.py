@@ -5,8 +5,8 @@ from __future__ import annotations
 import contextlib
 import logging
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -22,8 +22,9 @@ if TYPE_CHECKING:
     from fcnet.plugin.context import Search
 
 _LEAST_OBJECTIVE = 1e4  # Solvers prune within 1e-6, which is then well inside a proof's 1e-9.
-# The flow that should be zero, by HiGHS's tolerance and by the widest of any solver's.
-_HIGHS_TOLERANCE, _WIDEST_TOLERANCE = 1e-7, 1e-6
+# The flow that counts as none on an arc whose switch is off: by HiGHS's tolerance for a
+# linear problem, and by the widest tolerance of any solver.
+_TOLERANCE, _WIDEST_TOLERANCE = 1e-7, 1e-6
 _log = logging.getLogger("fcnet")
 
 
@@ -45,11 +46,11 @@ class Answer:
         The simplex iterations that HiGHS made, as a measure of its work.
     """
 
-    flow: Floats | None
-    leaks: Ints
-    bound: float
-    is_solved: bool
-    iterations: int
+    flow: Floats | None = None
+    leaks: Ints = attrs.field(factory=lambda: np.zeros(0, dtype=int))
+    bound: float = -math.inf
+    is_solved: bool = False
+    iterations: int = 0
 
 
 class _History:
@@ -91,35 +92,32 @@ def solve_subset(
         and this worker's later answers are empty.
     """
     problem, history = search.problem, search.memory(_History, _History)
+    if history.has_failed:
+        return Answer()
     is_paid = np.zeros(len(arcs), dtype=bool) if paid is None else paid[arcs]
     fixed = np.where(is_paid, 0.0, problem.fixed[arcs])
     formulation = formulate(problem, arcs, fixed, start)
     upper = formulation.model.upper[: len(arcs)]
     gated, gates = gated_arcs(problem, arcs, fixed > 0, upper)
     formulation.add_links(gated, gates, upper[gated])
-    run = _Run(formulation, problem.fixed[arcs[is_paid]].sum(), _HIGHS_TOLERANCE, search)
-    request = run.request(
+    request = Request(
+        formulation.model,
+        seed=int(search.rng.integers(2**30)),
         seconds=min(seconds, search.seconds_left) if search.seconds_left < math.inf else math.inf,
         effort=nodes,
         start=None if start is None else formulation.values_of(start),
     )
+    answer, paid_charges = Answer(), problem.fixed[arcs[is_paid]].sum()
     try:
-        if not history.has_failed:
-            run.solve("highs", request)
+        for latest in _answers(search, "highs", request, formulation, _TOLERANCE, paid_charges):
+            answer = latest
     except OSError as error:
         history.has_failed = True
         _log.warning("going on without the HiGHS process: %s", error)
-    return run.answer()
+    return answer
 
 
-def solve_plain(
-    search: Search,
-    solver: str,
-    *,
-    effort: float,
-    threads: int = 1,
-    on_flow: Callable[[Floats], object] | None = None,
-) -> Answer:
+def solve_plain(search: Search, solver: str, effort: float, threads: int = 1) -> Iterator[Answer]:
     """Give a solver the plain model of the whole problem, for all the time that is left.
 
     Parameters
@@ -132,13 +130,11 @@ def solve_plain(
         The limit if there is no time limit: nodes, or CP-SAT's deterministic seconds.
     threads
         How many CP-SAT may use. The others use one.
-    on_flow
-        Called with each better flow as the solver finds it.
 
-    Returns
-    -------
+    Yields
+    ------
     Answer
-        What the solver had found by the end.
+        What the solver has found so far, each time that it finds more.
 
     Raises
     ------
@@ -151,59 +147,41 @@ def solve_plain(
         raise InputError(unknown("MIP solver", solver, MODULES))
     problem = search.problem
     formulation = formulate(problem, np.arange(problem.num_arcs), problem.fixed, None)
-    run = _Run(formulation, 0.0, _WIDEST_TOLERANCE, search)
-    request = run.request(seconds=search.seconds_left, effort=effort, threads=threads)
+    seed = int(search.rng.integers(2**30))
+    request = Request(formulation.model, seed, search.seconds_left, effort, threads)
     try:
-        run.solve(solver, request, on_flow)
+        yield from _answers(search, solver, request, formulation, _WIDEST_TOLERANCE)
     except OSError as error:
         raise PluginError(f"{solver} ended early: {error}") from None
-    return run.answer()
 
 
-class _Run:
-    """One run of a solver, with the way back from its model's terms to the problem's."""
-
-    def __init__(
-        self, formulation: Formulation, paid_charges: float, tolerance: float, search: Search
-    ) -> None:
-        self._formulation, self._tolerance, self._search = formulation, tolerance, search
-        self._constant = search.problem.offset + paid_charges
-        self._scale = _objective_scale(search.best.objective - self._constant)
-        formulation.model.cost *= self._scale
-        self._latest: dict[str, Any] = {}  # Of each thing that an adapter reports.
-
-    def request(self, **settings: Any) -> Request:
-        seed = int(self._search.rng.integers(2**30))
-        return Request(self._formulation.model, seed, **settings)
-
-    def solve(
-        self, solver: str, request: Request, on_flow: Callable[[Floats], object] | None = None
-    ) -> None:
-        search = self._search
-        with _process.borrow(f"{MODULES[solver]}:solve") as child:
-            _await_start(child, search)
-            if search.stopped:
-                return
-            # A solver can overrun its own limit by a long way.
-            is_timed = request.seconds < math.inf
-            give_up_at = search.seconds_left - 1.3 * request.seconds - 0.2 if is_timed else 0
-            child.send(request)
-            for news in child.reports(lambda: search.stopped or search.seconds_left < give_up_at):
-                self._latest.update(news)
-                if on_flow and "values" in news:
-                    on_flow(self._formulation.flow_of(news["values"], self._tolerance)[0])
-
-    def answer(self) -> Answer:
-        flow, leaks = None, self._formulation.arcs[:0]
-        if "values" in self._latest:
-            flow, leaks = self._formulation.flow_of(self._latest["values"], self._tolerance)
-        return Answer(
-            flow=flow,
-            leaks=leaks,
-            bound=self._latest.get("bound", -math.inf) / self._scale + self._constant,
-            is_solved=self._latest.get("is_solved", False),
-            iterations=self._latest.get("iterations", 0),
-        )
+def _answers(
+    search: Search,
+    solver: str,
+    request: Request,
+    formulation: Formulation,
+    tolerance: float,
+    paid_charges: float = 0.0,
+) -> Iterator[Answer]:
+    """Run a solver, and yield what it has found so far, in the problem's terms."""
+    constant = search.problem.offset + paid_charges
+    scale, answer = _objective_scale(search.best.objective - constant), Answer()
+    request.model.cost *= scale
+    with _process.borrow(f"{MODULES[solver]}:solve") as child:
+        _await_start(child, search)
+        if search.stopped:
+            return
+        # A solver can overrun its own limit by a long way.
+        is_timed = request.seconds < math.inf
+        give_up_at = search.seconds_left - 1.3 * request.seconds - 0.2 if is_timed else 0
+        child.send(request)
+        for news in child.reports(lambda: search.stopped or search.seconds_left < give_up_at):
+            if "values" in news:
+                flow, leaks = formulation.flow_of(news["values"], tolerance)
+                answer = attrs.evolve(answer, flow=flow, leaks=leaks)
+            else:
+                answer = attrs.evolve(answer, **news | {"bound": news["bound"] / scale + constant})
+            yield answer
 
 
 def _await_start(child: _process.Child, search: Search) -> None:
