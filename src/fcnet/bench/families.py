@@ -1,9 +1,13 @@
 """Random networks, each feasible by construction.
 
 Published figures rest on these instances, so the order and shape of the draws
-must never change. Another recipe is another family.
+must never change. Another recipe is another family. `generation` names the families
+of `fcnet generate`; the project's benchmarks also draw from the rest.
 """
 
+import math
+
+import attrs
 import numpy as np
 from numpy.random import Generator
 
@@ -162,7 +166,89 @@ def plant_location(rng: Generator, plants: int, customers: int) -> Network:
     supply = rng.uniform(10, 160, plants)
     fixed = np.ceil(rng.uniform(0, 90, plants) + rng.uniform(100, 110, plants) * np.sqrt(supply))
     supply = np.ceil(supply * rng.choice([3, 5]) * demand.sum() / supply.sum())
-    distance = np.linalg.norm(rng.random((plants, 1, 2)) - rng.random((customers, 2)), axis=2)
+    distance = _distances(rng, plants, customers)
     return Network.from_transportation(
         supply, demand, (10 * distance).round(2), node_fixed=np.append(fixed, np.zeros(customers))
+    )
+
+
+def _distances(rng: Generator, rows: int, cols: int) -> Floats:
+    return np.asarray(np.linalg.norm(rng.random((rows, 1, 2)) - rng.random((cols, 2)), axis=2))
+
+
+def _balanced_amounts(rng: Generator, rows: int, cols: int) -> tuple[Ints, Ints]:
+    demand = rng.integers(10, 200, cols)
+    return rng.multinomial(demand.sum() - rows, rng.dirichlet(np.full(rows, 4))) + 1, demand
+
+
+def transport(rng: Generator, rows: int, cols: int, *, by_distance: bool = False) -> Network:
+    """Draw a balanced transportation problem with no charges."""
+    if by_distance:
+        cost = np.ceil(10_000 * _distances(rng, rows, cols))
+    else:
+        cost = rng.integers(1, 10_001, (rows, cols))
+    return Network.from_transportation(*_balanced_amounts(rng, rows, cols), cost)
+
+
+def transport_gains(rng: Generator, rows: int, cols: int) -> Network:
+    """Draw a transportation problem with no charges, and gains from a half to one and a half."""
+    supply, demand = _balanced_amounts(rng, rows, cols)
+    cost, gain = rng.integers(1, 101, (rows, cols)), rng.uniform(0.5, 1.5, (rows, cols)).round(3)
+    return Network.from_transportation(supply, demand, cost, gain=gain)
+
+
+def charged_dense(rng: Generator, rows: int, cols: int) -> Network:
+    """Draw a transportation problem with the prices of Sun's type D, and more even amounts."""
+    cost, fixed = rng.integers(3, 9, (rows, cols)), rng.integers(400, 1601, (rows, cols))
+    supply, demand = _balanced_amounts(rng, rows, cols)
+    return Network.from_transportation(5 * supply, 5 * demand, cost, fixed)
+
+
+def charged_plane(rng: Generator, rows: int, cols: int) -> Network:
+    """Draw a transportation problem with spare supply, whose prices grow with distance."""
+    length = _distances(rng, rows, cols) * math.sqrt(rows)
+    fixed = np.ceil(200 + length * rng.uniform(150, 450, length.shape))
+    supply, demand = _balanced_amounts(rng, rows, cols)
+    return Network.from_transportation(np.ceil(1.1 * supply), demand, np.ceil(3 * length), fixed)
+
+
+def netgen(rng: Generator, nodes: int, *, has_charges: bool = False) -> Network:
+    """Follow NETGEN: chains of dear arcs carry each source's supply, and the rest is random.
+
+    The sizes are those of the NETGEN-8 family in Kovacs, "Minimum-cost flow algorithms: an
+    experimental evaluation" (2015). A charge is worth 50 to 500 units of a typical arc's flow.
+    """
+    ends = math.isqrt(nodes)  # The number of sources, and of sinks.
+    amounts = rng.multinomial(1000 * ends - ends, rng.dirichlet(np.full(ends, 6))) + 1
+    supply = np.append(amounts, np.zeros(nodes - ends))
+    tails, heads = [], []
+    chains = np.array_split(ends + rng.permutation(nodes - 2 * ends), ends)
+    for source, inner in enumerate(chains):
+        chain = np.append(source, inner)
+        sinks = nodes - 1 - np.append(source, rng.integers(ends, size=2))
+        np.subtract.at(supply, sinks, rng.multinomial(amounts[source], np.full(3, 1 / 3)))
+        tails += [chain[:-1], rng.choice(chain, 3)]
+        heads += [chain[1:], sinks]
+    carried = np.repeat(amounts, [len(inner) + 3 for inner in chains])
+    others = DEGREE * nodes - len(carried)
+    tail = np.concatenate([*tails, rng.integers(nodes - ends, size=others)])
+    head = np.concatenate([*heads, rng.integers(ends, nodes, size=others)])
+    order = np.lexsort((head, tail))
+    cost = np.append(np.full(len(carried), 10_000), rng.integers(1, 10_001, others))[order]
+    capacity = np.append(carried, rng.integers(1, 1001, others))[order]
+    fixed = 2000 * rng.integers(50, 501, len(tail)) if has_charges else 0
+    return Network.from_arrays(
+        tail[order], head[order], supply, cost=cost, fixed=fixed, capacity=capacity
+    )
+
+
+def netgen_gains(rng: Generator, nodes: int) -> Network:
+    """Draw `netgen` with gains and losses. Supply may stay unused, and demand go unmet."""
+    pure = netgen(rng, nodes)
+    return attrs.evolve(
+        pure,
+        min_net=np.minimum(pure.max_net, 0),
+        max_net=np.where(pure.max_net > 0, 2 * pure.max_net, pure.max_net),
+        gain=rng.uniform(0.8, 1.1, pure.num_arcs).round(3),
+        shortage_cost=1e6,
     )
