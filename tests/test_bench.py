@@ -14,11 +14,12 @@ import contestants
 import fcnet
 from conftest import CASES, ROOT, read_table, save
 from contestants import has_ended, marks, wait_until
-from fcnet.bench import compare, crews, dispatch, generate, machine, read_runs
+from fcnet.bench import compare, dispatch, generate, machine, processes, read_runs
 from fcnet.bench.fingerprints import describe
 from fcnet.bench.instances import find_instances
 from fcnet.bench.processes import Reply
 from fcnet.bench.reference import best_known
+from fcnet.bench.runs import Store
 
 STORED = ROOT / "tests" / "stored" / "bench-v1"
 CONFIG = """
@@ -56,7 +57,7 @@ def made(monkeypatch):
         requests.append(request)
         return Reply({"status": "feasible", "objective": len(requests), "seconds": 0.1})
 
-    monkeypatch.setattr(crews.processes, "perform", perform)
+    monkeypatch.setattr(processes, "perform", perform)
     return requests
 
 
@@ -249,6 +250,22 @@ def test_a_stored_run_opens_and_its_hashes_stay_the_same(tmp_path, made):
     network = fcnet.read(ROOT / "examples" / "depots.json")
     (fresh,) = compare({"depots": network}, "linear", results=tmp_path).runs
     assert fresh.data == run.data
+
+
+def test_an_upgrade_that_adds_a_setting_or_changes_a_default_resumes(tmp_path, folder, made):
+    def bench(results, **settings):
+        method = {"m": fcnet.GhostImage(**settings)}
+        return compare(folder / "net0.json", method, results=tmp_path / results).runs[0]
+
+    run = bench("now", stall=5)
+    released = json.loads((ROOT / "src/fcnet/bench/released_defaults.json").read_text())
+    settings = {"class": "GhostImage", **released["GhostImage"], "stall": 5}
+    del settings["parallel"]
+    earlier = attrs.evolve(run, settings=settings, versions={"fcnet source": "earlier"})
+    Store(tmp_path / "then").add(earlier, None)
+    assert (bench("then", stall=5), len(made)) == (earlier, 1)
+    for count, changed in enumerate([{}, {"stall": 6}, {"stall": 5, "parallel": True}], start=2):
+        assert bench("then", **changed).objective == count
 
 
 def test_a_damaged_run_is_made_again_and_a_newer_one_is_refused(tmp_path, folder, made, caplog):

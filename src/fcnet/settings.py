@@ -12,6 +12,7 @@ fcnet.errors.InputError: tenure must be a whole number of at least 1, not 0
 import math
 from collections.abc import Callable
 from numbers import Integral, Real
+from types import SimpleNamespace
 from typing import Any
 
 from fcnet.errors import InputError
@@ -59,6 +60,12 @@ def flag() -> _Validator:
 def choice(*options: str) -> _Validator:
     """Accept one of a few words."""
     return _validator(lambda value: value in options, f"one of {', '.join(options)}")
+
+
+def validate(validator: _Validator, /, **arguments: object) -> None:
+    """Apply a validator to a function's arguments, so that an error names the one at fault."""
+    for name, value in arguments.items():
+        validator(None, SimpleNamespace(name=name), value)
 
 
 def several(parts: Any) -> tuple[Any, ...]:

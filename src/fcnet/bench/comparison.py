@@ -53,7 +53,18 @@ class Comparison:
         self.notes: tuple[str, ...] = tuple(notes.notes(scores))
 
     def gap(self, run: Run) -> float | None:
-        """Return a run's gap to the best for its instance, or None if it has no solution."""
+        """Measure a run against the best cost for its instance.
+
+        Parameters
+        ----------
+        run
+            One of `runs`.
+
+        Returns
+        -------
+        float or None
+            The gap, in which 0.01 is 1%, or None if the run has no solution.
+        """
         return _finite(self._scores.gap(run.instance, run.objective))
 
     def __repr__(self) -> str:

@@ -20,12 +20,13 @@ import attrs
 import numpy as np
 
 from fcnet.network.network import Network
+from fcnet.plugin.parts import settings_of
 
 SHIPPED = "fcnet", "fcnet_plugins"
 
 
 def digest(pieces: Iterable[bytes]) -> str:
-    """Return a short hash of some pieces, which also depends on where each ends."""
+    """Return a short hash of some pieces. The same bytes, cut differently, hash differently."""
     whole = hashlib.sha256()
     for piece in pieces:
         whole.update(hashlib.sha256(piece).digest())
@@ -74,9 +75,9 @@ def describe(value: Any, within: tuple[int, ...] = ()) -> Any:
         case None | bool() | int() | str():
             return value
         case float():  # 3.0 is the setting 3, and JSON has no infinity.
-            return (
-                int(value) if value.is_integer() else value if math.isfinite(value) else str(value)
-            )
+            if not math.isfinite(value):
+                return str(value)
+            return int(value) if value.is_integer() else value
         case bytes() | bytearray():
             return digest([bytes(value)])
         case np.ndarray():
@@ -115,7 +116,7 @@ def _describe_object(value: Any, inner: Any) -> Any:
 
 
 def _describe_class(kind: type, inner: Any) -> dict[str, Any]:
-    foreign = [each for each in kind.__mro__ if _is_foreign(each)]
+    foreign = [each for each in kind.__mro__ if not is_shipped(each)]
     if not foreign:
         return {"class": kind.__qualname__}
     members = [(name, member) for each in foreign for name, member in vars(each).items()]
@@ -130,9 +131,10 @@ def _describe_class(kind: type, inner: Any) -> dict[str, Any]:
     return {"class": kind.__qualname__, "class code": json_digest([code, inner(constants)])}
 
 
-def _is_foreign(kind: type) -> bool:
+def is_shipped(kind: type) -> bool:
+    """Say whether a class comes with fcnet or with Python."""
     package = kind.__module__.partition(".")[0]
-    return package not in SHIPPED and package not in sys.stdlib_module_names
+    return package in SHIPPED or package in sys.stdlib_module_names
 
 
 def _code_digest(functions: Iterable[FunctionType]) -> str:
@@ -152,8 +154,7 @@ def _code_digest(functions: Iterable[FunctionType]) -> str:
 
 def _state_of(value: Any) -> dict[str, Any]:
     if attrs.has(type(value)):
-        fields = attrs.fields(type(value))
-        return {field.alias: getattr(value, field.name) for field in fields if field.init}
+        return settings_of(value)
     # What pickle would send: arguments, state and items.
     reduce = copyreg.dispatch_table.get(type(value))
     recipe: Any = reduce(value) if reduce else value.__reduce_ex__(4)

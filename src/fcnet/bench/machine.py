@@ -16,6 +16,11 @@ from fcnet.bench.fingerprints import SHIPPED, source_digest
 _LIBRARIES = "fcnet", "numpy", "scipy", "numba", "highspy", "pyscipopt", "ortools"
 
 
+def description() -> dict[str, Any]:
+    """Return the fields of a `Run` that say what it is made with."""
+    return {"versions": versions(), "hardware": hardware()}
+
+
 def versions() -> dict[str, str]:
     """Return the versions of Python, of the numerical libraries and of each plugin's package."""
     found = {"python": platform.python_version()}

@@ -1,4 +1,4 @@
-"""What a reader must know before trusting a bench's tables."""
+"""The facts and the warnings that go with a bench's tables."""
 
 from __future__ import annotations
 
@@ -47,8 +47,8 @@ def _some(names: Iterable[str]) -> str:
 def _failures(runs: tuple[Run, ...]) -> Iterator[str]:
     causes = Counter(run.error for run in runs if run.status == FAILED)
     for cause, number in causes.most_common(_MOST_NAMED):
-        struck = [run for run in runs if run.error == cause]
-        who = f"{_some(r.method for r in struck)} on {_some(r.instance for r in struck)}"
+        failed = [run for run in runs if run.error == cause]
+        who = f"{_some(r.method for r in failed)} on {_some(r.instance for r in failed)}"
         yield f"{counted(number, 'run')} failed ({who}): {cause}"
     if len(causes) > _MOST_NAMED:
         yield f"Runs failed for {counted(len(causes) - _MOST_NAMED, 'other cause')}; see runs.csv."
@@ -59,8 +59,10 @@ def _unsolved(scores: Scores) -> Iterator[str]:
     for status in "infeasible", "unbounded":
         if names := _some(run.instance for run in scores.runs if run.status == status):
             yield f"Found {status}: {names}."
-    short = (run.method for run in scores.runs if run.objective is None and run.instance in solved)
-    if names := _some(short):
+    empty = (
+        run.method for run in scores.runs if run.objective is None and run.instance in solved
+    )
+    if names := _some(empty):
         yield (
             f"Runs with no solution ({names}) are left out of the mean and the worst gap."
             " In wins, tests and profiles they lose."

@@ -17,22 +17,22 @@ import attrs
 
 from fcnet import _process
 from fcnet.bench import machine
-from fcnet.bench.runs import FAILED
+from fcnet.bench.runs import FAILED, Run
 from fcnet.errors import FcnetError
 from fcnet.formats.solution import solution_text
 from fcnet.solving import solve
 
 _log = logging.getLogger("fcnet")
 _released: set[str] = set()  # The benches that are over.
+_describe_machine = functools.cache(machine.description)
 
 
 class Request(NamedTuple):
-    """A pickled network and method, and the other arguments of `fcnet.solve`."""
+    """A run to be made, with its pickled network and method."""
 
+    run: Run
     network: bytes
     method: bytes
-    label: str
-    arguments: dict[str, Any]
 
 
 class Reply(NamedTuple):
@@ -105,7 +105,7 @@ class _LogForwarder(logging.Handler):
 
 def answer(request: Request, report: Callable[[object], None]) -> None:
     """In the child, make a run and report its log and then its `Reply`."""
-    made_with, forwarder = _made_with(), _LogForwarder(report)
+    made_with, forwarder = _describe_machine(), _LogForwarder(report)
     _log.setLevel(logging.INFO)
     _log.addHandler(forwarder)
     try:
@@ -116,14 +116,11 @@ def answer(request: Request, report: Callable[[object], None]) -> None:
     report(Reply({**outcome, **made_with}, solution))
 
 
-@functools.cache
-def _made_with() -> dict[str, Any]:
-    return {"versions": machine.versions(), "hardware": machine.hardware()}
-
-
 def _solve(request: Request) -> Reply:
     network, method = pickle.loads(request.network), pickle.loads(request.method)
-    result = solve(network, method, **request.arguments)
+    run = request.run
+    limits: dict[str, Any] = {"time_limit": run.time_limit, "iterations": run.max_iterations}
+    result = solve(network, method, seed=run.seed, workers=run.workers, **limits)
     if result.stop_reason == "interrupted":  # Half a run must not be stored as a whole one.
         os._exit(130)
     figures = "status", "objective", "lower_bound", "seconds", "iterations", "stop_reason"
@@ -135,4 +132,4 @@ def _solve(request: Request) -> Reply:
     ]
     if result.flow is None:
         return Reply(outcome)
-    return Reply(outcome, solution_text(attrs.evolve(result, method=request.label)))
+    return Reply(outcome, solution_text(attrs.evolve(result, method=run.method)))

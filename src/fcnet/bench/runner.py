@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import itertools
 import pickle
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
 
-import attrs
-
+from fcnet.bench import machine
 from fcnet.bench.comparison import Comparison, write_reports
-from fcnet.bench.crews import ClusterCrew, LocalCrew
 from fcnet.bench.dispatch import Dispatcher
+from fcnet.bench.executors import ClusterExecutor, LocalExecutor
 from fcnet.bench.fingerprints import describe, json_digest, network_digest
 from fcnet.bench.instances import Instance, Sources, find_instances
 from fcnet.bench.processes import Request, explain, failure
@@ -25,25 +25,12 @@ from fcnet.network.network import Network
 from fcnet.plugin import parts, registry
 from fcnet.plugin.interfaces import Method
 from fcnet.result.summary import maximises
-from fcnet.settings import number, whole
+from fcnet.settings import number, validate, whole
 
 Methods = Method | str | Iterable[Method | str] | Mapping[str, Method | str]
 
 
-@attrs.frozen(kw_only=True)
-class _Arguments:
-    """Checks `compare`'s numbers, under the names that the caller knows."""
-
-    seeds: int = attrs.field(validator=whole(1, 1_000_000))
-    time_limit: float | None = attrs.field(validator=number(optional=True))
-    iterations: int | None = attrs.field(validator=whole(optional=True))
-    workers: int = attrs.field(validator=whole(1, 1024))
-    jobs: int = attrs.field(validator=whole(1, 1024))
-    target_gap: float = attrs.field(validator=number())
-
-
-@attrs.frozen
-class _Entrant:
+class _PreparedMethod(NamedTuple):
     """A method, ready to be stored and to be sent to another process."""
 
     label: str
@@ -100,6 +87,11 @@ def compare(
     callback
         Called with each new run, the number of runs that are done, and their total.
 
+    Returns
+    -------
+    Comparison
+        The runs of this call, stored ones included, and their statistics.
+
     Raises
     ------
     InputError
@@ -107,35 +99,41 @@ def compare(
     FcnetError
         If the cluster is lost. The finished runs are stored.
     """
-    arguments = _Arguments(
-        seeds=seeds,
-        time_limit=time_limit,
-        iterations=iterations,
-        workers=workers,
-        jobs=jobs,
-        target_gap=target_gap,
-    )
+    validate(whole(1, 1_000_000), seeds=seeds)
+    validate(number(optional=True), time_limit=time_limit)
+    validate(whole(optional=True), iterations=iterations)
+    validate(whole(1, 1024), workers=workers, jobs=jobs)
+    validate(number(), target_gap=target_gap)
     if client is not None and jobs != 1:
         raise InputError("give jobs or a cluster, not both: its workers set the runs at a time")
-    entrants, reading = _entrants(methods), reading or {}
+    prepared, reading = _prepare_all(methods), reading or {}
     known = {} if reference is None else best_known(reference, reading.get("decimal"))
     found, references = find_instances(instances, reading), {}
-    crew = LocalCrew(int(jobs)) if client is None else ClusterCrew(client, int(workers))
-    with contextlib.closing(crew):
-        total = len(found) * len(entrants) * int(seeds)
-        dispatcher = Dispatcher(Store(results), crew, total, retry_failed, callback)
+    plan = functools.partial(
+        Run,
+        time_limit=None if time_limit is None else float(time_limit),
+        max_iterations=None if iterations is None else int(iterations),
+        workers=int(workers),
+        **machine.description(),
+    )
+    # The methods take turns, so that a busy spell of the machine slows them alike.
+    turns = list(itertools.product(range(1, seeds + 1), prepared))
+    executor = LocalExecutor(int(jobs)) if client is None else ClusterExecutor(client, int(workers))
+    with contextlib.closing(executor):
+        total = len(found) * len(turns)
+        dispatcher = Dispatcher(Store(results), executor, total, retry_failed, callback)
         for instance in found:
-            network = _run_instance(instance, reading, entrants, arguments, dispatcher)
-            if instance.stem in known:  # A model that maximises is solved with its sign turned.
-                is_turned = network and maximises(network)
-                references[instance.name] = known[instance.stem] * (-1 if is_turned else 1)
+            network = _run_instance(instance, reading, turns, plan, dispatcher)
+            if instance.stem in known:  # A model that maximises is solved with its costs negated.
+                is_negated = network and maximises(network)
+                references[instance.name] = known[instance.stem] * (-1 if is_negated else 1)
         runs = dispatcher.finish()
     scores = Scores(runs, None if reference is None else references, float(target_gap))
     write_reports(scores, results)
     return Comparison(scores)
 
 
-def _entrants(methods: Methods) -> list[_Entrant]:
+def _prepare_all(methods: Methods) -> list[_PreparedMethod]:
     if isinstance(methods, Mapping):
         labelled = [(str(label), method) for label, method in methods.items()]
     else:
@@ -150,14 +148,14 @@ def _entrants(methods: Methods) -> list[_Entrant]:
         raise InputError("a bench needs at least one method")
     if repeated := [label for label in labels if labels.count(label) > 1]:
         raise InputError(f"two methods are called {repeated[0]!r}; give {{label: method}}")
-    return [_entrant(label, parts.resolve(registry.METHOD, method)) for label, method in labelled]
+    return [_prepare(label, parts.resolve(registry.METHOD, method)) for label, method in labelled]
 
 
-def _entrant(label: str, method: Method) -> _Entrant:
+def _prepare(label: str, method: Method) -> _PreparedMethod:
     import cloudpickle  # noqa: PLC0415 - only a bench needs it
 
     try:
-        return _Entrant(label, describe(method), cloudpickle.dumps(method))
+        return _PreparedMethod(label, describe(method), cloudpickle.dumps(method))
     except Exception as error:
         raise InputError(f"method {label!r} cannot be sent to another process: {error}") from None
 
@@ -165,44 +163,25 @@ def _entrant(label: str, method: Method) -> _Entrant:
 def _run_instance(
     instance: Instance,
     reading: Mapping[str, Any],
-    entrants: list[_Entrant],
-    arguments: _Arguments,
+    turns: list[tuple[int, _PreparedMethod]],
+    plan: Callable[..., Run],
     dispatcher: Dispatcher,
 ) -> Network | None:
     """Begin an instance's runs, and return its network if that can be read."""
+    network, cause = None, ""
     try:
         network = instance.load(reading)
+        facts = {"data": network_digest(network), "arcs": network.num_arcs}
     except Exception as error:
         cause = explain(error)
-        for run, _ in _plans(instance.name, json_digest(cause), None, entrants, arguments):
-            if not dispatcher.recall(run):
-                dispatcher.record(run, failure(cause))
-        return None
+        facts = {"data": json_digest(cause)}
     pickled = functools.cache(lambda: pickle.dumps(network))
-    data = network_digest(network)
-    for run, entrant in _plans(instance.name, data, network.num_arcs, entrants, arguments):
-        if not dispatcher.recall(run):
-            limits = {"time_limit": run.time_limit, "iterations": run.max_iterations}
-            solving = {**limits, "seed": run.seed, "workers": run.workers}
-            dispatcher.start(run, Request(pickled(), entrant.pickled, entrant.label, solving))
+    for seed, (label, settings, method) in turns:
+        run = plan(instance=instance.name, method=label, settings=settings, seed=seed, **facts)
+        if dispatcher.is_stored(run):
+            continue
+        if cause:
+            dispatcher.record(run, failure(cause))
+        else:
+            dispatcher.start(Request(run, pickled(), method))
     return network
-
-
-def _plans(
-    name: str, data: str, arcs: int | None, entrants: list[_Entrant], arguments: _Arguments
-) -> Iterator[tuple[Run, _Entrant]]:
-    """Yield an instance's runs. The methods take turns, so a busy spell slows them alike."""
-    for seed in range(1, arguments.seeds + 1):
-        for entrant in entrants:
-            run = Run(
-                instance=name,
-                data=data,
-                arcs=arcs,
-                method=entrant.label,
-                settings=entrant.settings,
-                seed=seed,
-                time_limit=None if arguments.time_limit is None else float(arguments.time_limit),
-                max_iterations=None if arguments.iterations is None else int(arguments.iterations),
-                workers=int(arguments.workers),
-            )
-            yield run, entrant

@@ -12,6 +12,7 @@ import attrs
 from attrs.validators import instance_of
 
 from fcnet.bench.fingerprints import json_digest
+from fcnet.bench.upgrades import are_same_choices
 from fcnet.errors import InputError
 from fcnet.formats.text import PathLike, check_writable, naming, write_text
 from fcnet.settings import choice, number, whole
@@ -107,12 +108,15 @@ class Store:
             with naming(each):
                 each.mkdir(parents=True, exist_ok=True)
         check_writable(self._runs / "run.json")
+        self._by_label: dict[str, list[Path]] = {}
+        for path in sorted(self._runs.glob("*.json")):
+            self._by_label.setdefault(_label(path), []).append(path)
 
     def find(self, wanted: Run) -> Run | None:
         """Return the stored run that had the same data, method, seed and limits."""
         path = self._runs / wanted.file_name
-        found = _read(path) if path.exists() else None
-        return found if found and found.file_name == wanted.file_name else None
+        paths = [path] if path.exists() else self._by_label.get(_label(path), [])
+        return next((run for run in map(_read, paths) if run and _is_same(run, wanted)), None)
 
     def add(self, run: Run, solution: str | None) -> None:
         """Keep a run, and the text of its solution file."""
@@ -123,8 +127,30 @@ class Store:
         write_text(self._runs / run.file_name, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
+def _label(path: Path) -> str:
+    """Return the part of a run's file name that tells its instance, method and seed."""
+    return path.name.rpartition("-")[0]
+
+
+def _is_same(stored: Run, wanted: Run) -> bool:
+    is_upgraded = stored.versions.get("fcnet source") != wanted.versions["fcnet source"]
+    if is_upgraded and are_same_choices(stored.settings, wanted.settings):
+        stored = attrs.evolve(stored, settings=wanted.settings)
+    return stored.file_name == wanted.file_name
+
+
 def read_runs(results: PathLike) -> list[Run]:
     """Return every run in a results folder, whatever its data and settings.
+
+    Parameters
+    ----------
+    results
+        The folder that `compare` was given.
+
+    Returns
+    -------
+    list of Run
+        The runs, by file name. A damaged one is left out with a warning.
 
     Raises
     ------
@@ -137,7 +163,7 @@ def read_runs(results: PathLike) -> list[Run]:
 
 
 def _read(path: Path) -> Run | None:
-    """Read a run. A damaged one is as good as absent, but a newer one must not be replaced."""
+    """Read a run. A damaged one gives None. A newer one is an error, so that it is not replaced."""
     with naming(path):
         data = path.read_bytes()
     try:

@@ -15,7 +15,7 @@ from fcnet.bench.runs import FAILED, Run
 
 SAME = 1e-8  # Gaps that differ by less are equal: published costs are rounded.
 LEVEL = 0.05  # An adjusted p-value below this is significant.
-_LEAST_SECONDS = 1e-3  # Shorter times are noise, and would make a ratio of anything.
+_LEAST_SECONDS = 1e-3  # Shorter times are noise, which would dominate a ratio.
 
 
 @attrs.frozen(kw_only=True)
@@ -32,7 +32,7 @@ class Standing:
         The instances on which its mean gap is the lowest, alone and with others.
     reached, seconds_to_target
         The runs that reached the target, and the median time to it, in which a miss
-        counts as endless. Instances that no run solved are left out of the median.
+        counts as infinite. Instances that no run solved are left out of the median.
     mean_seconds
         The mean length of its runs.
     """
@@ -103,7 +103,7 @@ class Scores:
         self.is_solvable = np.isfinite(self.gaps).reshape(len(self.instances), -1).any(axis=1)
 
     def gap(self, instance: str, cost: float | None) -> float:
-        """Return a cost's excess over the best, as a share of it. Over 0, it is the excess."""
+        """Return a cost's excess over the best, as a share of the best unless that is 0."""
         if cost is None or instance not in self.best:
             return math.inf
         return (cost - self.best[instance]) / (abs(self.best[instance]) or 1.0)

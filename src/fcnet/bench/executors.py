@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import uuid
 import warnings
+from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
@@ -14,7 +15,7 @@ from fcnet.distributed.connection import threads_of
 from fcnet.errors import FcnetError
 
 
-class LocalCrew:
+class LocalExecutor:
     """Makes `jobs` runs at a time on this machine."""
 
     def __init__(self, jobs: int) -> None:
@@ -22,15 +23,15 @@ class LocalCrew:
         self._bench = uuid.uuid4().hex
         self._threads = ThreadPoolExecutor(jobs, thread_name_prefix="fcnet-bench")
 
-    def room(self) -> int:
+    def capacity(self) -> int:
         """Return how many runs may be under way."""
         return self._jobs
 
-    def start(self, request: Request, timeout: float) -> Future[Reply]:
+    def submit(self, request: Request, timeout: float) -> Future[Reply]:
         """Begin a run."""
         return self._threads.submit(processes.perform, self._bench, request, timeout)
 
-    def reply_of(self, future: Future[Reply]) -> Reply:
+    def result(self, future: Future[Reply]) -> Reply:
         """Return what came of a run that has ended."""
         return future.result()
 
@@ -40,7 +41,7 @@ class LocalCrew:
         self._threads.shutdown(cancel_futures=True)
 
 
-class ClusterCrew:
+class ClusterExecutor:
     """Makes runs on a Dask cluster, whose scheduler repeats those of a worker that dies.
 
     No run waits in a worker's queue, so none sits behind a long one while another
@@ -52,41 +53,28 @@ class ClusterCrew:
         self._threads_per_run = threads_per_run
         self._bench = uuid.uuid4().hex
         self._executor = client.get_executor(pure=False)
-        self.room()
+        self.capacity()  # This raises if the cluster cannot be used.
 
-    def room(self) -> int:
+    def capacity(self) -> int:
         """Return how many runs may be under way, as workers come and go."""
-        try:
+        with _explaining_cluster_errors():
             threads = threads_of(self._client).values()
-        except FcnetError:
-            raise
-        except Exception as error:  # A lost connection shows as errors of many types.
-            raise _lost(error) from None
         return sum(max(each // self._threads_per_run, 1) for each in threads)
 
-    def start(self, request: Request, timeout: float) -> Future[Reply]:
-        """Begin a run."""
-        try:
-            with warnings.catch_warnings():
-                # Data that were scattered instead would be lost with their worker.
-                warnings.filterwarnings("ignore", "Sending large graph")
-                future: Future[Reply] = self._executor.submit(
-                    processes.perform, self._bench, request, timeout
-                )
-        except Exception as error:
-            raise _lost(error) from None
-        return future
+    def submit(self, request: Request, timeout: float) -> Any:
+        """Begin a run, and return its future."""
+        with _explaining_cluster_errors(), warnings.catch_warnings():
+            # Data that were scattered instead would be lost with their worker.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._executor.submit(processes.perform, self._bench, request, timeout)
 
-    def reply_of(self, future: Future[Reply]) -> Reply:
+    def result(self, future: Future[Reply]) -> Reply:
         """Return what came of a run that has ended. A fault of the cluster's is no failed run."""
         from distributed import KilledWorker  # noqa: PLC0415 - optional
 
-        try:
+        with _explaining_cluster_errors(), contextlib.suppress(KilledWorker):
             return future.result()
-        except KilledWorker:
-            return failure("every worker that took it died; it may need more memory")
-        except Exception as error:
-            raise _lost(error) from None
+        return failure("every worker that took it died; it may need more memory")
 
     def close(self) -> None:
         """End whatever is still under way, if the cluster can be reached."""
@@ -96,9 +84,15 @@ class ClusterCrew:
                 self._client.run(processes.release, self._bench, on_error="ignore")
 
 
-def _lost(error: BaseException) -> FcnetError:
-    cause = f"{type(error).__name__}: {error}".splitlines()[0].rstrip(": ")
-    return FcnetError(
-        f"the cluster failed ({cause}). The finished runs are stored. Check that the scheduler"
-        " is up, and that it and every worker have the same fcnet installed"
-    )
+@contextlib.contextmanager
+def _explaining_cluster_errors() -> Iterator[None]:
+    try:
+        yield
+    except FcnetError:
+        raise
+    except Exception as error:  # A lost connection shows as errors of many types.
+        cause = f"{type(error).__name__}: {error}".splitlines()[0].rstrip(": ")
+        raise FcnetError(
+            f"the cluster failed ({cause}). The finished runs are stored. Check that the scheduler"
+            " is up, and that it and every worker have the same fcnet installed"
+        ) from None
