@@ -59,9 +59,7 @@ def _unsolved(scores: Scores) -> Iterator[str]:
     for status in "infeasible", "unbounded":
         if names := _some(run.instance for run in scores.runs if run.status == status):
             yield f"Found {status}: {names}."
-    empty = (
-        run.method for run in scores.runs if run.objective is None and run.instance in solved
-    )
+    empty = (run.method for run in scores.runs if run.objective is None and run.instance in solved)
     if names := _some(empty):
         yield (
             f"Runs with no solution ({names}) are left out of the mean and the worst gap."

@@ -37,7 +37,7 @@ class Reporter:
 
     def __init__(self, report: Report) -> None:
         self._report = report
-        self._best_bound = -math.inf
+        self.best_bound = -math.inf
 
     def solution(self, values: ArrayLike) -> None:
         """Report the columns' values in a new best solution."""
@@ -45,8 +45,8 @@ class Reporter:
 
     def bound(self, bound: float) -> None:
         """Report a bound, if it is the best so far."""
-        if bound > self._best_bound:
-            self._best_bound = bound
+        if bound > self.best_bound:
+            self.best_bound = bound
             self._report({"bound": bound})
 
     def end(self, bound: float, is_solved: bool, iterations: int = 0) -> None:

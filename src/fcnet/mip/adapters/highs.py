@@ -35,7 +35,7 @@ def solve(request: Request, report: Report) -> None:
     status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
     if solution.value_valid and info.primal_solution_status == highspy.kSolutionStatusFeasible:
         reporter.solution(solution.col_value)
-    bound = _final_bound(status, info, bool(request.model.is_integer.any()))
+    bound = _final_bound(status, info, request.model, reporter.best_bound > -math.inf)
     is_solved = status in (_Status.kOptimal, _Status.kInfeasible)
     reporter.end(bound, is_solved, max(info.simplex_iteration_count, 0))
 
@@ -53,9 +53,11 @@ def _load(highs: Any, model: LinearModel) -> bool:
     return highspy.HighsStatus.kError not in statuses
 
 
-def _final_bound(status: Any, info: Any, has_integers: bool) -> float:
-    if status == _Status.kInfeasible:
-        return math.inf
-    if has_integers and status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit):
+def _final_bound(status: Any, info: Any, model: LinearModel, has_had_bound: bool) -> float:
+    if status == _Status.kOptimal:
+        return float(
+            info.mip_dual_bound if model.is_integer.any() else info.objective_function_value
+        )
+    if has_had_bound and status in (_Status.kTimeLimit, _Status.kSolutionLimit):
         return float(info.mip_dual_bound)
-    return float(info.objective_function_value) if status == _Status.kOptimal else -math.inf
+    return math.inf if status == _Status.kInfeasible else -math.inf
