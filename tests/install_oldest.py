@@ -1,4 +1,4 @@
-"""Install fcnet with each library that it runs on at its lower bound in pyproject.toml.
+"""Install fcnet with each library that it runs or is tested on at its lower bound in pyproject.toml.
 
 So each bound must be a version that was released.
 """
@@ -10,13 +10,13 @@ import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-EXTRAS = "dask", "networkx", "pandas", "peers", "plots"
+EXTRAS = "dask", "networkx", "pandas", "peers", "plots", "test"
 
 project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 wanted = project["dependencies"] + [
     each for extra in EXTRAS for each in project["optional-dependencies"][extra]
 ]
-pins = [re.sub(r">=([^,;]+)", r"==\1", each) for each in wanted]
+pins = [re.sub(r">=([^,;]+)", r"==\1", each) for each in wanted if not each.startswith("fcnet[")]
 pip = [sys.executable, "-m", "pip", "install"]
 subprocess.run([*pip, f"{ROOT}[test]", *pins], check=True)
 subprocess.run([*pip, "--force-reinstall", "--no-deps", ROOT], check=True)  # If it was there.

@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+from importlib.util import find_spec
 
 import attrs
 import numpy as np
@@ -21,6 +22,18 @@ from oracles import KINDS, assert_valid, brute_force, inside, random_network, tr
 
 def names(slot):
     return [entry.name for entry in registry.installed().entries(slot)]
+
+
+def installed_methods():
+    """Return the methods' names. That of a peer whose library is missing is marked to skip."""
+    needs = {"scip": "pyscipopt", "cp-sat": "ortools"}
+    missing = {name: library for name, library in needs.items() if not find_spec(library)}
+    return [
+        pytest.param(name, marks=pytest.mark.skip(reason=f"{missing[name]} is not installed"))
+        if name in missing
+        else name
+        for name in names(registry.METHOD)
+    ]
 
 
 def medium(kind, seed=0):
@@ -203,7 +216,7 @@ def test_a_child_competes_with_its_neighbour_or_else_with_the_worst():
     inside(choices([[1, 2]] * 4), compete)
 
 
-@pytest.mark.parametrize("method", names(registry.METHOD))
+@pytest.mark.parametrize("method", installed_methods())
 @pytest.mark.parametrize("workers", [1, 3])
 def test_an_iteration_limit_makes_the_run_repeatable_whatever_the_clock_does(
     method, workers, monkeypatch
@@ -257,7 +270,7 @@ def test_an_error_in_one_worker_ends_them_all(failing):
         fcnet.solve(transportation(0), Faulty(), workers=2, iterations=10**12)
 
 
-@pytest.mark.parametrize("method", names(registry.METHOD))
+@pytest.mark.parametrize("method", installed_methods())
 def test_every_method_stops_at_a_time_limit_and_keeps_a_good_start(method):
     network = transportation(1, 40, 60)
     start = fcnet.solve(network, "population", iterations=10)
