@@ -1,4 +1,4 @@
-"""Install fcnet with each library that it runs or is tested on at its lower bound in pyproject.toml.
+"""Install fcnet with every library at the lower bound that pyproject.toml gives.
 
 So each bound must be a version that was released.
 """

@@ -20,6 +20,7 @@ from fcnet.bench.instances import find_instances
 from fcnet.bench.processes import Reply
 from fcnet.bench.reference import best_known
 from fcnet.bench.runs import Store
+from fcnet.plugin.configuring import configure
 
 STORED = ROOT / "tests" / "stored" / "bench-v1"
 CONFIG = """
@@ -75,7 +76,7 @@ def test_the_command_stores_what_solve_gives_and_then_has_nothing_to_run(cli, fo
     runs = read_runs(results)
     assert len(runs) == 18
     assert {run.status for run in runs} == {"feasible"}
-    gip = fcnet.plugin.parts.configure("gip", {"uo-uj.omega": 3})
+    gip = configure("gip", {"uo-uj.omega": 3})
     for run in runs:
         network = fcnet.read(folder / f"{run.instance}.json")
         flow = fcnet.read_solution(results / "solutions" / run.file_name, network)
@@ -178,7 +179,7 @@ def test_other_settings_or_data_are_never_mixed_in(tmp_path, made):
         {"workers": 2},
         {"methods": {"m": "tabu"}},
         {"methods": {"m": fcnet.GhostImage(improvers=["restriction"])}},
-        {"methods": {"m": fcnet.plugin.parts.configure("gip", {"elite.size": 3})}},
+        {"methods": {"m": configure("gip", {"elite.size": 3})}},
         {"instances": {"x": attrs.evolve(network, cost=network.cost + (network.tail == 0))}},
         {"instances": {"x": attrs.evolve(network, node_fixed=1)}},
     ]

@@ -17,22 +17,23 @@ if TYPE_CHECKING:
     from fcnet.network.builder import NetworkBuilder
     from fcnet.network.check import Check, check
     from fcnet.network.network import Network
-    from fcnet.plugin.context import Search
+    from fcnet.plugin.bound import Bound
+    from fcnet.plugin.context import Context
     from fcnet.plugin.events import Event
     from fcnet.plugin.hookspecs import Format, Source, hookimpl
     from fcnet.plugin.interfaces import (
         Block,
         CandidateList,
-        Improver,
         LinearStatus,
-        Method,
         NetworkSolver,
         Observation,
         ParamUpdater,
     )
     from fcnet.plugin.registry import register, unregister
+    from fcnet.plugin.search import Bounder, Improver, Method, Search
     from fcnet.result.cause import Cause
     from fcnet.result.result import Result
+    from fcnet.result.statistics import PartStatistics
     from fcnet.search.ghost_image import GhostImage
     from fcnet.search.stop import (
         MaxGap,
@@ -60,12 +61,13 @@ _HOMES = {
     "network.check": "Check check",
     "network.network": "Network",
     "transform.problem": "Problem",
-    "plugin.context": "Search",
+    "plugin.context": "Context",
+    "plugin.search": "Bounder Improver Method Search",
+    "plugin.bound": "Bound",
+    "result.statistics": "PartStatistics",
     "plugin.events": "Event",
     "plugin.hookspecs": "Format Source hookimpl",
-    "plugin.interfaces": (
-        "Block CandidateList Improver LinearStatus Method NetworkSolver Observation ParamUpdater"
-    ),
+    "plugin.interfaces": "Block CandidateList LinearStatus NetworkSolver Observation ParamUpdater",
     "plugin.registry": "register unregister",
     "result.cause": "Cause",
     "search.ghost_image": "GhostImage",
@@ -77,9 +79,12 @@ _HOMES = {
 __all__ = [
     "Basis",
     "Block",
+    "Bound",
+    "Bounder",
     "CandidateList",
     "Cause",
     "Check",
+    "Context",
     "Event",
     "FcnetError",
     "Format",
@@ -98,6 +103,7 @@ __all__ = [
     "NumericalError",
     "Observation",
     "ParamUpdater",
+    "PartStatistics",
     "PluginError",
     "Problem",
     "Progress",

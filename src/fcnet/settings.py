@@ -17,9 +17,19 @@ from typing import Any
 
 from fcnet.errors import InputError
 
-__all__ = ["choice", "flag", "number", "several", "whole"]
+__all__ = ["DEFAULT_SOLVER", "choice", "flag", "number", "several", "whole"]
 
 _Validator = Callable[[Any, Any, Any], None]
+
+
+class DefaultName(str):
+    """The name of a part that nobody chose, which gives way to the choice of an outer method."""
+
+    __slots__ = ()
+
+
+# The default for a method's `solver`: the solver of the method that runs it, or else the simplex.
+DEFAULT_SOLVER = DefaultName("simplex")
 
 
 def _validator(test: Callable[[Any], bool], wanted: str, optional: bool = False) -> _Validator:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 import operator
 from collections.abc import Callable
@@ -14,19 +15,20 @@ from numpy.typing import ArrayLike
 
 from fcnet.arrays import read_only
 from fcnet.distributed.connection import threads_of
-from fcnet.distributed.pace import SharedClock
 from fcnet.errors import FcnetError, InputError
 from fcnet.network import columns
 from fcnet.network.check import check
 from fcnet.network.network import Network
-from fcnet.plugin import parts, registry
+from fcnet.plugin import faults, parts, registry
 from fcnet.plugin.events import Event
-from fcnet.plugin.interfaces import Method
+from fcnet.plugin.search import Method
 from fcnet.result.gap import PROOF_GAP, relative_gap
 from fcnet.result.result import Result, Status
-from fcnet.search.guarded import Guarded
+from fcnet.result.statistics import summed
+from fcnet.search.clock import Clock
 from fcnet.search.interrupts import catching_interrupts
-from fcnet.search.run import Run
+from fcnet.search.job import Job
+from fcnet.search.run import run_search
 from fcnet.search.stop import (
     MaxGap,
     MaxIterations,
@@ -36,10 +38,14 @@ from fcnet.search.stop import (
     TimeLimit,
 )
 from fcnet.search.team import Findings, Incumbent, Team
+from fcnet.search.threads import run_on_threads
+from fcnet.search.worker import Worker
 from fcnet.settings import number, whole
+from fcnet.transform.problem import Problem
 from fcnet.transform.reduction import Reduction
 
 _MOST_WORKERS = 1024
+_DEFAULT_SECONDS = 10.0
 
 
 @attrs.frozen
@@ -106,10 +112,16 @@ def solve(
         A `distributed.Client`. The workers are then islands on its cluster, which
         trade their best solutions.
 
+    Returns
+    -------
+    Result
+        The best solution, checked against the network, with its bound.
+
     Raises
     ------
     InputError
-        If an argument, a name or the start is wrong.
+        If an argument, a name or the start is wrong, or the method does not support
+        the problem.
     PluginError
         If a plugin raises or breaks its contract. The error names it, and its
         `result` holds the best solution so far.
@@ -121,29 +133,31 @@ def solve(
     if not isinstance(stop, StopRule | None):
         raise InputError(f"stop must be a StopRule, not {stop!r}")
     rules = _Arguments(time_limit, iterations, gap, target, seed, workers).rules()
-    name = method if isinstance(method, str) else parts.name_of(registry.METHOD, method)
-    loop = parts.resolve(registry.METHOD, method)
-    solver = parts.resolve(registry.SOLVER, getattr(loop, "solver", "simplex"), by_default=True)
-    guarded = Guarded(loop, method if isinstance(method, str) else None)
+    loop, name = parts.resolve_outermost(method), method if isinstance(method, str) else None
     available = 1 if client is None else min(sum(threads_of(client).values()), _MOST_WORKERS)
     size = int(workers or available) if getattr(loop, "parallel", False) else 1
 
-    clock = SharedClock()
+    clock = Clock()
     given = _checked_start(network, start)
     reduction = Reduction(network)
-    rule = _with_budget([*rules, stop] if stop else rules, guarded, reduction)
-    team = Team(size, rule.deadline == math.inf, clock, callback)
-    run = Run(reduction, guarded, solver, rule, int(seed), team, clock)
+    if obstacle := parts.unsupported(registry.METHOD, loop, reduction.problem):
+        raise InputError(f"{obstacle} does not support this problem")
+    rules = [*rules, stop] if stop else rules
+    if not any(map(_is_budget, rules)):
+        rules.append(_default_stop(loop, name, reduction.problem))
+    job = Job(reduction, loop, name, functools.reduce(operator.or_, rules), int(seed))
+    team = Team(job, size, clock, callback)
+    executor = run_on_threads if client is None else functools.partial(_run_on_cluster, client)
     team.announce("start", network=network, method=loop)
     with clock.sparing_numba(), catching_interrupts(team):
         try:
-            reason = run.search(given, client)
+            reason = run_search(team, given, executor)
         except KeyboardInterrupt:
             reason = "interrupted"
         except FcnetError as error:
             team.fail(error)
     team.trade()
-    result = _result(run, "error" if team.failure else reason, name)
+    result = _result(team, "error" if team.failure else reason)
     team.announce("end", result=result)
     if isinstance(team.failure, FcnetError):
         team.failure.result = result
@@ -152,8 +166,14 @@ def solve(
     return result
 
 
-def _result(run: Run, reason: str, method: str) -> Result:
-    team, found = run.team, run.team.findings
+def _run_on_cluster(client: Any, leader: Worker) -> str:
+    with leader.search.paused():
+        from fcnet.distributed.coordinator import run_on_islands  # noqa: PLC0415 - needs Dask
+    return leader.stop_reason() or run_on_islands(client, leader)
+
+
+def _result(team: Team, reason: str) -> Result:
+    job, found = team.job, team.findings
     status = _status(reason, found)
     is_cut_short = reason in ("interrupted", "error")
     incumbent = found.incumbent if status in ("optimal", "feasible") else None
@@ -166,12 +186,14 @@ def _result(run: Run, reason: str, method: str) -> Result:
         stop_reason="optimal" if status == "optimal" and not is_cut_short else reason,
         seconds=team.clock.seconds(),
         iterations=max(team.iterations),
-        method=method,
-        seed=run.seed,
-        workers=len(team.views),
-        network=run.reduction.network,
+        method=job.method_name,
+        seed=job.seed,
+        workers=team.size,
+        network=job.reduction.network,
         history=tuple(team.history),
         causes=team.causes,
+        bound_source=found.proof.source if math.isfinite(bound) else None,
+        statistics=summed(itertools.chain(*team.statistics)),
     )
 
 
@@ -192,13 +214,25 @@ def _checked_start(network: Network, start: Result | ArrayLike | None) -> Incumb
     return Incumbent(verdict.objective, flow)
 
 
-def _with_budget(rules: list[StopRule], method: Guarded, reduction: Reduction) -> StopRule:
+def _is_budget(rule: StopRule) -> bool:
     outset = Progress(
         iterations=0, stalled=0, objective=math.inf, lower_bound=-math.inf, clock=float
     )
-    if all(rule.spent(outset) is None for rule in rules):
-        rules = [*rules, method.default_stop(reduction.problem)]
-    return functools.reduce(operator.or_, rules)
+    return rule.spent(outset) is not None
+
+
+def _default_stop(method: Method, name: str | None, problem: Problem) -> StopRule:
+    """Return the budget for a solve that was given none."""
+    if (own := getattr(method, "default_stop", None)) is None:
+        return TimeLimit(_DEFAULT_SECONDS)
+    culprit = parts.describe(registry.METHOD, name or method)
+    try:
+        rule = own(problem)
+    except Exception as error:
+        raise faults.blame(culprit, error)  # noqa: B904 - it has its cause
+    if not isinstance(rule, StopRule):
+        raise faults.fault(culprit, f"gave {rule!r} as its default_stop, not a StopRule")
+    return rule
 
 
 def _status(reason: str, found: Findings) -> Status:

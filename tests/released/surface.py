@@ -139,9 +139,8 @@ def breaks(old, new):
         yield "its values have changed"
     if old.get("items") not in (None, new.get("items")):
         yield "it unpacks to other items"
-    fields = old.get("fields", [])
-    if [name for name in new.get("fields", []) if name in fields] != fields:
-        yield f"its fields are no longer {fields}, in that order"
+    gone = [name for name in old.get("fields", []) if name not in new.get("fields", [])]
+    yield from (f"{name} is no longer a field" for name in gone)
 
 
 def _call_breaks(old, new):

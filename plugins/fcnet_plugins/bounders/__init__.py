@@ -1,6 +1,16 @@
 """Proofs of lower bounds."""
 
-from fcnet_plugins.bounders.branching import BranchAndBound
-from fcnet_plugins.bounders.whole import solve_whole
+from collections.abc import Callable
 
-__all__ = ["BranchAndBound", "solve_whole"]
+import fcnet
+from fcnet_plugins.bounders.branching import BranchAndBound
+from fcnet_plugins.bounders.mip import MipBound
+from fcnet_plugins.bounders.mip_attempts import MipAttempts
+
+__all__ = ["BranchAndBound", "MipAttempts", "MipBound"]
+
+
+@fcnet.hookimpl
+def fcnet_bounders() -> dict[str, Callable[..., fcnet.Bounder]]:
+    """Hand over the bounders."""
+    return {"branch-and-bound": BranchAndBound, "mip": MipBound, "mip-attempts": MipAttempts}

@@ -9,8 +9,8 @@ import math
 import attrs
 import numpy as np
 
-from fcnet import Basis, LinearStatus, Search
-from fcnet.settings import whole
+from fcnet import Basis, LinearStatus, Problem, Search
+from fcnet.settings import number, whole
 
 _PRUNING_GAP = 1e-11
 
@@ -28,17 +28,44 @@ class BranchAndBound:
     Parameters
     ----------
     nodes
-        The most linear problems to solve.
+        The most linear problems to solve. None allows as many as the time limit does, or
+        without one 100 for each iteration that the search has begun.
+    nominal_arcs
+        On a problem with more arcs than this, solve fewer nodes in proportion.
+    max_charges
+        The most charges in a problem that it supports.
+    after
+        The share of the budget that a loop spends before it calls this as a bounder.
     """
 
-    nodes: int = attrs.field(default=2000, validator=whole(1))
+    nodes: int | None = attrs.field(default=2000, validator=whole(1, optional=True))
+    nominal_arcs: int | None = attrs.field(default=None, validator=whole(1, optional=True))
+    max_charges: int | None = attrs.field(default=None, validator=whole(optional=True))
+    after: float = attrs.field(default=0.0, validator=number(0, 1))
+
+    is_exact = True
+
+    def supports(self, problem: Problem) -> bool:
+        """Say whether the problem has few enough charges."""
+        return self.max_charges is None or problem.num_charges <= self.max_charges
+
+    def is_due(self, search: Search) -> bool:
+        """Say whether a loop should call this as a bounder now."""
+        return search.has_solution and search.progress >= self.after
 
     def improve(self, basis: Basis, search: Search) -> None:
         """Search the tree, report its bound, and end at the best solution known."""
+        if (bound := self.bound(basis, search)) is not None:
+            search.raise_bound(bound)
+
+    def bound(self, basis: Basis, search: Search) -> float | None:
+        """Search the tree, return its bound, and end at the best solution known."""
         search.offer(basis)
+        if not search.has_solution:
+            return None
         before, numbers = basis.snapshot(), itertools.count(1)
         tree: list[_Node] = [(-math.inf, 0, ())]
-        for _ in range(self.nodes):
+        for _ in range(self._most_nodes(search)):
             if not tree or tree[0][0] >= _cutoff(search) or search.stopped:
                 break
             decisions = tree[0][2]
@@ -53,8 +80,15 @@ class BranchAndBound:
                 for is_open in True, False:
                     heapq.heappush(tree, (bound, -next(numbers), (*decisions, (arc, is_open))))
         is_proved = not tree or tree[0][0] >= _cutoff(search)
-        search.raise_bound(search.best.objective if is_proved else tree[0][0])
         basis.restore(min(search.best, before, key=lambda each: each.objective))
+        return search.best.objective if is_proved else tree[0][0]
+
+    def _most_nodes(self, search: Search) -> int:
+        if self.nodes is None:
+            return 10**6 if search.seconds_left < math.inf else 100 * (search.iteration + 1)
+        if self.nominal_arcs is None or search.problem.num_arcs <= self.nominal_arcs:
+            return self.nodes
+        return max(self.nodes * self.nominal_arcs // search.problem.num_arcs, 1)
 
 
 def _cutoff(search: Search) -> float:

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from fcnet import Basis, Block, Search
+from fcnet import Basis, Block, Context
 from fcnet.settings import whole
 from fcnet_plugins.candidate_lists.scanning import changes_of
 
@@ -30,7 +30,7 @@ class AspirationPlus:
     least: int = attrs.field(default=100, validator=whole(1))
     most: int = attrs.field(default=1000, validator=whole(1))
 
-    def select(self, basis: Basis, below: float, search: Search) -> Block:
+    def select(self, basis: Basis, below: float, search: Context) -> Block:
         """Return the next stretch of arcs."""
         cursor, arcs = search.memory(self, _Cursor), basis.nonbasic()
         arcs = np.roll(arcs, -int(np.searchsorted(arcs, cursor.arc)))

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from fcnet import Basis, Block, Search, kernels
+from fcnet import Basis, Block, Context, kernels
 from fcnet.kernels import Floats, Handle, Ints, kernel
 from fcnet.settings import number, whole
 from fcnet_plugins.candidate_lists.scanning import best_of
@@ -27,7 +27,7 @@ class BoundedChange:
     size: int = attrs.field(default=1000, validator=whole(1))
     pivots: int = attrs.field(default=3, validator=whole(1))
 
-    def select(self, basis: Basis, below: float, search: Search) -> Block:
+    def select(self, basis: Basis, below: float, search: Context) -> Block:
         """Return the wanted arcs whose step is within the bound."""
         arcs = best_of(basis, basis.nonbasic(), below, self.size, search)
         if not len(arcs):

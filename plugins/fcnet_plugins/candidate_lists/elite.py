@@ -7,7 +7,7 @@ import math
 import attrs
 import numpy as np
 
-from fcnet import Basis, Block, Problem, Search, kernels
+from fcnet import Basis, Block, Context, Problem, kernels
 from fcnet.kernels import Floats, Handle, Ints, inline, kernel
 from fcnet.settings import whole
 
@@ -36,7 +36,7 @@ class Elite:
     size: int | None = attrs.field(default=None, validator=whole(1, optional=True))
     pivots: int | None = attrs.field(default=None, validator=whole(1, optional=True))
 
-    def select(self, basis: Basis, below: float, search: Search) -> Block:
+    def select(self, basis: Basis, below: float, search: Context) -> Block:
         """Return the next list that holds a pivot under `below`, or an empty one."""
         state = search.memory(self, lambda: _State(self, search.problem))
         arcs = unseen = search.problem.num_arcs

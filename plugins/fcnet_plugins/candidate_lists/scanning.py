@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from fcnet import Basis, Search
+from fcnet import Basis, Context
 from fcnet.kernels import Floats, Ints
 
 _ARCS_PER_SLICE = 20_000
 
 
-def changes_of(basis: Basis, arcs: Ints, below: float, search: Search) -> Floats:
+def changes_of(basis: Basis, arcs: Ints, below: float, search: Context) -> Floats:
     """Evaluate arcs in slices. If the solve must stop, the rest count as having no pivot."""
     changes = np.full(len(arcs), np.inf)
     for start in range(0, len(arcs), _ARCS_PER_SLICE):
@@ -19,7 +19,7 @@ def changes_of(basis: Basis, arcs: Ints, below: float, search: Search) -> Floats
     return changes
 
 
-def best_of(basis: Basis, arcs: Ints, below: float, count: int, search: Search) -> Ints:
+def best_of(basis: Basis, arcs: Ints, below: float, count: int, search: Context) -> Ints:
     """Return the `count` best of the arcs whose change is under `below`, best first."""
     changes = changes_of(basis, arcs, below, search)
     wanted = np.flatnonzero(changes < below)

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from fcnet import Basis, Block, Search
+from fcnet import Basis, Block, Context
 from fcnet.kernels import Ints
 from fcnet.settings import whole
 from fcnet_plugins.candidate_lists.scanning import best_of
@@ -27,7 +27,7 @@ class SequentialFan:
     depth: int = attrs.field(default=3, validator=whole(1))
     pool: int = attrs.field(default=100, validator=whole(1))
 
-    def select(self, basis: Basis, below: float, search: Search) -> Block:
+    def select(self, basis: Basis, below: float, search: Context) -> Block:
         """Return the arcs of the best stream."""
         pool = best_of(basis, basis.nonbasic(), below, max(self.pool, self.width), search)
         if not len(pool):

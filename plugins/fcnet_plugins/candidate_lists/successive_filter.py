@@ -5,7 +5,7 @@ import math
 import attrs
 import numpy as np
 
-from fcnet import Basis, Block, Search
+from fcnet import Basis, Block, Context
 from fcnet.settings import number, whole
 from fcnet_plugins.candidate_lists.scanning import best_of
 
@@ -30,7 +30,7 @@ class SuccessiveFilter:
     size: int = attrs.field(default=20, validator=whole(1))
     pivots: int = attrs.field(default=5, validator=whole(1))
 
-    def select(self, basis: Basis, below: float, search: Search) -> Block:
+    def select(self, basis: Basis, below: float, search: Context) -> Block:
         """Return the best arcs of the first batch that has any."""
         problem, arcs = search.problem, basis.nonbasic()
         flows = basis.flow[basis.flow > 0]

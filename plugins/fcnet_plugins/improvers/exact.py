@@ -12,11 +12,13 @@ from fcnet import Basis, Problem, Search, Snapshot
 from fcnet.kernels import Bools, Floats, Ints
 from fcnet.mip import adopt, is_fed, rank_at_head, solve_subset
 from fcnet.settings import choice, number, whole
-from fcnet.toolkit import import_off_clock
+from fcnet.toolkit import Pool, import_off_clock
 
 _LEAST_SIZE = 10
 _ARCS_PER_NODE = 8
 _REMEMBERED = 30
+_SHARE, _LEAST_SECONDS, _MOST_SECONDS = 0.03, 0.2, 3.0  # Of the time limit, for one subset.
+_SECONDS_PER_ARC = 3e-6  # What choosing a subset takes before it can be stopped.
 
 
 class _Memory:
@@ -40,16 +42,35 @@ class ExactSubset:
     size
         The number of charged arcs in the first subset.
     seconds, nodes
-        HiGHS's limit for one subset: with a time limit, and without one.
+        HiGHS's limit for one subset: with a time limit, and without one. If `seconds` is
+        None, it is 3% of the time limit, but between 0.2 and 3.
     """
 
     arcs: str = attrs.field(default="union", validator=choice("union", "region"))
     size: int = attrs.field(default=150, validator=whole(1))
-    seconds: float = attrs.field(default=0.5, validator=number())
+    seconds: float | None = attrs.field(default=0.5, validator=number(optional=True))
     nodes: int = attrs.field(default=50, validator=whole(1))
+
+    uses_highs = True
+
+    def expected_seconds(self, search: Search) -> float:
+        """Return HiGHS's limit for one subset."""
+        if self.seconds is not None:
+            return self.seconds
+        budget = search.elapsed + search.seconds_left
+        share = _SHARE * budget if budget < np.inf else 0.0
+        return min(max(share, _LEAST_SECONDS), _MOST_SECONDS)
 
     def improve(self, basis: Basis, search: Search) -> None:
         """Solve one subset."""
+        has_time = search.seconds_left >= _SECONDS_PER_ARC * search.problem.num_arcs
+        if not (has_time and search.has_solution):
+            return
+        if members := sorted(Pool.of(search).members, key=lambda member: member.objective):
+            # Mostly the best come first, but not the same few every time.
+            order = (search.rng.random(len(members)) * range(1, len(members) + 1)).argsort()
+            self.improve_among(basis, search, [members[place] for place in order])
+            return
         recent = search.memory(self, lambda: _Memory(self.size)).recent
         recent.appendleft(basis.snapshot())
         self.improve_among(basis, search, [search.best, *recent])
@@ -68,8 +89,9 @@ class ExactSubset:
         arcs = np.flatnonzero(free | (flow > 0) | (problem.fixed == 0))
         live = arcs[is_fed(problem, arcs) | (flow[arcs] > 0)]
         arcs = _shortlist(problem, live, free | (flow > 0))
+        seconds = self.expected_seconds(search)
         answer = solve_subset(
-            search, arcs, paid=~free, start=flow, seconds=self.seconds, nodes=self.nodes
+            search, arcs, paid=~free, start=flow, seconds=seconds, nodes=self.nodes
         )
         if answer.flow is not None:
             adopt(basis, answer.flow, search)

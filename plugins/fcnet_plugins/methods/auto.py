@@ -1,155 +1,199 @@
-"""A population search that learns which of its steps pay, and proves what it can."""
+"""The default method: a population search that learns which of its parts pay."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from typing import Any, Self
 
 import attrs
 
-from fcnet import Basis, Improver, NetworkSolver, ParamUpdater, Search
-from fcnet.settings import flag, number, several, whole
-from fcnet.toolkit import Core, OperatorSelector, Step, WorkClock
+from fcnet import Basis, Bounder, Improver, InputError, Search
+from fcnet.settings import DEFAULT_SOLVER, flag, several, whole
+from fcnet.toolkit import BoundScheduler, Core, OperatorSelector, Step
+from fcnet_plugins.bounders import BranchAndBound, MipAttempts
 from fcnet_plugins.improvers import Annealing, ExactSubset
-from fcnet_plugins.methods.population import FOUNDING_WALK
+from fcnet_plugins.methods.population import FOUNDING_WALK, Population
 from fcnet_plugins.methods.population_state import PopulationState
-from fcnet_plugins.methods.prover import Prover
 from fcnet_plugins.methods.regional.method import Regional
+from fcnet_plugins.methods.regional.visits import WALKING_VISITS, Polish, Visit
 
-_FOUNDING_WALKS = FOUNDING_WALK, attrs.evolve(FOUNDING_WALK, start_temperature=0.5, idle_price=0.2)
-_CHILD_IMPROVERS = (
+_Action = Callable[[Sequence[Improver | str]], float]
+
+_FOUNDER_IMPROVERS = (
+    FOUNDING_WALK,
+    attrs.evolve(FOUNDING_WALK, start_temperature=0.5, idle_price=0.2),
+)
+_IMPROVERS = (
     Annealing(),
     Annealing(start_temperature=0.25, end_temperature=0.05, idle_price=0.15),
     Annealing(start_temperature=0.04, end_temperature=0.01, idle_price=0.3),
     "rerouting",
 )
-_SUBSET_SHARE = 0.03  # Of the time limit, for one subset,
-_SUBSET_SECONDS = 0.2, 3.0  # but within these limits.
-_SECONDS_PER_ARC = 3e-6  # What the steps that sort all arcs take before they can be stopped.
+_BEST_IMPROVERS = ExactSubset(arcs="union", seconds=None), ExactSubset(arcs="region", seconds=None)
+_BOUNDERS = (
+    BranchAndBound(nodes=600, nominal_arcs=200, max_charges=25),  # Done before HiGHS could start.
+    MipAttempts(),
+    BranchAndBound(nodes=20_000, nominal_arcs=200, max_charges=60, after=0.1),
+)
 _LEAST_NARROWED = 15_000  # Arcs.
-_CORE_RATIO = 3  # A core is worth its cost if the nodes have this many times its arcs.
-_MANY_NODES = 3000  # Regions beat a population from here, and from half as many nodes
-_SECONDS_PER_NODE = 5e-3  # if there is less time than this.
+_CORE_RATIO = 3  # A core is worth its cost if the problem has this many times its arcs.
+# Regions beat one population from so many nodes, and from half as many in a short run.
+_MANY_NODES, _SECONDS_PER_NODE = 3000, 5e-3
 
 
 @attrs.frozen(kw_only=True)
-class Auto:
-    """The population search, with its time divided between steps by their success.
+class Auto(Population):
+    """The population search, with its time divided between improvers by their success.
 
-    One iteration makes one founder or child, solves one subset exactly, or makes one
-    attempt at a proof. On a network that is left to `Regional`, it visits one region,
-    and only `solver` of the settings applies.
+    One iteration makes one founder or child, improves the best solution, or calls one
+    bounder. On a network of thousands of nodes it visits one region instead. The same
+    parts then work inside the regions, and the bounders on the whole network. Parts that
+    do not support the problem are left out.
 
     Parameters
     ----------
-    solver, updater
-        The parts, or their registered names.
+    solver, updater, founder_updater, size, separation, merge
+        As in `Population`.
     founder_improvers
         Each founder gets the next of these in turn.
     improvers
         Each child gets one of these, chosen by what it has lately gained for its time.
-        The first has the benefit of the doubt.
+        The gains of the first count 1.6 times.
     final_improvers
         Every founder and child then gets all of these.
-    size, separation, merge
-        As in `Population`.
+    best_improvers
+        These work on the best solution, and compete with `improvers` for the time.
+    bounders
+        These prove lower bounds, when `fcnet.toolkit.BoundScheduler` finds them due.
     arcs_per_node
         On a large dense network, breed on the core: so many arcs into each node, and out of it.
-    regions
-        Leave a network of thousands of nodes to `Regional`.
+    regions, regional
+        Whether to search a network of thousands of nodes by regions, and the loop that does.
+        To its visits are added one for each of `improvers`, and two that run this method.
     highs
-        Use HiGHS, on subsets and for proofs.
+        If false, leave out the parts that have a true `uses_highs`.
     """
 
-    solver: NetworkSolver | str = "simplex"
-    updater: ParamUpdater | str = "two-parent"
     founder_improvers: tuple[Improver | str, ...] = attrs.field(
-        default=_FOUNDING_WALKS, converter=several
+        default=_FOUNDER_IMPROVERS, converter=several
     )
-    improvers: tuple[Improver | str, ...] = attrs.field(default=_CHILD_IMPROVERS, converter=several)
+    improvers: tuple[Improver | str, ...] = attrs.field(default=_IMPROVERS, converter=several)
     final_improvers: tuple[Improver | str, ...] = attrs.field(
         default=("descent",), converter=several
     )
-    size: int | None = attrs.field(default=None, validator=whole(1, optional=True))
-    separation: float = attrs.field(default=0.5, validator=number(0, 1))
-    merge: bool = attrs.field(default=True, validator=flag())
+    best_improvers: tuple[Improver | str, ...] = attrs.field(
+        default=_BEST_IMPROVERS, converter=several
+    )
+    bounders: tuple[Bounder | str, ...] = attrs.field(default=_BOUNDERS, converter=several)
     arcs_per_node: int | None = attrs.field(default=16, validator=whole(1, optional=True))
     regions: bool = attrs.field(default=True, validator=flag())
+    regional: Regional = attrs.field(
+        default=Regional(visits=WALKING_VISITS), validator=attrs.validators.instance_of(Regional)
+    )
     highs: bool = attrs.field(default=True, validator=flag())
 
-    parallel = True
+    def adding(self, **parts: Any) -> Self:
+        """Return this method with more parts, as in ``Auto().adding(improvers=Mine())``.
+
+        Parameters
+        ----------
+        **parts
+            For any field that holds several parts: a part, a name, or a list of them.
+
+        Raises
+        ------
+        InputError
+            If a keyword is no such field.
+        """
+        for field in parts:
+            if not isinstance(getattr(self, field, None), tuple):
+                raise InputError(f"{field} is not a field of Auto that holds several parts")
+        longer: Any = {key: (*getattr(self, key), *several(more)) for key, more in parts.items()}
+        return attrs.evolve(self, **longer)
 
     def run(self, basis: Basis, search: Search) -> None:
-        """Choose the scale to work at."""
-        problem = search.problem
-        if self._wants_regions(search):
-            Regional().run(basis, search)
+        """Search by regions, on the core or on all arcs, as suits the network's size."""
+        bounders = self._usable(self.bounders, search)
+        if search.has_solution and self._wants_regions(search):
+            search.run(self._by_regions(bounders, search), basis)
             return
-        quota, arcs = self.arcs_per_node, problem.num_arcs
-        if quota and arcs > max(_LEAST_NARROWED, _CORE_RATIO * quota * problem.num_nodes):
-            self._breed_on_core(basis, search, quota)
+        # An exact bounder works on the problem that is being searched, the others on the whole.
+        exact = [each for each in bounders if getattr(each, "is_exact", False)]
+        others = BoundScheduler([each for each in bounders if each not in exact], basis, search)
+        if search.has_solution and (narrowed := self._narrow_to_core(basis, search)):
+            self._breed(*narrowed, [others, BoundScheduler(exact, *narrowed)])
         if not search.stopped:  # What is best on the core need not be best of all.
-            self._breed(basis, search)
+            self._breed(basis, search, [others, BoundScheduler(exact, basis, search)])
 
-    def _breed_on_core(self, basis: Basis, search: Search, arcs_per_node: int) -> None:
-        origin = search.best
-        search.relax(basis)
-        if search.stopped:
-            return
-        core = Core(basis, arcs_per_node)
-        if origin.objective < basis.objective:  # The user's start, as a rule.
-            core.admit(origin.arcs)
-            basis.restore(origin)
-        if narrowed := search.narrow(basis, core.best_first()):
-            self._breed(*narrowed)
+    def _usable(self, parts: Iterable[Any], search: Search) -> list[Any]:
+        allowed = (each for each in parts if self.highs or not getattr(each, "uses_highs", False))
+        return [each for each in allowed if search.supports(each)]
 
     def _wants_regions(self, search: Search) -> bool:
         nodes = search.problem.num_nodes
         is_hurried = nodes > _MANY_NODES / 2 and search.seconds_left < _SECONDS_PER_NODE * nodes
-        return self.regions and (nodes > _MANY_NODES or is_hurried)
+        is_large = nodes > _MANY_NODES or is_hurried
+        return self.regions and is_large and search.supports(self.regional)
 
-    def _breed(self, basis: Basis, search: Search) -> None:
-        """Found a population, and spend the rest on whatever improves it fastest."""
-        meter = WorkClock(basis, search)
-        colony = PopulationState(
-            basis, search, self.updater, self.size, self.separation, self.merge
+    def _by_regions(self, bounders: list[Any], search: Search) -> Regional:
+        """Return `regional`, with visits that run this method's parts."""
+        inner = attrs.evolve(self, solver=DEFAULT_SOLVER, bounders=(), regions=False)
+        improvers = self._usable(self.improvers, search)
+        visits = (
+            *self.regional.visits,
+            *(Visit(300, Polish((each, *self.final_improvers))) for each in improvers),
+            Visit(150, attrs.evolve(inner, size=self.size or 3), 16, at_once=True),
+            Visit(400, attrs.evolve(inner, size=self.size or 6), 100),
         )
-        prover = Prover(basis, search, meter, self.highs)
-        shares = OperatorSelector(self._steps(colony, meter, basis, search))
+        bounders = [*self.regional.bounders, *bounders]
+        return attrs.evolve(self.regional, visits=visits, bounders=bounders)
+
+    def _narrow_to_core(self, basis: Basis, search: Search) -> tuple[Basis, Search] | None:
+        """Open the subproblem of the core, if the network is large and dense."""
+        problem, quota, origin = search.problem, self.arcs_per_node, search.best
+        least_arcs = max(_LEAST_NARROWED, _CORE_RATIO * (quota or 0) * problem.num_nodes)
+        if not quota or problem.num_arcs <= least_arcs:
+            return None
+        search.relax(basis)
+        if search.stopped:
+            return None
+        core = Core(basis, quota)
+        if origin.objective < basis.objective:  # This is usually the user's start.
+            core.admit(origin.arcs)
+            basis.restore(origin)
+        return search.narrow(basis, core.best_first())
+
+    def _breed(self, basis: Basis, search: Search, schedulers: list[BoundScheduler]) -> None:
+        """Found a population, and spend the rest on whatever improves it fastest."""
+        state = self._new_state(basis, search)
+        founder_improvers = self._usable(self.founder_improvers, search)
+        selector = OperatorSelector(self._steps(state, search), search)
         while search.next_iteration():
-            wants_founders = colony.wants_founders()
-            if colony.pool and prover.attempt():
-                basis.restore(search.best)
-                colony.finish(())
+            wants_founders = state.wants_founders()
+            if state.pool and any(each.run_due() for each in schedulers):
+                state.improve_best(())
             elif wants_founders:
-                turn = search.iteration % max(len(self.founder_improvers), 1)
-                colony.found((*self.founder_improvers[turn : turn + 1], *self.final_improvers))
+                turn = search.iteration % max(len(founder_improvers), 1)
+                state.found((*founder_improvers[turn : turn + 1], *self.final_improvers))
             else:
-                step, began, best = shares.next_step(), meter.read(), search.best.objective
-                # A step is paid for lowering the population's mean cost, and the best.
-                gain = step.run() / len(colony.pool) + best - search.best.objective
-                shares.record(step, gain, meter.read() - began, began)
+                selector.run_next()
 
-    def _steps(
-        self, colony: PopulationState, meter: WorkClock, basis: Basis, search: Search
-    ) -> list[Step]:
-        def solve_subset(improver: ExactSubset) -> float:
-            if search.seconds_left < _SECONDS_PER_ARC * search.problem.num_arcs:
-                return colony.breed(self.final_improvers)
-            members = sorted(colony.pool.members, key=lambda member: member.objective)
-            # Mostly the best come first, but not the same few every time.
-            order = (search.rng.random(len(members)) * range(1, len(members) + 1)).argsort()
-            basis.restore(search.best)
-            meter.count_highs(improver.improve_among(basis, search, [members[i] for i in order]))
-            return colony.finish(())
+    def _steps(self, state: PopulationState, search: Search) -> list[Step]:
+        def gain_of(action: _Action, improvers: Sequence[Any]) -> float:
+            """Take a step, and return how far it lowered the members' mean cost plus the best."""
+            before = search.upper_bound
+            gain = action(improvers) / len(state.pool)
+            return gain + before - search.upper_bound if before < math.inf else gain
 
-        recipes = [(improver, *self.final_improvers) for improver in self.improvers]
-        steps = [Step(partial(colony.breed, each)) for each in recipes or [self.final_improvers]]
-        if self.highs:
-            least, most = _SUBSET_SECONDS
-            seconds = min(max(_SUBSET_SHARE * meter.budget, least), most)
-            guess = seconds if meter.budget < float("inf") else least
-            for arcs in "union", "region":
-                steps.append(
-                    Step(partial(solve_subset, ExactSubset(arcs=arcs, seconds=seconds)), guess)
-                )
+        def step(action: _Action, improvers: Sequence[Any]) -> Step:
+            slow = [each for each in improvers if hasattr(each, "expected_seconds")]
+            seconds = sum(each.expected_seconds(search) for each in slow)
+            return Step(partial(gain_of, action, improvers), seconds)
+
+        children = [(each, *self.final_improvers) for each in self._usable(self.improvers, search)]
+        steps = [step(state.breed, each) for each in children or [self.final_improvers]]
+        for improver in self._usable(self.best_improvers, search):
+            steps.append(step(state.improve_best, [improver]))
         return steps

@@ -3,13 +3,14 @@
 import attrs
 
 from fcnet import Basis, MaxIterations, NetworkSolver, Problem, Search, StopRule
+from fcnet.settings import DEFAULT_SOLVER
 
 
 @attrs.frozen(kw_only=True)
 class Linear:
     """One linear solve that ignores the charges when it chooses flows, and then pays them."""
 
-    solver: NetworkSolver | str = "simplex"
+    solver: NetworkSolver | str = DEFAULT_SOLVER
 
     def default_stop(self, problem: Problem) -> StopRule:
         """Let the solve take as long as it needs."""

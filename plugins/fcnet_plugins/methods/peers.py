@@ -13,7 +13,7 @@ import attrs
 
 from fcnet import Basis, InputError, NetworkSolver, Problem, Search
 from fcnet.mip import Answer, adopt, adopt_bound, solve_plain
-from fcnet.settings import number, whole
+from fcnet.settings import DEFAULT_SOLVER, number, whole
 
 _LARGEST_SUM = 2.0**62  # CP-SAT refuses a model whose sums could overflow.
 
@@ -23,7 +23,7 @@ class _Peer:
     name: ClassVar[str]
     library: ClassVar[str]
 
-    solver: NetworkSolver | str = "simplex"
+    solver: NetworkSolver | str = DEFAULT_SOLVER
 
     def run(self, basis: Basis, search: Search) -> None:
         """Run the solver until the budget is spent, or it is done."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 
 from fcnet import Basis, Improver, NetworkSolver, ParamUpdater, Search
-from fcnet.settings import flag, number, several, whole
+from fcnet.settings import DEFAULT_SOLVER, flag, number, several, whole
 from fcnet_plugins.improvers import Annealing
 from fcnet_plugins.methods.population_state import PopulationState
 
@@ -22,8 +22,8 @@ class Population:
 
     Parameters
     ----------
-    solver, updater
-        The parts, or their registered names.
+    solver, updater, founder_updater
+        The parts, or their registered names. The updaters make children and founders.
     founder_improvers, improvers
         What is run on each founder, and on each child.
     size
@@ -36,7 +36,7 @@ class Population:
         wherever they differ in separate parts of the network.
     """
 
-    solver: NetworkSolver | str = "simplex"
+    solver: NetworkSolver | str = DEFAULT_SOLVER
     updater: ParamUpdater | str = "two-parent"
     founder_improvers: tuple[Improver | str, ...] = attrs.field(
         default=(FOUNDING_WALK, "descent"), converter=several
@@ -47,16 +47,19 @@ class Population:
     size: int | None = attrs.field(default=None, validator=whole(1, optional=True))
     separation: float = attrs.field(default=0.5, validator=number(0, 1))
     merge: bool = attrs.field(default=True, validator=flag())
+    founder_updater: ParamUpdater | str = "random"
 
-    parallel = True
+    parallel = starts_without_solution = True
 
     def run(self, basis: Basis, search: Search) -> None:
         """Found a population, and breed from it."""
-        colony = PopulationState(
-            basis, search, self.updater, self.size, self.separation, self.merge
-        )
+        state = self._new_state(basis, search)
         while search.next_iteration():
-            if colony.wants_founders():
-                colony.found(self.founder_improvers)
+            if state.wants_founders():
+                state.found(self.founder_improvers)
             else:
-                colony.breed(self.improvers)
+                state.breed(self.improvers)
+
+    def _new_state(self, basis: Basis, search: Search) -> PopulationState:
+        updaters = self.founder_updater, self.updater
+        return PopulationState(basis, search, updaters, self.size, self.separation, self.merge)

@@ -16,25 +16,27 @@ _GROWTH = 3.0
 class PopulationState:
     """A pool, the basis that works on it, and how far its founding has come.
 
-    The settings are those of `Population`. Each step returns its gain: by how much
-    what it made is cheaper than the members that it ousted.
+    The settings are those of `Population`, with the founders' updater first. Each step
+    returns its gain: by how much what it made is cheaper than the members that it ousted.
     """
 
     def __init__(
         self,
         basis: Basis,
         search: Search,
-        updater: ParamUpdater | str,
+        updaters: tuple[ParamUpdater | str, ParamUpdater | str],
         size: int | None,
         separation: float,
         merges: bool,
     ) -> None:
-        self.pool = Pool(search.problem)
-        self._basis, self._search, self._updater = basis, search, updater
+        self.pool = Pool.of(search)
+        self.pool.clear()
+        self._basis, self._search = basis, search
+        self._founder_updater, self._updater = updaters
         self._size, self._separation, self._merges = size, separation, merges
         self._founders = 0
         self._spread: float | None = None  # Known once the founding is over.
-        self._origin = search.best  # The user's start, if there is one.
+        self._origin = self._best_or_basis()  # The user's start, if there is one.
         search.relax(basis)
 
     def wants_founders(self) -> bool:
@@ -48,31 +50,43 @@ class PopulationState:
 
     def found(self, improvers: Sequence[Improver | str]) -> float:
         """Improve a random ghost image, and add it to the population."""
-        search, problem = self._search, self._search.problem
-        if self._founders or search.worker:  # The very first stands on the relaxation.
-            v = problem.useful_flow * search.rng.uniform(0.3, 1, problem.num_arcs)
-            search.solve_linear(self._basis, problem.ghost_cost(v))
-        return self.finish(improvers)
+        if self._founders or self._search.worker:  # The very first stands on the relaxation.
+            self._solve_image(self._founder_updater, self._basis.snapshot())
+        return self._finish(improvers)
 
     def breed(self, improvers: Sequence[Improver | str]) -> float:
         """Improve a child of two members, and let it compete."""
         search, members = self._search, self.pool.members
         parents = tuple(members[index] for index in search.rng.permutation(len(members))[:2])
         self._basis.restore(parents[0])
-        flow = parents[0].flow
+        self._solve_image(self._updater, parents[0], parents)
+        return self._finish(improvers, parents[:1])
+
+    def improve_best(self, improvers: Sequence[Improver | str]) -> float:
+        """Improve the best solution, and let it compete."""
+        self._basis.restore(self._best_or_basis())
+        return self._finish(improvers)
+
+    def _best_or_basis(self) -> Snapshot:
+        return self._search.best if self._search.has_solution else self._basis.snapshot()
+
+    def _solve_image(
+        self, updater: ParamUpdater | str, origin: Snapshot, parents: tuple[Snapshot, ...] = ()
+    ) -> None:
+        search, flow = self._search, origin.flow
         seen = Observation(
             flow=flow,
-            objective=parents[0].objective,
+            objective=origin.objective,
             peak=flow,
             iteration=search.iteration,
             progress=search.progress,
             parents=parents,
         )
-        v = search.update(self._updater, seen)
-        search.solve_linear(self._basis, search.problem.ghost_cost(v))
-        return self.finish(improvers, parents[:1])
+        search.solve_linear(self._basis, search.problem.ghost_cost(search.update(updater, seen)))
 
-    def finish(self, improvers: Sequence[Improver | str], kin: Sequence[Snapshot] = ()) -> float:
+    def _finish(
+        self, improvers: Sequence[Improver | str], parents: Sequence[Snapshot] = ()
+    ) -> float:
         """Improve the basis as it stands, and let it compete, alone and merged with others."""
         basis, search = self._basis, self._search
         search.offer(basis)
@@ -81,7 +95,7 @@ class PopulationState:
         solution = basis.snapshot()
         search.share(solution)
         gain = self._place(solution)
-        for other in (*kin, search.best) if self._merges else ():
+        for other in (*parents, self._best_or_basis()) if self._merges else ():
             merged = None if search.stopped else merge(search.problem, solution, other)
             if merged is not None and basis.load(merged):
                 search.offer(basis)
@@ -104,8 +118,8 @@ class PopulationState:
     def _is_complete(self) -> bool:
         if self._size:
             return self._founders >= self._size
-        # The founders so far, over the share of the budget that they took, is how many
-        # the whole budget would buy. This stops at a multiple of the root of that number.
+        # The whole budget would make founders / progress of them. Stopping when founders *
+        # progress reaches a constant therefore gives a size that grows with the budget's root.
         progress = self._search.progress
         is_enough = self._founders * progress >= _GROWTH or progress > _LATEST_FOUNDING
         return self._founders >= (_LEAST_FOUNDERS if is_enough else _MOST_FOUNDERS)

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fcnet import Basis, LinearStatus, NumericalError, Problem, Search
+from fcnet import Basis, Context, LinearStatus, NumericalError, Problem
 from fcnet.kernels import Bools, Floats
 from fcnet.toolkit import import_off_clock
 
@@ -27,7 +27,7 @@ _DUAL, _PRIMAL = 1, 4  # Values of the option simplex_strategy.
 class HighsSolver:
     """The simplex of the general LP solver HiGHS."""
 
-    def solve(self, basis: Basis, costs: Floats, closed: Bools, search: Search) -> LinearStatus:
+    def solve(self, basis: Basis, costs: Floats, closed: Bools, search: Context) -> LinearStatus:
         """Move the basis to the optimum of `costs`."""
         problem = basis.problem
         if not (problem.num_arcs and problem.num_nodes):
@@ -47,7 +47,7 @@ class HighsSolver:
 class _Model:
     """The linear problem inside HiGHS."""
 
-    def __init__(self, problem: Problem, search: Search) -> None:
+    def __init__(self, problem: Problem, search: Context) -> None:
         self._highspy = highspy = import_off_clock("highspy", search)
         self._problem = problem
         self._highs = highspy.Highs()
@@ -72,7 +72,7 @@ class _Model:
         self._highs.changeColsBounds(len(changed), changed, np.zeros(len(changed)), upper[changed])
         self._upper = upper
 
-    def run(self, basis: Basis, search: Search) -> LinearStatus:
+    def run(self, basis: Basis, search: Context) -> LinearStatus:
         outcomes = self._highspy.HighsModelStatus
         warm = basis.is_feasible
         if warm:
@@ -107,7 +107,7 @@ class _Model:
         basic = self._highs.getBasicVariables()[1]
         return flow, basic[basic >= 0]
 
-    def _run(self, strategy: int, search: Search) -> Any:
+    def _run(self, strategy: int, search: Context) -> Any:
         # HiGHS's limit counts the time of all its runs.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + search.seconds_left)
         self._highs.setOptionValue("simplex_strategy", strategy)

@@ -3,14 +3,22 @@
 from collections.abc import Callable
 
 import fcnet
+from fcnet_plugins.updaters.random_images import RandomShares, WidenedFlow, WideThenNarrow
 from fcnet_plugins.updaters.slope_scaling import SlopeScaling
 from fcnet_plugins.updaters.two_parent import TwoParent
 from fcnet_plugins.updaters.uo_uj import UoUj
 
-__all__ = ["SlopeScaling", "TwoParent", "UoUj"]
+__all__ = ["RandomShares", "SlopeScaling", "TwoParent", "UoUj", "WideThenNarrow", "WidenedFlow"]
 
 
 @fcnet.hookimpl
 def fcnet_updaters() -> dict[str, Callable[..., fcnet.ParamUpdater]]:
     """Hand over the updaters."""
-    return {"slope-scaling": SlopeScaling, "two-parent": TwoParent, "uo-uj": UoUj}
+    return {
+        "random": RandomShares,
+        "slope-scaling": SlopeScaling,
+        "two-parent": TwoParent,
+        "uo-uj": UoUj,
+        "wide-then-narrow": WideThenNarrow,
+        "widened-flow": WidenedFlow,
+    }

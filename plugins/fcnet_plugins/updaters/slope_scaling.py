@@ -7,7 +7,7 @@ import zlib
 import attrs
 import numpy as np
 
-from fcnet import Observation, Problem, Search
+from fcnet import Context, Observation, Problem
 from fcnet.kernels import Floats
 from fcnet.settings import flag, number
 
@@ -44,7 +44,7 @@ class SlopeScaling:
     long_term_memory: bool = attrs.field(default=False, validator=flag())
     noise: float = attrs.field(default=0.5, validator=number(0, 1))
 
-    def update(self, seen: Observation, search: Search) -> Floats:
+    def update(self, seen: Observation, search: Context) -> Floats:
         """Return the next `v`."""
         memory = search.memory(self, lambda: _Memory(search.problem))
         if seen.iteration == 0:
@@ -63,13 +63,13 @@ class SlopeScaling:
             memory.v[used] = seen.flow[used]
         return memory.v.copy()
 
-    def _restart(self, memory: _Memory, search: Search) -> Floats:
+    def _restart(self, memory: _Memory, search: Context) -> Floats:
         problem = search.problem
         v = problem.useful_flow * (1 - self.noise * search.rng.random(problem.num_arcs))
         memory.restarts += 1
         if self.long_term_memory:
             frequency = memory.uses / memory.solutions
-            if memory.restarts % 2:
+            if memory.restarts % 2 or not search.has_solution:
                 return v / (1 + frequency)
             v *= 1 + frequency
             v[search.best.arcs] = np.maximum(v[search.best.arcs], 2 * search.best.amounts)

@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from fcnet import Observation, Search
+from fcnet import Context, Observation
 from fcnet.kernels import Floats
 from fcnet.settings import number
 
@@ -24,11 +24,12 @@ class TwoParent:
 
     least_share: float = attrs.field(default=0.5, validator=number(0, 1))
 
-    def update(self, seen: Observation, search: Search) -> Floats:
+    def update(self, seen: Observation, search: Context) -> Floats:
         """Return the child's `v`."""
-        first, second = seen.flow, search.best.flow
         if seen.parents:
             first, second = seen.parents[0].flow, seen.parents[-1].flow
+        else:
+            first, second = seen.flow, search.best.flow if search.has_solution else seen.flow
         v = np.maximum(first, second)
         disputed = np.flatnonzero((first > 0) != (second > 0))
         v[disputed] *= search.rng.uniform(self.least_share, 1, len(disputed))

@@ -8,7 +8,7 @@ import zlib
 import attrs
 import numpy as np
 
-from fcnet import InputError, Observation, Search
+from fcnet import Context, InputError, Observation
 from fcnet.kernels import Floats
 from fcnet.settings import flag, number, whole
 
@@ -59,7 +59,7 @@ class UoUj:
         """The number of values of lambda."""
         return math.floor((self.lambda_max - self.lambda_min) / self.lambda_step + 1e-9) + 1
 
-    def update(self, seen: Observation, search: Search) -> Floats:
+    def update(self, seen: Observation, search: Context) -> Floats:
         """Return the next `v`."""
         problem, memory = search.problem, search.memory(self, _Memory)
         if seen.iteration == 0 or len(memory.v) != problem.num_arcs:

@@ -23,7 +23,7 @@ from fcnet.errors import InputError
 from fcnet.formats.text import PathLike
 from fcnet.network.network import Network
 from fcnet.plugin import parts, registry
-from fcnet.plugin.interfaces import Method
+from fcnet.plugin.search import Method
 from fcnet.result.summary import maximises
 from fcnet.settings import number, validate, whole
 

@@ -15,7 +15,7 @@ _WORDS = {"true": True, "false": False, "none": None}
 
 def choose_method(name: str | None, config: Path | None, settings: list[str]) -> tuple[str, Any]:
     """Return what to call the method, and the method with its settings applied."""
-    from fcnet.plugin.parts import configure
+    from fcnet.plugin.configuring import configure
 
     if name and config:
         raise InputError("give --method or --config, not both")
@@ -26,7 +26,7 @@ def choose_method(name: str | None, config: Path | None, settings: list[str]) ->
 
 def choose_methods(names: list[str], configs: list[Path], settings: list[str]) -> dict[str, Any]:
     """Return the methods by label. A shared setting goes to those that have its part."""
-    from fcnet.plugin.parts import configure, part_names
+    from fcnet.plugin.configuring import configure, part_names
 
     entries: list[tuple[str, Any, list[str]]] = []
     for text in names or ([] if configs else ["auto"]):

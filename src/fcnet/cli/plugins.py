@@ -59,7 +59,7 @@ def _details(plugins: Registry, slot: Slot, entry: Entry) -> list[str]:
 
 def _spelt(value: Any) -> str:
     """Write a value as --set takes it, and a part by its name."""
-    from fcnet.plugin import parts, registry
+    from fcnet.plugin import parts
 
     if isinstance(value, tuple | list):
         return ",".join(map(_spelt, value))
@@ -67,5 +67,5 @@ def _spelt(value: Any) -> str:
         return str(value).lower()
     if isinstance(value, str | int | float):
         return str(value)
-    slots = [slot for slot in registry.PART_SLOTS if hasattr(value, slot.action)]
-    return parts.name_of(slots[0], value) if slots else type(value).__name__
+    slot = parts.slot_of(value)
+    return parts.name_of(slot, value) if slot else type(value).__name__

@@ -1,5 +1,6 @@
 """``fcnet solve``."""
 
+import sys
 from contextlib import ExitStack, nullcontext
 from pathlib import Path
 from typing import Annotated, Any
@@ -55,6 +56,9 @@ def command(
         Path | None, _writing("--report", "Write a page with a picture and tables.", "FILE.html")
     ] = None,
     as_json: Annotated[bool, _writing("--json", "Print the solution as JSON.")] = False,
+    statistics: Annotated[
+        bool, _writing("--statistics", "Print the calls, time and gain of each part.")
+    ] = False,
     quiet: Annotated[bool, _writing("--quiet", "Print no progress.")] = False,
 ) -> None:
     """Search for the cheapest flow. Exits with 0 if there is a solution, and 1 if not."""
@@ -63,6 +67,7 @@ def command(
     from fcnet.cli.destinations import Destinations
     from fcnet.distributed.connection import connect
     from fcnet.formats.solution.json_file import pieces
+    from fcnet.result.statistics import statistics_text
     from fcnet.search.interrupts import holding_interrupts
 
     destinations = Destinations(solution_files or [], report, title=file.resolve().name)
@@ -94,6 +99,9 @@ def command(
             destinations.write(result)
         finally:  # A full disk must not lose the answer, nor a closed pipe the files.
             output.answer(pieces(result) if as_json else [result.summary(), "\n"])
+        if statistics:  # Standard output stays one JSON object.
+            table = statistics_text(result.statistics, result.bound_source)
+            print(table, file=sys.stderr if as_json else sys.stdout)
     if failure:
         raise failure
     if result.stop_reason == "interrupted" or interrupts.came:

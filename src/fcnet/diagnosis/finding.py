@@ -6,26 +6,22 @@ from fcnet.basis.basis import Basis
 from fcnet.diagnosis.side_problems import SideSolver, UnfinishedError
 from fcnet.diagnosis.unbounded import find_cycle
 from fcnet.result.cause import Cause
-from fcnet.search.stop import StopRule
-from fcnet.search.team import Team
 from fcnet.transform.reduction import Reduction
 
 
 def find_causes(
-    reason: str, reduction: Reduction, basis: Basis, rule: StopRule, team: Team
+    reason: str, reduction: Reduction, basis: Basis, side: SideSolver
 ) -> tuple[Cause, ...]:
-    """Return why the network is infeasible or unbounded, if `reason` says so and time allows.
+    """Return why the network is ``infeasible`` or ``unbounded``, if time allows.
 
     `basis` is as the solver left it.
     """
-    if reason not in ("infeasible", "unbounded"):
-        return ()
-    network, side = reduction.network, SideSolver(rule, team)
+    network = reduction.network
     try:
         side.require_time_for(network)
         if reason == "unbounded":
             return tuple(find_cycle(network, side))
-        with team.clock.paused():  # It imports scipy.sparse.
+        with side.search.paused():  # It imports scipy.sparse.
             from fcnet.diagnosis.infeasible import find_bottlenecks  # noqa: PLC0415
         return tuple(find_bottlenecks(network, reduction.to_network(basis.flow), side))
     except UnfinishedError:

@@ -11,11 +11,7 @@ from fcnet.arrays import Floats
 from fcnet.basis.basis import Basis
 from fcnet.network.network import Network
 from fcnet.network.validation import LARGEST
-from fcnet.plugin import parts, registry
-from fcnet.plugin.interfaces import LinearStatus
-from fcnet.search.stop import StopRule
-from fcnet.search.team import Team
-from fcnet.search.worker import Worker
+from fcnet.plugin.context import Context
 from fcnet.transform.reduction import Reduction
 
 # Passes over the arcs cannot be cut short, so none is begun that could end well after the limit.
@@ -37,16 +33,19 @@ class Optimum:
 
 @attrs.frozen
 class SideSolver:
-    """Solves linear networks under a solve's time limit, and tells its team nothing."""
+    """Solves linear networks under a solve's time limit, with no effect on its findings.
 
-    rule: StopRule
-    team: Team
+    `simplex` takes a new basis to the optimum of its unit costs, and says whether it got
+    there. It also stops as soon as its second argument returns true.
+    """
+
+    search: Context
+    simplex: Callable[[Basis, Callable[[], bool]], bool]
 
     def require_time_for(self, network: Network) -> None:
         """Raise `UnfinishedError` unless there is time for a few passes over a network."""
-        deadline = self.rule.deadline
-        left = max(deadline - self.team.clock.seconds(), 0) if deadline < np.inf else deadline
-        if _SECONDS_PER_ARC * (network.num_arcs + network.num_nodes) > left + _GRACE_SECONDS:
+        needed = _SECONDS_PER_ARC * (network.num_arcs + network.num_nodes)
+        if needed > self.search.seconds_left + _GRACE_SECONDS:
             raise UnfinishedError
 
     def solve(self, network: Network) -> Optimum:
@@ -65,26 +64,10 @@ class SideSolver:
     ) -> tuple[Reduction, Basis]:
         self.require_time_for(network)
         reduction = Reduction(network)
-        # Another solver may return an optimal flow on a basis whose potentials are not optimal.
-        simplex = parts.resolve(registry.SOLVER, "simplex", by_default=True)
-        worker = _SideWorker(reduction, simplex, self.rule, self.team, 0, 0)
         basis = Basis(reduction.problem)
-        worker.is_content = lambda: is_content(basis)
-        status = worker.solve_linear(basis, reduction.problem.cost)
-        if status is not LinearStatus.OPTIMAL and not is_content(basis):
+        if not (self.simplex(basis, lambda: is_content(basis)) or is_content(basis)):
             raise UnfinishedError
         return reduction, basis
-
-
-class _SideWorker(Worker):
-    """A worker that a solve's iterations, gap and target do not concern."""
-
-    is_content: Callable[[], bool]
-
-    def stop_reason(self) -> str | None:
-        if self.is_content():
-            return "finished"
-        return self._team.stop_reason or ("time_limit" if self.seconds_left <= 0 else None)
 
 
 def _earns(basis: Basis) -> bool:

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import contextlib
 import logging
-import math
 import time
 from typing import Any
 
@@ -17,12 +16,13 @@ import attrs
 
 from fcnet.basis.basis import Snapshot
 from fcnet.distributed.link import Letter, Link
-from fcnet.distributed.messages import Hold, Job, Orders, Parcel, Report
-from fcnet.distributed.pace import SharedClock, beat_seconds
+from fcnet.distributed.messages import Assignment, Hold, Orders, Parcel, Report
+from fcnet.distributed.pace import beat_seconds
 from fcnet.distributed.task import LEASE_SECONDS
 from fcnet.errors import FcnetError
+from fcnet.search.bounds import Proof
 from fcnet.search.team import Findings, Team
-from fcnet.transform.reduction import Reduction
+from fcnet.search.worker import Worker
 
 _POLL_SECONDS = 0.02
 _LATE_SECONDS = 0.1  # How late a report may be before the clock goes on without it.
@@ -40,7 +40,7 @@ class _Island:
     line: str | None = None  # None until it starts, and once it has been told to stop.
     iterations: int = 0
     best: Snapshot | None = None
-    bound: float = -math.inf
+    proof: Proof = attrs.Factory(Proof)
     owed: Hold = attrs.Factory(Hold)
     told_of: Snapshot | None = None  # The last best solution that it is known to have.
     trades: list[Parcel] = attrs.Factory(list)
@@ -54,19 +54,21 @@ class _Island:
         return self.standing is not None and self.standing.kind == "end"
 
 
-def run_islands(client: Any, job: Job, reduction: Reduction, team: Team, clock: SharedClock) -> str:
-    """Search on the cluster, publish to `team` what is found, and return why it ended."""
-    return _Coordinator(Link(client, job), job, reduction, team, clock).run()
+def run_on_islands(client: Any, leader: Worker) -> str:
+    """Search on the cluster, publish to the leader's team what is found, and say why it ended."""
+    team = leader.team
+    job = Assignment(
+        job=team.job, islands=team.size, lockstep=team.lockstep, outset=leader.basis.snapshot()
+    )
+    return _Coordinator(Link(client, job), job, team).run()
 
 
 class _Coordinator:
-    def __init__(
-        self, link: Link, job: Job, reduction: Reduction, team: Team, clock: SharedClock
-    ) -> None:
-        self._link, self._job, self._reduction = link, job, reduction
-        self._team, self._clock = team, clock
+    def __init__(self, link: Link, job: Assignment, team: Team) -> None:
+        self._link, self._job, self._reduction = link, job, team.job.reduction
+        self._team, self._clock = team, team.clock
         self._islands = [_Island() for _ in range(job.islands)]
-        self._outset = Parcel(team.findings.snapshot, team.findings.bound)
+        self._outset = Parcel(team.findings.snapshot, team.findings.proof)
         self._held_since: float | None = None  # While the clock follows the islands' reports.
         self._has_told_of_compiling = False
 
@@ -100,7 +102,7 @@ class _Coordinator:
     def _stop_reason(self) -> str | None:
         if self._team.stop_reason:
             return self._team.stop_reason
-        if self._clock.seconds() >= self._job.rule.deadline:
+        if self._clock.seconds() >= self._team.job.rule.deadline:
             return "time_limit"
         standings = [island.standing for island in self._islands]
         if self._job.lockstep and not all(standings):
@@ -147,7 +149,9 @@ class _Coordinator:
         best = report.parcel.best
         if best and (island.best is None or best.objective < island.best.objective):
             island.best = best
-        island.bound = max(island.bound, report.parcel.bound)
+        island.proof = max(island.proof, report.parcel.proof, key=lambda each: each.value)
+        if report.statistics:
+            self._team.statistics.append(report.statistics)
         island.iterations = max(island.iterations, report.iterations)
         if report.failure:
             self._team.fail(report.failure)
@@ -186,7 +190,7 @@ class _Coordinator:
             self._spread(island, island.standing.parcel.shared)
         found = self._team.findings
         for island in self._islands:
-            island.trades.append(Parcel(found.snapshot, found.bound, island.owed.unload()))
+            island.trades.append(Parcel(found.snapshot, found.proof, island.owed.unload()))
             island.standing = None
             self._tell(island, (island.trades[-1],))
 
@@ -194,10 +198,10 @@ class _Coordinator:
         """Publish the islands' findings. The cheapest goes first, and spares the rest the check."""
         team, before = self._team, max(self._team.iterations)
         team.iterations[:] = [island.iterations for island in self._islands]
-        team.publish(Findings(bound=max(island.bound for island in self._islands)))
+        team.publish(Findings(proof=max((i.proof for i in self._islands), key=lambda p: p.value)))
         bests = [island.best for island in self._islands if island.best]
         for best in sorted(bests, key=lambda each: each.objective):
-            team.publish(Parcel(best, -math.inf).findings(self._reduction, team.findings))
+            team.publish(Parcel(best).findings(self._reduction, team.findings))
         if max(team.iterations) > before:
             team.announce("iteration")
 
@@ -205,7 +209,7 @@ class _Coordinator:
         found = self._team.findings
         is_new = found.snapshot is not island.told_of
         island.told_of = found.snapshot
-        return Parcel(found.snapshot if is_new else None, found.bound, island.owed.unload())
+        return Parcel(found.snapshot if is_new else None, found.proof, island.owed.unload())
 
     def _tell(self, island: _Island, parcels: tuple[Parcel, ...]) -> None:
         if island.line:
@@ -238,7 +242,7 @@ class _Coordinator:
         awaited = {each.line for each in self._islands if each.line and each.is_searching}
         for island in self._islands:
             self._dismiss(island)
-        deadline = self._job.rule.deadline
+        deadline = self._team.job.rule.deadline
         latest = deadline + max(_OVERRUN_SECONDS, _OVERRUN_SHARE * deadline)
         give_up = min(self._clock.seconds() + _LAST_WORD_SECONDS, latest)
         try:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-import math
 import queue
 import threading
 import traceback
@@ -13,21 +12,21 @@ import attrs
 
 from fcnet.basis.basis import Basis, Snapshot
 from fcnet.distributed.connection import pack
-from fcnet.distributed.messages import Hold, Job, Orders, Parcel, Report
-from fcnet.distributed.pace import SharedClock, beat_seconds, next_trade
+from fcnet.distributed.messages import Assignment, Hold, Orders, Parcel, Report
+from fcnet.distributed.pace import beat_seconds, next_trade
 from fcnet.distributed.task import Line
 from fcnet.errors import FcnetError
 from fcnet.plugin import faults
 from fcnet.plugin.events import EventKind
+from fcnet.search.clock import Clock
 from fcnet.search.team import Findings, Team
 from fcnet.search.worker import Worker
-from fcnet.transform.reduction import Reduction
 
 
-def live(job: Job, number: int, line: Line) -> None:
+def live(job: Assignment, number: int, line: Line) -> None:
     """Run the method, in touch with the coordinator until that lets go."""
     team = _IslandTeam(job, number, line)
-    line.send(pack(Report(kind="hello", parcel=Parcel(None, -math.inf))))
+    line.send(pack(Report(kind="hello", parcel=Parcel(None))))
     if (welcome := line.receive()).stop:
         return
     team.clock.catch_up(welcome.seconds)
@@ -47,10 +46,9 @@ def live(job: Job, number: int, line: Line) -> None:
 class _IslandTeam(Team):
     """Stands in for the other islands. The search, `listen` and `beat` each have a thread."""
 
-    clock: SharedClock
-
-    def __init__(self, job: Job, number: int, line: Line) -> None:
-        super().__init__(job.islands, False, SharedClock(), None)
+    def __init__(self, job: Assignment, number: int, line: Line) -> None:
+        super().__init__(job.job, job.islands, Clock())
+        self.lockstep, self.views = False, [self.findings] * job.islands
         self.has_ended = threading.Event()
         self._job, self._number, self._line = job, number, line
         self._unreported: Snapshot | None = None
@@ -61,7 +59,6 @@ class _IslandTeam(Team):
 
     def settle_in(self, welcome: Orders) -> None:
         """Take in the starting solution, and the trades that a lost forerunner has made."""
-        self._reduction = Reduction(self._job.network)
         first, *made = welcome.parcels
         self._unpack(first)
         self._trades_to_replay = len(made)
@@ -70,12 +67,9 @@ class _IslandTeam(Team):
 
     def search(self) -> str:
         """Run the method, and return why it ended."""
-        job, basis = self._job, Basis(self._reduction.problem)
-        basis.restore(job.outset)
-        worker = Worker(self._reduction, job.solver, job.rule, self, self._number, job.seed)
-        job.method.run(basis, worker)
-        worker.offer(basis)
-        return worker.finish()
+        basis = Basis(self.job.reduction.problem)
+        basis.restore(self._job.outset)
+        return Worker(self, self._number, basis).run()
 
     def report(self, worker: int, findings: Findings) -> None:
         """Keep a finding, here and for the next report."""
@@ -143,12 +137,13 @@ class _IslandTeam(Team):
             self.failure.add_note(f"On island {self._number}:\n{''.join(lines)}")
         return Report(
             kind=kind,
-            parcel=Parcel(best, self.findings.bound, shared),
+            parcel=Parcel(best, self.findings.proof, shared),
             seconds=self.clock.seconds(),
             is_paused=self.clock.is_paused,
             iterations=self.iterations[self._number],
             reason=reason,
             failure=self.failure if kind == "end" else None,
+            statistics=self.statistics[0] if kind == "end" else [],
         )
 
     def _packed(self, report: Report) -> bytes:
@@ -161,5 +156,5 @@ class _IslandTeam(Team):
             return pack(attrs.evolve(report, parcel=bare, failure=self.failure))
 
     def _unpack(self, parcel: Parcel) -> None:
-        self.publish(parcel.findings(self._reduction, self.findings))
+        self.publish(parcel.findings(self.job.reduction, self.findings))
         self.inboxes[self._number].extend(parcel.shared)

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 from fcnet.distributed import task
 from fcnet.distributed.connection import pack, threads_of
-from fcnet.distributed.messages import Job, Orders, Report
+from fcnet.distributed.messages import Assignment, Orders, Report
 from fcnet.errors import FcnetError
 
 _IDLE_SECONDS = 1.0
@@ -35,7 +35,7 @@ class Letter(NamedTuple):
 class Link:
     """Starts the islands of a job, and carries their messages."""
 
-    def __init__(self, client: Any, job: Job) -> None:
+    def __init__(self, client: Any, job: Assignment) -> None:
         self._client, self._name = client, f"fcnet-{uuid.uuid4().hex}"
         self._arrivals: queue.SimpleQueue[Letter | Exception] = queue.SimpleQueue()
         self._departures: queue.SimpleQueue[tuple[str, Orders] | None] = queue.SimpleQueue()

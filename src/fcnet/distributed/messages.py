@@ -8,29 +8,22 @@ from typing import Any, Literal
 
 import attrs
 
-from fcnet.arrays import read_only
 from fcnet.basis.basis import Snapshot
-from fcnet.network.check import check
-from fcnet.network.network import Network
-from fcnet.plugin.interfaces import NetworkSolver
-from fcnet.search.guarded import Guarded
-from fcnet.search.stop import StopRule
+from fcnet.result.statistics import PartStatistics
+from fcnet.search.bounds import Proof
+from fcnet.search.job import Job
 from fcnet.search.subproblem import Labelled
-from fcnet.search.team import Findings, Incumbent
+from fcnet.search.team import Findings
 from fcnet.transform.reduction import Reduction
 
 MIGRANTS = 4
 
 
 @attrs.frozen(kw_only=True)
-class Job:
+class Assignment:
     """All that an island needs. `outset` is the optimum of the plain unit costs."""
 
-    network: Network
-    method: Guarded
-    solver: NetworkSolver
-    rule: StopRule
-    seed: int
+    job: Job
     islands: int
     lockstep: bool
     outset: Snapshot
@@ -41,19 +34,15 @@ class Parcel:
     """A trade: a best solution if there is a new one, a bound, and what methods have shared."""
 
     best: Snapshot | None
-    bound: float
+    proof: Proof = attrs.Factory(Proof)
     shared: tuple[Any, ...] = ()
 
     def findings(self, reduction: Reduction, known: Findings) -> Findings:
         """Return what is better than `known`. No solution is believed without the check."""
-        best = self.best
-        if best is None or (known.snapshot and known.snapshot.objective <= best.objective):
-            return Findings(bound=self.bound)
-        flow = read_only(reduction.to_network(best.flow))
-        verdict = check(reduction.network, flow)
-        if not verdict.feasible:
-            return Findings(bound=self.bound)
-        return Findings(Incumbent(verdict.objective, flow), best, self.bound)
+        best, findings = self.best, Findings()
+        if best and not (known.snapshot and known.snapshot.objective <= best.objective):
+            findings, _ = Findings.checked(reduction, best)
+        return attrs.evolve(findings, proof=self.proof)
 
 
 @attrs.frozen(kw_only=True)
@@ -67,6 +56,7 @@ class Report:
     iterations: int = 0
     reason: str | None = None
     failure: Exception | None = None
+    statistics: list[PartStatistics] = attrs.Factory(list)
 
 
 @attrs.frozen

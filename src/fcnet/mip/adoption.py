@@ -10,7 +10,7 @@ from fcnet.arrays import Floats
 
 if TYPE_CHECKING:
     from fcnet.basis.basis import Basis
-    from fcnet.plugin.context import Search
+    from fcnet.plugin.search import Search
     from fcnet.transform.problem import Problem
 
 

@@ -19,12 +19,13 @@ from fcnet.mip.formulation import Formulation, formulate
 from fcnet.mip.structure import gated_arcs
 
 if TYPE_CHECKING:
-    from fcnet.plugin.context import Search
+    from fcnet.plugin.search import Search
 
 _LEAST_OBJECTIVE = 1e4  # Solvers prune within 1e-6, which is then well inside a proof's 1e-9.
 # The flow that counts as none on an arc whose switch is off: by HiGHS's tolerance for a
 # linear problem, and by the widest tolerance of any solver.
 _TOLERANCE, _WIDEST_TOLERANCE = 1e-7, 1e-6
+_SECONDS_PER_CALL, _SECONDS_PER_ITERATION = 0.02, 1.5e-4  # Estimates, for a repeatable run.
 _log = logging.getLogger("fcnet")
 
 
@@ -114,6 +115,7 @@ def solve_subset(
     except OSError as error:
         history.has_failed = True
         _log.warning("going on without the HiGHS process: %s", error)
+    search.add_work(_SECONDS_PER_CALL + _SECONDS_PER_ITERATION * answer.iterations)
     return answer
 
 

@@ -224,7 +224,7 @@ class Network:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle from an earlier release lacks the fields that came later.
-        defaults = {"arc_extras": {}, "node_extras": {}, "model": None}
+        defaults: dict[str, Any] = {"arc_extras": {}, "node_extras": {}, "model": None}
         no_costs = _Repeated(0.0, len(state["names"]))
         for name, value in {**defaults, "node_cost": no_costs, **state}.items():
             object.__setattr__(self, name, _frozen(value))

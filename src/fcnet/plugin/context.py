@@ -1,33 +1,26 @@
-"""The run, as the parts of a method see it."""
+"""What every part may read of the run that it serves."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import TypeVar
 
-if TYPE_CHECKING:
-    from collections.abc import Callable
-    from contextlib import AbstractContextManager
+import numpy as np
 
-    import numpy as np
-    from numpy.typing import ArrayLike
-
-    from fcnet.arrays import Bools, Floats, Ints
-    from fcnet.basis.basis import Basis, Snapshot
-    from fcnet.plugin.interfaces import (
-        CandidateList,
-        Improver,
-        LinearStatus,
-        Observation,
-        ParamUpdater,
-    )
-    from fcnet.transform.problem import Problem
+from fcnet.basis.basis import Snapshot
+from fcnet.plugin.bound import Bound
+from fcnet.transform.problem import Problem
 
 _State = TypeVar("_State")
 
 
-class Search(ABC):
-    """One worker's view of a solve. `fcnet.solve` makes these; plugins only use them.
+class Context(ABC):
+    """One worker's view of a solve: its problem, its limits and its best solution.
+
+    This is all that a solver, an updater or a candidate list needs. Nothing here changes
+    the outcome of the solve. Parts that do so use the rest of `Search`.
 
     Attributes
     ----------
@@ -39,6 +32,8 @@ class Search(ABC):
         This worker's number, from 0, and how many there are.
     iteration
         The iterations that this worker has completed.
+    guide
+        The highest `Bound` with a design that a bounder has given this search, if any has.
     """
 
     problem: Problem
@@ -46,10 +41,7 @@ class Search(ABC):
     worker: int
     workers: int
     iteration: int
-
-    @abstractmethod
-    def next_iteration(self) -> bool:
-        """End the current iteration, if one has begun, and say whether another may begin."""
+    guide: Bound | None = None
 
     @property
     @abstractmethod
@@ -64,7 +56,20 @@ class Search(ABC):
     @property
     @abstractmethod
     def seconds_left(self) -> float:
-        """The time to the time limit. Without one it is infinite, and no clock is read."""
+        """The time to the time limit. Without one it is infinite."""
+
+    @property
+    @abstractmethod
+    def elapsed(self) -> float:
+        """The seconds that this search has spent.
+
+        Without a time limit they are estimated from counted work, so that a decision
+        that rests on them can be repeated.
+        """
+
+    @abstractmethod
+    def add_work(self, seconds: float) -> None:
+        """Add to the estimate of `elapsed` some work that the basis's kernels did not count."""
 
     @abstractmethod
     def paused(self) -> AbstractContextManager[None]:
@@ -72,75 +77,24 @@ class Search(ABC):
 
     @abstractmethod
     def memory(self, owner: object, create: Callable[[], _State]) -> _State:
-        """Return the state that `owner` keeps for this worker, made by `create` on first use."""
+        """Return the state that `owner` keeps for this search, made by `create` on first use."""
+
+    @property
+    @abstractmethod
+    def has_solution(self) -> bool:
+        """Whether there is a `best`. Only a method that asks to may start without one."""
 
     @property
     @abstractmethod
     def best(self) -> Snapshot:
-        """The best solution so far. There always is one by the time that a method runs."""
+        """The best solution so far. If there is none, this raises `FcnetError`."""
 
-    @abstractmethod
-    def offer(self, basis: Basis) -> bool:
-        """Keep the basis's solution if it is a new best and passes the check. Say if it is."""
+    @property
+    def upper_bound(self) -> float:
+        """The cost of the best solution so far, or infinity if there is none."""
+        return self.best.objective if self.has_solution else np.inf
 
     @property
     @abstractmethod
     def lower_bound(self) -> float:
         """The best bound so far."""
-
-    @abstractmethod
-    def raise_bound(self, bound: float) -> None:
-        """Report that no solution costs less than `bound`. This must be certain."""
-
-    @abstractmethod
-    def relax(self, basis: Basis) -> None:
-        """Move `basis` to the optimum of `problem.relaxed_cost`, which gives a lower bound."""
-
-    @abstractmethod
-    def share(self, item: object) -> None:
-        """Send something that will not change, such as a snapshot, to the other workers."""
-
-    @abstractmethod
-    def receive(self) -> list[Any]:
-        """Return what the other workers have shared since the last call."""
-
-    @abstractmethod
-    def part(
-        self, arcs: ArrayLike, amounts: ArrayLike, iterations: int = 1
-    ) -> tuple[Basis, Search] | None:
-        """Open the problem of moving over `arcs` what `amounts` on them move now.
-
-        Any flow of that problem can take the place of `amounts`. The basis starts at
-        them, completed by the arcs that come first. Any method or improver can run on
-        it, with the search that comes with it. That search keeps its findings to
-        itself, and ends after `iterations` or with this one. The cost grows only with
-        `arcs`. The result is None if there are none, or if rounding defeats the start.
-        """
-
-    @abstractmethod
-    def narrow(self, basis: Basis, arcs: ArrayLike) -> tuple[Basis, Search] | None:
-        """Open a `part` at the flow of `basis`, to stand in for the whole problem.
-
-        Its search has this one's budget and workers, and offers each new best here,
-        through `basis`. Its bounds hold for the part alone, and end only that search.
-        """
-
-    @abstractmethod
-    def solve_linear(
-        self, basis: Basis, costs: Floats, closed: Bools | None = None
-    ) -> LinearStatus:
-        """Run the method's `NetworkSolver`."""
-
-    @abstractmethod
-    def update(self, updater: ParamUpdater | str, seen: Observation) -> Floats:
-        """Ask a `ParamUpdater` for the next `v`, and make sure that it is usable."""
-
-    @abstractmethod
-    def improve(self, improver: Improver | str, basis: Basis) -> None:
-        """Run an `Improver`, clear the rounding that it built up, and offer what it finds."""
-
-    @abstractmethod
-    def select(
-        self, candidates: CandidateList | str, basis: Basis, below: float
-    ) -> tuple[Ints, int]:
-        """Ask a `CandidateList` for a block, and return its arcs, safe for kernels, and pivots."""

@@ -1,6 +1,6 @@
 """The hooks. None of them is called per pivot or per arc.
 
-The first six hand over named things, and are called whenever a name is looked up.
+The first seven hand over named things, and are called whenever a name is looked up.
 A strategy is handed over as a factory, usually its class: calling it with no
 arguments gives the default settings.
 """
@@ -9,15 +9,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import attrs
 import pluggy
 
-if TYPE_CHECKING:
-    from fcnet.network.network import Network
-    from fcnet.plugin.events import Event
-    from fcnet.plugin.interfaces import CandidateList, Improver, Method, NetworkSolver, ParamUpdater
+from fcnet.network.network import Network
+from fcnet.plugin.events import Event
+from fcnet.plugin.interfaces import CandidateList, NetworkSolver, ParamUpdater
+from fcnet.plugin.search import Bounder, Improver, Method
 
 hookspec = pluggy.HookspecMarker("fcnet")
 hookimpl = pluggy.HookimplMarker("fcnet")
@@ -101,6 +101,12 @@ def fcnet_improvers() -> Mapping[str, Callable[..., Improver]]:
 @hookspec
 def fcnet_candidate_lists() -> Mapping[str, Callable[..., CandidateList]]:
     """Hand over candidate lists by name."""
+    raise NotImplementedError
+
+
+@hookspec
+def fcnet_bounders() -> Mapping[str, Callable[..., Bounder]]:
+    """Hand over bounders by name."""
     raise NotImplementedError
 
 

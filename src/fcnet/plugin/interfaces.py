@@ -1,21 +1,23 @@
-"""The four interfaces, and the methods that loop over them.
+"""The three kinds of part that answer a question: solvers, updaters and candidate lists.
 
 A part is any object with the one method of its interface. It is shared between
 solves and between workers, so it keeps only settings; what it learns during a run
-belongs in `Search.memory`.
+belongs in `Context.memory`.
+
+Any part or method may also have ``supports(problem)``, which says whether it can work on
+a `Problem`. One that has none supports every problem with one product and no rules.
 """
 
 from __future__ import annotations
 
 import enum
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import attrs
 
-if TYPE_CHECKING:
-    from fcnet.arrays import Bools, Floats, Ints
-    from fcnet.basis.basis import Basis, Snapshot
-    from fcnet.plugin.context import Search
+from fcnet.arrays import Bools, Floats, Ints
+from fcnet.basis.basis import Basis, Snapshot
+from fcnet.plugin.context import Context
 
 
 class LinearStatus(enum.StrEnum):
@@ -30,7 +32,7 @@ class LinearStatus(enum.StrEnum):
 class NetworkSolver(Protocol):
     """Solves linear problems on the shared basis."""
 
-    def solve(self, basis: Basis, costs: Floats, closed: Bools, search: Search, /) -> LinearStatus:
+    def solve(self, basis: Basis, costs: Floats, closed: Bools, search: Context, /) -> LinearStatus:
         """Move `basis`, from where it stands, to a flow that minimises ``costs @ flow``.
 
         Arcs marked in `closed` must end up empty. A basis that is feasible stays
@@ -77,18 +79,8 @@ class ParamUpdater(Protocol):
     splits its budget into that many equal stages.
     """
 
-    def update(self, seen: Observation, search: Search, /) -> Floats:
+    def update(self, seen: Observation, search: Context, /) -> Floats:
         """Return `v`, one number for each arc, so that an arc costs ``cost + fixed / v``."""
-
-
-class Improver(Protocol):
-    """Lowers the true cost of a solution."""
-
-    def improve(self, basis: Basis, search: Search, /) -> None:
-        """Leave the feasible `basis` at a solution that costs no more than it does now.
-
-        Return soon after `search.stopped` turns true.
-        """
 
 
 class Block(NamedTuple):
@@ -101,7 +93,7 @@ class Block(NamedTuple):
 class CandidateList(Protocol):
     """Says which non-basic arcs an improver looks at next."""
 
-    def select(self, basis: Basis, below: float, search: Search, /) -> Block | Ints:
+    def select(self, basis: Basis, below: float, search: Context, /) -> Block | Ints:
         """Return the next block. A bare array of arcs is a block for one pivot.
 
         The improver wants a pivot whose change in true cost is under `below`: 0 in
@@ -109,20 +101,4 @@ class CandidateList(Protocol):
         has none, so a list should scan on until it finds one or has seen every arc.
         The basis must be left as it is: try pivots on a copy, since `restore` would
         erase a mark that the improver has set by `remember`.
-        """
-
-
-class Method(Protocol):
-    """A loop over parts.
-
-    A method may also have a `solver` (by default the simplex), a true `parallel`
-    if several workers are of use to it, and a method ``default_stop(problem)``
-    that returns the stop rule for a solve with neither a time nor an iteration
-    limit (by default 10 seconds).
-    """
-
-    def run(self, basis: Basis, search: Search, /) -> None:
-        """Search for as long as `search.next_iteration()` allows. Every worker calls this.
-
-        `basis` stands at the optimum of the plain unit costs.
         """

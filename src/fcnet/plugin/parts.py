@@ -1,20 +1,23 @@
-"""Replace the names in a method by parts, and change the settings of those parts.
+"""Look inside a method: find its parts, name them, and replace their names by objects.
 
-A field of an attrs class holds parts if its name ends in one of the words below.
+A field of an attrs class holds parts if its name ends in one of the words below, or if
+its value is a method.
 """
 
 from __future__ import annotations
 
 import contextlib
 import inspect
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import attrs
 
-from fcnet.errors import InputError, unknown
+from fcnet.errors import InputError
 from fcnet.plugin import faults, registry
 from fcnet.plugin.registry import Entry, Slot
+from fcnet.settings import DEFAULT_SOLVER, DefaultName
+from fcnet.transform.problem import Problem
 
 _SLOT_WORDS = {
     "solver": registry.SOLVER,
@@ -23,7 +26,56 @@ _SLOT_WORDS = {
     "improver": registry.IMPROVER,
     "improvers": registry.IMPROVER,
     "candidates": registry.CANDIDATE_LIST,
+    "bounder": registry.BOUNDER,
+    "bounders": registry.BOUNDER,
 }
+
+
+class Child(NamedTuple):
+    """A part that another holds. `position` is None unless the field holds several."""
+
+    slot: Slot
+    field: str
+    position: int | None
+    part: Any
+
+    @property
+    def place(self) -> str:
+        """The field, with the position if there is one, as in ``improvers[1]``."""
+        return self.field if self.position is None else f"{self.field}[{self.position}]"
+
+
+def children(part: Any) -> Iterator[Child]:
+    """Yield the parts that a part holds. A solver that is left to the caller is not one."""
+    for field, value in (settings_of(part) if attrs.has(type(part)) else {}).items():
+        slot = _SLOT_WORDS.get(field.rpartition("_")[2])
+        is_several = isinstance(value, list | tuple)
+        for position, each in enumerate(value) if is_several else [(None, value)]:
+            # A field such as `max_candidates` holds a plain number.
+            if slot and not isinstance(each, int | float | DefaultName | None):
+                yield Child(slot, field, position, each)
+            elif attrs.has(type(each)) and _fits(registry.METHOD, each):
+                yield Child(registry.METHOD, field, position, each)
+
+
+def descendants(part: Any, prefix: str = "") -> Iterator[tuple[str, Child]]:
+    """Yield the parts at every depth, each with its whole place."""
+    for child in children(part):
+        yield prefix + child.place, child
+        yield from descendants(child.part, f"{prefix}{child.place}.")
+
+
+def replace_children(part: Any, change: Callable[[Child], Any]) -> Any:
+    """Return a part in which each child is what `change` makes of it."""
+    changed: dict[str, Any] = {}
+    for child in children(part):
+        if (new := change(child)) is child.part:
+            continue
+        if child.position is not None:
+            old = changed.get(child.field, settings_of(part)[child.field])
+            new = *old[: child.position], new, *old[child.position + 1 :]
+        changed[child.field] = new
+    return attrs.evolve(part, **changed) if changed else part
 
 
 def resolve(slot: Slot, part: Any, *, by_default: bool = False) -> Any:
@@ -36,13 +88,30 @@ def resolve(slot: Slot, part: Any, *, by_default: bool = False) -> Any:
         part, by_default = build(slot, entry), True
     if isinstance(part, type):
         raise InputError(f"the {slot.noun} must be an object: write {part.__name__}()")
-    if not callable(getattr(part, slot.action, None)):
+    if not _fits(slot, part):
         raise InputError(f"{part!r} is no {slot.noun}: it has no method {slot.action}()")
 
-    def resolve_child(child_slot: Slot, field: str, child: Any) -> Any:
-        return resolve(child_slot, child, by_default=by_default or _is_default(part, field))
+    def resolve_child(child: Child) -> Any:
+        is_default = by_default or _is_default(part, child.field)
+        return resolve(child.slot, child.part, by_default=is_default)
 
-    return _map_children(part, resolve_child)
+    return replace_children(part, resolve_child)
+
+
+def resolve_outermost(method: Any) -> Any:
+    """Resolve the method of a solve, whose default solver is the simplex."""
+    method = resolve(registry.METHOD, method)
+    if attrs.has(type(method)) and isinstance(settings_of(method).get("solver"), DefaultName):
+        return attrs.evolve(method, solver=solver_of(method))
+    return method
+
+
+def solver_of(method: Any, in_use: Any = None) -> Any:
+    """Return a method's own solver, or else the one `in_use`, or else the simplex."""
+    solver = getattr(method, "solver", DEFAULT_SOLVER)
+    if isinstance(solver, DefaultName) and in_use is not None:
+        return in_use
+    return resolve(registry.SOLVER, solver, by_default=True) if isinstance(solver, str) else solver
 
 
 def build(slot: Slot, entry: Entry) -> Any:
@@ -54,9 +123,31 @@ def build(slot: Slot, entry: Entry) -> Any:
     except Exception as error:
         deed = f"cannot be built: {faults.summarise(error)}"
         raise faults.fault(entry.describe(slot), deed) from error
-    if isinstance(part, type) or not callable(getattr(part, slot.action, None)):
+    if isinstance(part, type) or not _fits(slot, part):
         raise faults.fault(entry.describe(slot), f"makes no object with a method {slot.action}()")
     return part
+
+
+def unsupported(slot: Slot, part: Any, problem: Problem) -> str | None:
+    """Name the part that cannot work on a problem: this one, or one that it cannot do without.
+
+    A loop can pass over one of several parts in a field, and over a method.
+    """
+    try:
+        if callable(supports := getattr(part, "supports", None)) and not supports(problem):
+            return describe(slot, part)
+    except Exception as error:
+        raise faults.blame(describe(slot, part), error)  # noqa: B904 - it has its cause
+    for child in children(part):
+        is_needed = child.position is None and child.slot is not registry.METHOD
+        if is_needed and (name := unsupported(child.slot, child.part, problem)):
+            return name
+    return None
+
+
+def slot_of(part: Any) -> Slot | None:
+    """Return the first slot that an object fits, if any."""
+    return next((slot for slot in registry.PART_SLOTS if _fits(slot, part)), None)
 
 
 def describe(slot: Slot, part: Any) -> str:
@@ -70,12 +161,6 @@ def describe(slot: Slot, part: Any) -> str:
     if len(matches) == 1:
         return matches[0].describe(slot)
     return f"{slot.noun} {part if isinstance(part, str) else type(part).__name__!r}"
-
-
-def describe_with_children(slot: Slot, part: Any) -> str:
-    """Name a part, and the parts that it holds, when any of them may be at fault."""
-    held = [describe(kind, each) for kind, _, value in _children(part) for each in _each(value)]
-    return " or its ".join([describe(slot, part), *held])
 
 
 def name_of(slot: Slot, part: Any) -> str:
@@ -93,95 +178,21 @@ def settings_of(part: Any) -> dict[str, Any]:
     return {name: getattr(part, name) for name in parameters if hasattr(part, name)}
 
 
-def part_names(method: Any) -> set[str]:
-    """Return what `configure` takes as PART for a method."""
-    return _aliases(method).union(*_part_names(resolve(registry.METHOD, method)))
-
-
-def configure(method: Any, changes: Mapping[str, Any]) -> Any:
-    """Return a resolved method with each ``PART.KEY`` in `changes` set, in order.
-
-    PART is ``method``, the method's name, the registered name of one of its parts,
-    or the name of the field that holds a part.
-    """
-    aliases = _aliases(method)
-    method = resolve(registry.METHOD, method)
-    for path, value in changes.items():
-        target, dot, key = path.rpartition(".")
-        try:
-            if not dot:
-                raise InputError("a setting is written PART.KEY=VALUE")
-            known = sorted(aliases.union(*_part_names(method)))
-            if target not in known:
-                raise InputError(unknown("part", target, known))
-            key = key.replace("-", "_")
-            if target in aliases:
-                method = _with_setting(method, key, value)
-            else:
-                method = _set_below(method, target, key, value)
-            method = resolve(registry.METHOD, method)
-        except (ValueError, TypeError) as error:
-            raise InputError(f"setting {path}: {error}") from None
-    return method
-
-
-def _aliases(method: Any) -> set[str]:
-    return {"method", method if isinstance(method, str) else name_of(registry.METHOD, method)}
+def _fits(slot: Slot, part: Any) -> bool:
+    return callable(getattr(part, slot.action, None))
 
 
 def _is_default(part: Any, field: str) -> bool:
     default = next(each.default for each in attrs.fields(type(part)) if each.alias == field)
-    return _each(settings_of(part)[field]) == _each(default)
+    value = settings_of(part)[field]
+    return _as_tuple(value) == _as_tuple(default)
+
+
+def _as_tuple(value: Any) -> tuple[Any, ...]:
+    return tuple(value) if isinstance(value, list | tuple) else (value,)
 
 
 def _makes(entry: Entry, part: Any) -> bool:
     with contextlib.suppress(Exception):
         return not isinstance(entry.value, type) and type(entry.value()) is type(part)
     return False
-
-
-def _children(part: Any) -> Iterator[tuple[Slot, str, Any]]:
-    if attrs.has(type(part)):
-        for field, value in settings_of(part).items():
-            slot = _SLOT_WORDS.get(field.rpartition("_")[2])
-            # A field such as `max_candidates` holds a plain number.
-            if slot and not isinstance(value, int | float | None):
-                yield slot, field, value
-
-
-def _map_children(part: Any, change: Callable[[Slot, str, Any], Any]) -> Any:
-    changed = {}
-    for slot, field, value in _children(part):
-        old = _each(value)
-        new = tuple(change(slot, field, child) for child in old)
-        if any(first is not second for first, second in zip(old, new, strict=True)):
-            changed[field] = new if isinstance(value, list | tuple) else new[0]
-    return attrs.evolve(part, **changed) if changed else part
-
-
-def _each(value: Any) -> tuple[Any, ...]:
-    return tuple(value) if isinstance(value, list | tuple) else (value,)
-
-
-def _part_names(part: Any) -> Iterator[set[str]]:
-    for slot, field, value in _children(part):
-        for child in _each(value):
-            yield {name_of(slot, child), field}
-            yield from _part_names(child)
-
-
-def _set_below(part: Any, target: str, key: str, value: Any) -> Any:
-    def change(slot: Slot, field: str, child: Any) -> Any:
-        if target in (field, name_of(slot, child)):
-            return _with_setting(child, key, value)
-        return _set_below(child, target, key, value)
-
-    return _map_children(part, change)
-
-
-def _with_setting(part: Any, key: str, value: Any) -> Any:
-    settings = settings_of(part)
-    keys = list(inspect.signature(type(part)).parameters)
-    if key not in keys:
-        raise InputError(unknown("setting", key, keys) if keys else "this part has no settings")
-    return type(part)(**{**settings, key: value})

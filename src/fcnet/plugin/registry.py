@@ -21,7 +21,7 @@ _EVENT_HOOKS = "fcnet_start", "fcnet_new_best", "fcnet_iteration", "fcnet_end"
 _log = logging.getLogger("fcnet")
 
 
-@attrs.frozen
+@attrs.frozen(eq=False)
 class Slot:
     """A kind of thing that plugins hand over."""
 
@@ -34,9 +34,10 @@ SOLVER = Slot("solver", "fcnet_solvers", "solve")
 UPDATER = Slot("updater", "fcnet_updaters", "update")
 IMPROVER = Slot("improver", "fcnet_improvers", "improve")
 CANDIDATE_LIST = Slot("candidate list", "fcnet_candidate_lists", "select")
+BOUNDER = Slot("bounder", "fcnet_bounders", "bound")
 METHOD = Slot("method", "fcnet_methods", "run")
 FORMAT = Slot("format", "fcnet_formats", "parse")
-PART_SLOTS = METHOD, SOLVER, UPDATER, IMPROVER, CANDIDATE_LIST
+PART_SLOTS = METHOD, SOLVER, UPDATER, IMPROVER, CANDIDATE_LIST, BOUNDER
 
 
 @attrs.frozen

@@ -17,6 +17,7 @@ from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.cause import Cause
 from fcnet.result.entries import arc_entries
 from fcnet.result.gap import relative_gap
+from fcnet.result.statistics import PartStatistics
 from fcnet.result.summary import summary_text
 
 SOLUTION_VERSION = 1
@@ -54,6 +55,10 @@ class Result:
     causes
         Why the network is infeasible or unbounded. It is empty otherwise, and when
         the time limit or rounding kept the cause from being found.
+    bound_source
+        The name of the part that gave `lower_bound`, or ``the linear relaxation``.
+    statistics
+        A `PartStatistics` for the method and for each of its parts, called or not.
     """
 
     status: Status
@@ -69,6 +74,15 @@ class Result:
     network: Network = attrs.field(repr=False)
     history: tuple[Event, ...] = attrs.field(repr=False)
     causes: tuple[Cause, ...] = attrs.field(default=(), repr=False)
+    bound_source: str | None = None
+    statistics: tuple[PartStatistics, ...] = attrs.field(default=(), repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return attrs.asdict(self, recurse=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Give their defaults to the fields that an old pickle lacks."""
+        self.__init__(**state)  # type: ignore[misc]
 
     @property
     def gap(self) -> float | None:

@@ -1,14 +1,44 @@
-"""Lower bounds that hold even when a solver stops a little short of the optimum."""
+"""Lower bounds: who proved them, whether a solution refutes them, and the linear one."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from fcnet.arrays import Floats
-from fcnet.basis.basis import Basis
+from fcnet.basis.basis import Basis, Snapshot
 from fcnet.basis.duals import unrealised_savings
+from fcnet.errors import PluginError
+from fcnet.plugin import faults
+from fcnet.transform.problem import Problem
+from fcnet.words import figure
 
 _DUAL_NOISE = 1e-11
+_ROUNDING = 1e-6  # A MIP solver's bound may pass the optimum by this share of a solution's terms.
+
+
+class Proof(NamedTuple):
+    """A lower bound, the name of the part that gave it, and how an error would name that part.
+
+    The core's own bounds have no `culprit`.
+    """
+
+    value: float = -math.inf
+    source: str | None = None
+    culprit: str = ""
+
+    def fault(self, cost: float) -> PluginError:
+        """Return the error for this bound, when a solution costs only `cost`."""
+        deed = f"reported the lower bound {figure(self.value)}, but a solution costs {figure(cost)}"
+        return faults.fault(self.culprit, deed)
+
+
+def refutes(problem: Problem, solution: Snapshot, bound: float) -> bool:
+    """Say whether a solution costs less than a bound, by more than rounding explains."""
+    if bound <= solution.objective:
+        return False
+    terms = np.abs(problem.cost[solution.arcs]) * solution.amounts + problem.fixed[solution.arcs]
+    return bool(bound - solution.objective > _ROUNDING * (terms.sum() + abs(problem.offset) + 1e-3))
 
 
 def linear_bound(basis: Basis, costs: Floats) -> float:

@@ -19,28 +19,42 @@ class Clock:
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._origin = time.perf_counter()
         self._pauses = 0
-        self._paused_at = 0.0
+        # A reading, and when the clock began to run from it, or None while it stands still.
+        # One tuple is replaced at a time, so that reading the clock needs no lock.
+        self._state: tuple[float, float | None] = 0.0, time.perf_counter()
 
     def seconds(self) -> float:
         """Return the time since the clock was made, less its pauses."""
-        with self._lock:
-            return (self._paused_at if self._pauses else time.perf_counter()) - self._origin
+        reading, since = self._state
+        return reading if since is None else reading + time.perf_counter() - since
+
+    @property
+    def is_paused(self) -> bool:
+        """Whether the clock stands still."""
+        return bool(self._pauses)
 
     def pause(self) -> None:
         """Stop the clock until `resume` has been called as often as this."""
-        with self._lock:
-            if not self._pauses:
-                self._paused_at = time.perf_counter()
-            self._pauses += 1
+        self._change(pauses=1)
 
     def resume(self) -> None:
         """Undo one `pause`. One that began before this clock did is passed over."""
+        self._change(pauses=-1)
+
+    def catch_up(self, seconds: float) -> None:
+        """Go forward to `seconds`, if that is later.
+
+        On a cluster each machine stops its own clock while it compiles. The solve's time is
+        that of the island that is furthest on, so no two wall clocks are ever compared.
+        """
+        self._change(at_least=seconds)
+
+    def _change(self, pauses: int = 0, at_least: float = 0.0) -> None:
         with self._lock:
-            if self._pauses == 1:
-                self._origin += time.perf_counter() - self._paused_at
-            self._pauses = max(self._pauses - 1, 0)
+            self._pauses = max(self._pauses + pauses, 0)
+            reading = max(self.seconds(), at_least)
+            self._state = reading, None if self._pauses else time.perf_counter()
 
     @contextmanager
     def paused(self) -> Iterator[None]:

@@ -6,10 +6,11 @@ import attrs
 import numpy as np
 
 from fcnet.basis.basis import Basis
-from fcnet.plugin.context import Search
-from fcnet.plugin.interfaces import Improver, NetworkSolver, Observation, ParamUpdater
+from fcnet.plugin.interfaces import NetworkSolver, Observation, ParamUpdater
+from fcnet.plugin.search import Improver, Search
 from fcnet.search.stop import MaxIterations, StopRule, TimeLimit
-from fcnet.settings import flag, number, several, whole
+from fcnet.settings import DEFAULT_SOLVER, flag, number, several, whole
+from fcnet.toolkit.ghost_iteration import ghost_iteration
 from fcnet.transform.problem import Problem
 
 # The paper's iterations for each stage, by the arcs of its transportation problems.
@@ -48,7 +49,7 @@ class GhostImage:
     Fixed-Charge Problems", Journal of Heuristics 11 (2005).
     """
 
-    solver: NetworkSolver | str = "simplex"
+    solver: NetworkSolver | str = DEFAULT_SOLVER
     updater: ParamUpdater | str = "uo-uj"
     improvers: tuple[Improver | str, ...] = attrs.field(
         default=("restriction", "descent"), converter=several
@@ -58,6 +59,8 @@ class GhostImage:
     stall: int | None = attrs.field(default=None, validator=whole(1, optional=True))
     seconds: float | None = attrs.field(default=None, validator=number(optional=True))
     parallel: bool = attrs.field(default=False, validator=flag())
+
+    starts_without_solution = True
 
     def default_stop(self, problem: Problem) -> StopRule:
         """Return the budget for a solve that was given none."""
@@ -78,7 +81,7 @@ class GhostImage:
             position = self._position(search)
             if int(position) != stage:
                 stage = int(position)
-                origin = plain if self.multi_start else search.best
+                origin = search.best if search.has_solution and not self.multi_start else plain
                 first_iteration = search.iteration if self.multi_start else 0
                 basis.restore(origin)
                 peak = origin.flow if self.multi_start else seen.peak
@@ -89,24 +92,15 @@ class GhostImage:
                 progress=position - stage if self.multi_start else position / self._stages,
                 stage=stage,
             )
-            before = search.best
-            seen = self._iterate(basis, seen, search)
-            if search.best is not before:
+            before = search.upper_bound
+            seen = ghost_iteration(basis, search, seen, self.updater, self.improvers)
+            if search.upper_bound < before:
                 last_success = search.iteration + 1
             done = search.iteration + 1
             if self.stall and done - last_success >= self.stall:
                 return
             if self.stage_iterations and done >= self.stage_iterations * self._stages:
                 return
-
-    def _iterate(self, basis: Basis, seen: Observation, search: Search) -> Observation:
-        search.solve_linear(basis, search.problem.ghost_cost(search.update(self.updater, seen)))
-        search.offer(basis)
-        peak = basis.flow.copy()
-        for improver in self.improvers:
-            search.improve(improver, basis)
-            np.maximum(peak, basis.flow, out=peak)
-        return Observation(flow=basis.flow.copy(), objective=basis.objective, peak=peak)
 
     @property
     def _stages(self) -> int:

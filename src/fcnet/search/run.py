@@ -1,93 +1,74 @@
-"""The course of a search: a first solution here, then the method on threads or on islands."""
+"""The course of a search: a first solution here, and then the method on every worker."""
 
 from __future__ import annotations
 
-from typing import Any
-
-import attrs
+from collections.abc import Callable
+from functools import partial
 
 from fcnet.basis.basis import Basis
 from fcnet.diagnosis.finding import find_causes
-from fcnet.distributed.pace import SharedClock
+from fcnet.diagnosis.side_problems import SideSolver
 from fcnet.errors import NumericalError
-from fcnet.plugin.interfaces import LinearStatus, NetworkSolver
-from fcnet.search.guarded import Guarded
-from fcnet.search.stop import StopRule
+from fcnet.plugin import parts
+from fcnet.plugin.interfaces import LinearStatus
 from fcnet.search.team import Findings, Incumbent, Team
-from fcnet.search.threads import run_workers
-from fcnet.search.worker import Worker
-from fcnet.transform.reduction import Reduction
+from fcnet.search.worker import Worker, WorkerSearch
+
+# Runs the method on all of the team's workers, from the leader's basis, and says why they ended.
+Executor = Callable[[Worker], str]
 
 
-@attrs.frozen
-class Run:
-    """What `solve` has made of its arguments."""
+def run_search(team: Team, start: Incumbent | None, executor: Executor) -> str:
+    """Publish to the team all that can be found, and return why the search ended."""
+    job = team.job
+    leader = Worker(team, 0, Basis(job.reduction.problem))
+    if start:
+        _adopt(start, leader)
+    status = leader.solve_plain()
+    if status is LinearStatus.STOPPED:
+        leader.search.offer(leader.basis)
+        return leader.stop_reason() or "finished"
+    team.trade()
+    if status is LinearStatus.UNBOUNDED or (status is LinearStatus.INFEASIBLE and not start):
+        side = SideSolver(leader.search, partial(_solve_aside, team))
+        team.causes = find_causes(status, job.reduction, leader.basis, side)
+        return status.value
 
-    reduction: Reduction
-    method: Guarded
-    solver: NetworkSolver
-    rule: StopRule
-    seed: int
-    team: Team
-    clock: SharedClock
-
-    def search(self, start: Incumbent | None, client: Any) -> str:
-        """Publish to the team all that can be found, and return why the search ended."""
-        leader, basis = self._worker(0), Basis(self.reduction.problem)
-        if start:
-            self._adopt(start, basis, leader)
-        if reason := self._solve_plain(basis, leader, has_start=start is not None):
-            return reason
-        if client is not None:
-            return leader.stop_reason() or self._on_islands(basis, client)
-        crew = [leader, *map(self._worker, range(1, leader.workers))]
-        bases = [basis, *(basis.copy() for _ in crew[1:])]
-        return run_workers(self.method, bases, crew, self.team)
-
-    def _worker(self, number: int) -> Worker:
-        return Worker(self.reduction, self.solver, self.rule, self.team, number, self.seed)
-
-    def _adopt(self, start: Incumbent, basis: Basis, leader: Worker) -> None:
-        # The basic solution goes first, so that it wins a tie: its flows are whole if the data are.
-        if basis.load(self.reduction.to_problem(start.flow)):
-            leader.offer(basis)
-        self.team.trade()
-        self.team.publish(Findings(start))
-        self.team.trade()
-
-    def _solve_plain(self, basis: Basis, leader: Worker, has_start: bool) -> str | None:
-        """Solve for the plain unit costs. If no method can follow on from that, return why."""
-        status = leader.bound_by(basis, self.reduction.problem.cost)
-        if status is LinearStatus.STOPPED:
-            leader.offer(basis)
-            return leader.stop_reason() or "finished"
-        self.team.trade()
-        if status is LinearStatus.UNBOUNDED or (
-            status is LinearStatus.INFEASIBLE and not has_start
-        ):
-            self.team.causes = find_causes(status, self.reduction, basis, self.rule, self.team)
-            return status.value
-        if self.team.findings.snapshot is not None:
-            return None
-        if has_start:  # It is feasible within the check's tolerance, and nothing else is.
-            return "finished"
+    reason = "finished"  # A start may be feasible within the check's tolerance, and nothing else.
+    can_begin = getattr(job.method, "starts_without_solution", False) and leader.basis.is_feasible
+    if leader.search.has_solution or can_begin:
+        reason = executor(leader)
+        team.trade()
+    if team.findings.incumbent is None and reason not in ("interrupted", "error"):
         raise NumericalError(
             f"the amounts span too wide a range to be solved accurately: {leader.refusal}"
         )
+    return reason
 
-    def _on_islands(self, basis: Basis, client: Any) -> str:
-        with self.clock.paused():
-            from fcnet.distributed.coordinator import run_islands  # noqa: PLC0415
-            from fcnet.distributed.messages import Job  # noqa: PLC0415
 
-        job = Job(
-            network=self.reduction.network,
-            method=self.method,
-            solver=self.solver,
-            rule=self.rule,
-            seed=self.seed,
-            islands=len(self.team.views),
-            lockstep=self.team.lockstep,
-            outset=basis.snapshot(),
-        )
-        return run_islands(client, job, self.reduction, self.team, self.clock)
+def _adopt(start: Incumbent, leader: Worker) -> None:
+    team = leader.team
+    # The basic solution goes first, so that it wins a tie: its flows are whole if the data are.
+    if leader.basis.load(team.job.reduction.to_problem(start.flow)):
+        leader.search.offer(leader.basis)
+    team.trade()
+    team.publish(Findings(start))
+    team.trade()
+
+
+class _SideSearch(WorkerSearch):
+    """A search of another problem, which a solve's iterations, gap and target do not concern."""
+
+    is_content: Callable[[], bool]
+
+    @property
+    def stopped(self) -> bool:
+        return self.is_content() or bool(self._team.stop_reason) or self.seconds_left <= 0
+
+
+def _solve_aside(team: Team, basis: Basis, is_content: Callable[[], bool]) -> bool:
+    search = _SideSearch(team, 0, basis)
+    search.is_content = is_content
+    # Another solver may return an optimal flow on a basis whose potentials are not optimal.
+    search._log.solver = parts.solver_of(None)
+    return search.solve_linear(basis, basis.problem.cost) is LinearStatus.OPTIMAL

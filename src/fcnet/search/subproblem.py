@@ -1,11 +1,10 @@
-"""The `Search` of one part of a network."""
+"""The `Search` of a subproblem: some of the arcs, with all other flows held."""
 
 from __future__ import annotations
 
 import math
 import sys
 import zlib
-from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,13 +14,14 @@ from fcnet.arrays import Floats, Ints
 from fcnet.basis.basis import Basis, Snapshot, arc_indices
 from fcnet.errors import InputError
 from fcnet.network import columns
-from fcnet.plugin.context import Search
-from fcnet.search.calls import Caller
+from fcnet.plugin.search import Search
+from fcnet.search.bounds import Proof
+from fcnet.search.calls import CallingSearch
 from fcnet.transform.subproblem import subproblem_of
 
 
-class Divisible(Caller):
-    """A search that can open parts of its problem."""
+class DivisibleSearch(CallingSearch):
+    """A search that can open subproblems."""
 
     def part(
         self, arcs: ArrayLike, amounts: ArrayLike, iterations: int = 1
@@ -31,7 +31,7 @@ class Divisible(Caller):
         if iterations < 1 or not ((flow >= 0) & (flow < np.inf)).all():
             raise InputError("a part needs at least one iteration, and finite amounts of 0 or more")
         basis = self._loaded(indices, flow)
-        return None if basis is None else (basis, PartSearch(self, basis, iterations))
+        return None if basis is None else (basis, SubproblemSearch(self, basis, iterations))
 
     def narrow(self, basis: Basis, arcs: ArrayLike) -> tuple[Basis, Search] | None:
         indices = basis.arc_indices(arcs)
@@ -48,11 +48,11 @@ class Divisible(Caller):
         return basis if basis.load(flow, prefer=np.arange(len(arcs))) else None
 
 
-class PartSearch(Divisible):
+class SubproblemSearch(DivisibleSearch):
     """A search within another. It keeps its findings to itself, and ends with the other."""
 
-    def __init__(self, outer: Caller, basis: Basis, iterations: int) -> None:
-        super().__init__(basis.problem, outer.rng, outer._solver, outer._named)
+    def __init__(self, outer: CallingSearch, basis: Basis, iterations: int) -> None:
+        super().__init__(basis, outer.rng, outer._log, outer._clock)
         self.worker, self.workers = 0, 1
         self._outer, self._iterations, self._in_iteration = outer, iterations, False
         self._best, self._bound = basis.snapshot(), -math.inf
@@ -67,9 +67,6 @@ class PartSearch(Divisible):
         is_done = self._bound >= self._best.objective or self.iteration >= self._iterations
         return is_done or self._outer.stopped
 
-    def paused(self) -> AbstractContextManager[None]:
-        return self._outer.paused()
-
     @property
     def progress(self) -> float:
         return min(self.iteration / self._iterations, 1.0)
@@ -77,6 +74,10 @@ class PartSearch(Divisible):
     @property
     def seconds_left(self) -> float:
         return self._outer.seconds_left
+
+    @property
+    def has_solution(self) -> bool:
+        return True
 
     @property
     def best(self) -> Snapshot:
@@ -93,8 +94,8 @@ class PartSearch(Divisible):
     def lower_bound(self) -> float:
         return min(self._bound, self._best.objective)
 
-    def raise_bound(self, bound: float) -> None:
-        self._bound = max(self._bound, bound)
+    def _keep_bound(self, proof: Proof) -> None:
+        self._bound = max(self._bound, proof.value)
 
     def share(self, item: object) -> None:
         pass
@@ -103,10 +104,10 @@ class PartSearch(Divisible):
         return []
 
 
-class NarrowSearch(PartSearch):
-    """A part that stands in for the whole: it has the other's budget, and reports to it."""
+class NarrowSearch(SubproblemSearch):
+    """A subproblem that stands in for the whole: it has the other's budget, and reports to it."""
 
-    def __init__(self, outer: Caller, basis: Basis, whole: Basis, arcs: Ints) -> None:
+    def __init__(self, outer: CallingSearch, basis: Basis, whole: Basis, arcs: Ints) -> None:
         super().__init__(outer, basis, sys.maxsize)
         self.worker, self.workers, self.iteration = outer.worker, outer.workers, outer.iteration
         self._whole, self._arcs, self._flow = whole, arcs, whole.flow.copy()
@@ -126,7 +127,7 @@ class NarrowSearch(PartSearch):
         is_better = super().offer(basis)
         if is_better:
             self._flow[self._arcs] = basis.flow
-            best = self._outer.best.objective
+            best = self._outer.upper_bound
             if self._whole.problem.objective(self._flow) < best and self._whole.load(self._flow):
                 self._outer.offer(self._whole)
         return is_better

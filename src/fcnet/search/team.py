@@ -16,11 +16,17 @@ from typing import Any
 
 import attrs
 
-from fcnet.arrays import Floats
+from fcnet.arrays import Floats, read_only
 from fcnet.basis.basis import Snapshot
-from fcnet.plugin.events import Event, EventKind, Listeners
+from fcnet.network.check import check
+from fcnet.plugin.events import Event, EventKind
 from fcnet.result.cause import Cause
+from fcnet.result.statistics import PartStatistics
+from fcnet.search.bounds import Proof, refutes
 from fcnet.search.clock import Clock
+from fcnet.search.job import Job
+from fcnet.search.listeners import Listeners
+from fcnet.transform.reduction import Reduction
 
 ITERATIONS_PER_ROUND = 4
 
@@ -39,7 +45,21 @@ class Findings:
 
     incumbent: Incumbent | None = None
     snapshot: Snapshot | None = None  # The best basic solution.
-    bound: float = -math.inf
+    proof: Proof = attrs.Factory(Proof)
+
+    @classmethod
+    def checked(cls, reduction: Reduction, solution: Snapshot) -> tuple[Findings, str | None]:
+        """Return a solution as a finding, or else no findings and why the check refuses it."""
+        flow = read_only(reduction.to_network(solution.flow))
+        verdict = check(reduction.network, flow)
+        if not verdict.feasible:
+            return cls(), verdict.violations[0]
+        return cls(Incumbent(verdict.objective, flow), solution), None
+
+    @property
+    def bound(self) -> float:
+        """The highest lower bound."""
+        return self.proof.value
 
     @property
     def objective(self) -> float:
@@ -54,22 +74,24 @@ class Findings:
             not self.snapshot or other.snapshot.objective < self.snapshot.objective
         ):
             self.snapshot = other.snapshot
-        self.bound = max(self.bound, other.bound)
+        if other.bound > self.bound:
+            self.proof = other.proof
 
 
 class Team:
     """The shared state of a solve."""
 
     def __init__(
-        self, size: int, lockstep: bool, clock: Clock, callback: Callable[[Event], object] | None
+        self, job: Job, size: int, clock: Clock, callback: Callable[[Event], object] | None = None
     ) -> None:
-        self.clock = clock
-        self.lockstep = lockstep and size > 1
+        self.job, self.size, self.clock = job, size, clock
+        self.lockstep = size > 1 and job.rule.deadline == math.inf
         self.findings = Findings()
         self.views = [Findings() if self.lockstep else self.findings for _ in range(size)]
         self.inboxes: list[deque[Any]] = [deque() for _ in range(size)]
         self.iterations = [0] * size
         self.history: list[Event] = []
+        self.statistics: list[list[PartStatistics]] = []  # One list for each worker.
         self.stop_reason: str | None = None
         self.causes: tuple[Cause, ...] = ()  # Why there is no optimum, if there is none.
         self.failure: Exception | None = None  # What the solve raises in the end.
@@ -92,6 +114,7 @@ class Team:
         with self._lock:
             objective, bound = self.findings.objective, self.findings.bound
             self.findings.take(findings)
+            self._drop_refuted_bound()
             if self.findings.objective < objective:
                 self.announce("new_best")
             elif self.findings.bound > bound:
@@ -113,7 +136,7 @@ class Team:
             self._outboxes[worker].clear()
         for view in self.views:
             view.incumbent, view.snapshot = self.findings.incumbent, self.findings.snapshot
-            view.bound = self.findings.bound
+            view.proof = self.findings.proof
         if self._resignations:
             self.stop_reason = self.stop_reason or self._resignations[min(self._resignations)]
 
@@ -172,9 +195,19 @@ class Team:
                 self._callback(event)
         except Exception as error:
             # Raised here, the caller's own error would be blamed on the part that is running.
-            # This may be the barrier's action, which must not abort the barrier.
-            self.failure, self._callback = self.failure or error, None
-            self.halt("error")
+            self._callback = None
+            self._halt_with(error)
+
+    def _drop_refuted_bound(self) -> None:
+        best, proof = self.findings.snapshot, self.findings.proof
+        if best and proof.culprit and refutes(self.job.reduction.problem, best, proof.value):
+            self.findings.proof = Proof()
+            self._halt_with(proof.fault(best.objective))
+
+    def _halt_with(self, error: Exception) -> None:
+        """Fail, from code that may be the barrier's action and so must not abort the barrier."""
+        self.failure = self.failure or error
+        self.halt("error")
 
     def _deliver(self, sender: int, item: object) -> None:
         for worker, inbox in enumerate(self.inboxes):

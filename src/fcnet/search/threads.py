@@ -4,27 +4,24 @@ from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
 
-from fcnet.basis.basis import Basis
-from fcnet.plugin.interfaces import Method
-from fcnet.search.team import Team
 from fcnet.search.worker import Worker
 
 
-def run_workers(method: Method, bases: list[Basis], crew: list[Worker], team: Team) -> str:
-    """Run the method once for each worker, the first in this thread. Return why they ended."""
+def run_on_threads(leader: Worker) -> str:
+    """Run the method once for each worker, the leader in this thread. Return why they ended."""
+    team = leader.team
+    others = [Worker(team, number, leader.basis.copy()) for number in range(1, team.size)]
 
-    def work(worker: int) -> str:
+    def work(worker: Worker) -> str:
         try:
-            method.run(bases[worker], crew[worker])
-            crew[worker].offer(bases[worker])
-            return crew[worker].finish()
+            return worker.run()
         except BaseException:
             team.abort("interrupted")
             raise
 
-    with ThreadPoolExecutor(len(crew), thread_name_prefix="fcnet") as pool:
-        others = [pool.submit(work, worker) for worker in range(1, len(crew))]
-        reason = work(0)
-        for other in others:
-            other.result()
+    with ThreadPoolExecutor(team.size, thread_name_prefix="fcnet") as pool:
+        futures = [pool.submit(work, worker) for worker in others]
+        reason = work(leader)
+        for future in futures:
+            future.result()
     return team.stop_reason or reason

@@ -1,48 +1,75 @@
-"""The `Search` that `solve` hands to a method."""
+"""The `Search` that `solve` hands to a method, and the course of one worker's run."""
 
 from __future__ import annotations
 
 import math
-from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
 
-from fcnet.arrays import read_only
 from fcnet.basis.basis import Basis, Snapshot
 from fcnet.errors import FcnetError
-from fcnet.network.check import check
 from fcnet.plugin import faults
-from fcnet.plugin.interfaces import (
-    NetworkSolver,
-)
+from fcnet.plugin.interfaces import LinearStatus
 from fcnet.result.gap import PROOF_GAP, relative_gap
-from fcnet.search.bounds import round_up
-from fcnet.search.stop import Progress, StopRule
-from fcnet.search.subproblem import Divisible
-from fcnet.search.team import Findings, Incumbent, Team
-from fcnet.transform.reduction import Reduction
+from fcnet.search.bounds import Proof, round_up
+from fcnet.search.part_log import PartLog
+from fcnet.search.stop import Progress
+from fcnet.search.subproblem import DivisibleSearch
+from fcnet.search.team import Findings, Team
 
 _SAME_COST = 1e-13  # Sums of the same terms in another order differ by less than this.
 
 
-class Worker(Divisible):
-    """One thread of a solve. See `Search` for what each method promises."""
+class Worker:
+    """One thread or island of a solve. Plugins see only its `search`."""
 
-    def __init__(
-        self,
-        reduction: Reduction,
-        solver: NetworkSolver,
-        rule: StopRule,
-        team: Team,
-        worker: int,
-        seed: int,
-    ) -> None:
-        super().__init__(reduction.problem, np.random.default_rng([seed, worker]), solver, {})
-        self.worker, self.workers = worker, len(team.views)
-        self._reduction, self._rule, self._team = reduction, rule, team
-        self._view = team.views[worker]
+    def __init__(self, team: Team, number: int, basis: Basis) -> None:
+        self.team, self.number, self.basis = team, number, basis
+        self.search = WorkerSearch(team, number, basis)
+        team.statistics.append(self.search._log.records)
+
+    @property
+    def refusal(self) -> str | None:
+        """Why the check last refused a solution."""
+        return self.search._refusal
+
+    def stop_reason(self) -> str | None:
+        """Return why the solve should end now, if it should."""
+        return self.search._stop_reason()
+
+    def solve_plain(self) -> LinearStatus:
+        """Solve for the plain unit costs, which gives a first solution and bound."""
+        self.search._has_limits = False
+        try:
+            return self.search._bound_by(self.basis, self.basis.problem.cost)
+        finally:
+            self.search._has_limits = True
+
+    def run(self) -> str:
+        """Run the method, and return why it ended. A failure stops the whole team."""
+        team, search = self.team, self.search
+        try:
+            search.run(team.job.method, self.basis)
+        except FcnetError as error:
+            team.fail(error)
+        team.iterations[self.number] = search.iteration + search._in_iteration
+        reason = self.stop_reason() or "finished"
+        team.resign(self.number, reason)
+        return reason
+
+
+class WorkerSearch(DivisibleSearch):
+    """The search of the whole problem. See `Search` for what each method promises."""
+
+    def __init__(self, team: Team, number: int, basis: Basis) -> None:
+        job = team.job
+        super().__init__(basis, np.random.default_rng([job.seed, number]), PartLog(job), team.clock)
+        self.worker, self.workers = number, team.size
+        self._reduction, self._rule, self._team = job.reduction, job.rule, team
+        self._view = team.views[number]
         self._in_iteration = False
+        self._has_limits = True  # Only the clock may cut short the way to a first solution.
         self._stalled, self._last_objective = 0, math.inf
 
     def next_iteration(self) -> bool:
@@ -54,35 +81,9 @@ class Worker(Divisible):
         self._in_iteration = not self.stopped
         return self._in_iteration
 
-    def finish(self) -> str:
-        """Count an iteration that the method left open, and tell the team that this is the end."""
-        self._team.iterations[self.worker] = self.iteration + self._in_iteration
-        reason = self.stop_reason() or "finished"
-        self._team.resign(self.worker, reason)
-        return reason
-
-    def fail(self, error: Exception) -> None:
-        """End the solve, which will raise `error` once it has its result."""
-        self._team.fail(error)
-
-    def stop_reason(self) -> str | None:
-        """Return why the solve should end now, if it should."""
-        view = self._view
-        if self._team.stop_reason:
-            return self._team.stop_reason
-        if view.snapshot is None:  # Only the clock may cut short the way to a first solution.
-            return "time_limit" if self.seconds_left <= 0 else None
-        if relative_gap(view.objective, view.bound) <= PROOF_GAP:
-            return "optimal"
-        try:
-            return self._rule.reason(self._progress())
-        except Exception as error:
-            self.fail(faults.blame(f"stop rule {self._rule!r}", error))
-            return self._team.stop_reason
-
     @property
     def stopped(self) -> bool:
-        return self.stop_reason() is not None
+        return self._stop_reason() is not None
 
     @property
     def progress(self) -> float:
@@ -91,10 +92,11 @@ class Worker(Divisible):
     @property
     def seconds_left(self) -> float:
         deadline = self._rule.deadline
-        return max(deadline - self._team.clock.seconds(), 0.0) if deadline < math.inf else deadline
+        return max(deadline - self._clock.seconds(), 0.0) if deadline < math.inf else deadline
 
-    def paused(self) -> AbstractContextManager[None]:
-        return self._team.clock.paused()
+    @property
+    def has_solution(self) -> bool:
+        return self._view.snapshot is not None
 
     @property
     def best(self) -> Snapshot:
@@ -109,23 +111,16 @@ class Worker(Divisible):
             basis.settle()
             if not self._is_better(basis):
                 return False
-        flow = read_only(self._reduction.to_network(basis.flow))
-        verdict = check(self._reduction.network, flow)
-        if not verdict.feasible:
-            self.refusal = verdict.violations[0]
+        findings, refusal = Findings.checked(self._reduction, basis.snapshot())
+        if refusal:
+            self._refusal = refusal
             return False
-        snapshot = basis.snapshot()
-        self._team.report(self.worker, Findings(Incumbent(verdict.objective, flow), snapshot))
+        self._team.report(self.worker, findings)
         return True
 
     @property
     def lower_bound(self) -> float:
         return min(self._view.bound, self._view.objective)
-
-    def raise_bound(self, bound: float) -> None:
-        if bound > self._view.bound:
-            rounded = round_up(bound) if self._reduction.has_whole_objective else bound
-            self._team.report(self.worker, Findings(bound=float(rounded)))
 
     def share(self, item: object) -> None:
         self._team.send(self.worker, item)
@@ -133,6 +128,26 @@ class Worker(Divisible):
     def receive(self) -> list[Any]:
         inbox = self._team.inboxes[self.worker]
         return [inbox.popleft() for _ in range(len(inbox))]
+
+    def _keep_bound(self, proof: Proof) -> None:
+        if proof.value > self._view.bound:
+            if self._reduction.has_whole_objective:
+                proof = proof._replace(value=float(round_up(proof.value)))
+            self._team.report(self.worker, Findings(proof=proof))
+
+    def _stop_reason(self) -> str | None:
+        view = self._view
+        if self._team.stop_reason:
+            return self._team.stop_reason
+        if view.snapshot is None and not self._has_limits:
+            return "time_limit" if self.seconds_left <= 0 else None
+        if relative_gap(view.objective, view.bound) <= PROOF_GAP:
+            return "optimal"
+        try:
+            return self._rule.reason(self._progress())
+        except Exception as error:
+            self._team.fail(faults.blame(f"stop rule {self._rule!r}", error))
+            return self._team.stop_reason
 
     def _is_better(self, basis: Basis) -> bool:
         best = self._view.snapshot
@@ -144,5 +159,5 @@ class Worker(Divisible):
             stalled=self._stalled,
             objective=self._view.objective,
             lower_bound=self._view.bound,
-            clock=self._team.clock.seconds,
+            clock=self._clock.seconds,
         )

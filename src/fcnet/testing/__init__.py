@@ -14,10 +14,18 @@ from importlib.util import find_spec
 if find_spec("pytest") is None:
     raise ModuleNotFoundError("fcnet.testing needs pytest: pip install pytest", name="pytest")
 
+from fcnet.testing.bounders import BounderSuite
 from fcnet.testing.candidate_lists import CandidateListSuite
 from fcnet.testing.improvers import ImproverSuite
 from fcnet.testing.methods import MethodSuite
 from fcnet.testing.solvers import SolverSuite
 from fcnet.testing.updaters import UpdaterSuite
 
-__all__ = ["CandidateListSuite", "ImproverSuite", "MethodSuite", "SolverSuite", "UpdaterSuite"]
+__all__ = [
+    "BounderSuite",
+    "CandidateListSuite",
+    "ImproverSuite",
+    "MethodSuite",
+    "SolverSuite",
+    "UpdaterSuite",
+]

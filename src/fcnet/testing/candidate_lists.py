@@ -12,7 +12,8 @@ import numpy as np
 from fcnet.arrays import Ints
 from fcnet.errors import InputError
 from fcnet.plugin import registry
-from fcnet.plugin.interfaces import Block, Method
+from fcnet.plugin.interfaces import Block
+from fcnet.plugin.search import Method
 from fcnet.search.ghost_image import GhostImage
 from fcnet.testing import networks
 from fcnet.testing.oracle import exceeds

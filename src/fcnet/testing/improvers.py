@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from fcnet.plugin import registry
-from fcnet.plugin.interfaces import Method
+from fcnet.plugin.search import Method
 from fcnet.search.ghost_image import GhostImage
 from fcnet.testing import networks
 from fcnet.testing.oracle import exceeds

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from fcnet.plugin import registry
-from fcnet.plugin.interfaces import Method
+from fcnet.plugin.search import Method
 from fcnet.solving import solve
 from fcnet.testing import networks
 from fcnet.testing.suite import ITERATIONS, Suite, on_every_network, require_valid_bound

@@ -9,7 +9,8 @@ import pytest
 
 from fcnet.arrays import Bools, Floats, read_only
 from fcnet.plugin import registry
-from fcnet.plugin.interfaces import LinearStatus, Method
+from fcnet.plugin.interfaces import LinearStatus
+from fcnet.plugin.search import Method
 from fcnet.search.ghost_image import GhostImage
 from fcnet.testing import networks
 from fcnet.testing.oracle import exceeds

@@ -14,7 +14,7 @@ from fcnet.errors import InputError
 from fcnet.network.check import check
 from fcnet.network.network import Network
 from fcnet.plugin import faults, parts, registry
-from fcnet.plugin.interfaces import Method
+from fcnet.plugin.search import Method
 from fcnet.result.result import Result
 from fcnet.solving import solve
 from fcnet.testing import networks

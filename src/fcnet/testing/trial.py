@@ -17,21 +17,23 @@ from fcnet.network.network import Network
 from fcnet.plugin import faults, parts, registry
 from fcnet.plugin.interfaces import LinearStatus
 from fcnet.search.clock import Clock
+from fcnet.search.ghost_image import GhostImage
+from fcnet.search.job import Job
 from fcnet.search.stop import MaxIterations
 from fcnet.search.team import Team
-from fcnet.search.worker import Worker
+from fcnet.search.worker import WorkerSearch
 from fcnet.testing.oracle import Oracle
 from fcnet.transform.reduction import Reduction
 
 _Answer = TypeVar("_Answer")
 
 
-class WatchedSearch(Worker):
+class WatchedSearch(WorkerSearch):
     """A search that stops only when told to, and notes whether a part asks."""
 
     is_told_to_stop = was_asked = False
 
-    def stop_reason(self) -> str | None:
+    def _stop_reason(self) -> str | None:
         """Go on even after a proof, which would leave a part nothing to show."""
         self.was_asked = True
         return "interrupted" if self.is_told_to_stop else None
@@ -54,9 +56,11 @@ class Trial:
         self.oracle = Oracle(self.problem)
         self.rng = np.random.default_rng(0)  # The trial's own, so that parts cannot disturb it.
         self._slot, self.part, self._patience = slot, part, patience
-        self._team = Team(1, False, Clock(), None)
-        solver = parts.resolve(registry.SOLVER, "simplex", by_default=True)
-        self.search = WatchedSearch(reduction, solver, MaxIterations(100), self._team, 0, 0)
+        if obstacle := parts.unsupported(slot, part, self.problem):
+            pytest.skip(f"{obstacle} does not support this network")
+        self._team = Team(Job(reduction, GhostImage(), None, MaxIterations(100), 0), 1, Clock())
+        self.search = WatchedSearch(self._team, 0, self.basis)
+        self.search._log.running = self.search._log.look_up(slot, part)
 
     @property
     def bound(self) -> float:
@@ -65,7 +69,7 @@ class Trial:
 
     def begin(self) -> None:
         """Stand at the optimum of the plain unit costs, as every method does at first."""
-        self.search.bound_by(self.basis, self.problem.cost)
+        self.search._bound_by(self.basis, self.problem.cost)
 
     def random_costs(self) -> Floats:
         """Return the costs of a ghost image, in which some arcs are prohibitive."""

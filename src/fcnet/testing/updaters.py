@@ -10,7 +10,8 @@ import numpy as np
 
 from fcnet.arrays import Floats
 from fcnet.plugin import registry
-from fcnet.plugin.interfaces import Method, Observation
+from fcnet.plugin.interfaces import Observation
+from fcnet.plugin.search import Method
 from fcnet.search.ghost_image import GhostImage
 from fcnet.testing import networks
 from fcnet.testing.suite import Suite, on_every_network

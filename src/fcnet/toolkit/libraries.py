@@ -3,10 +3,10 @@
 from importlib import import_module
 from typing import Any
 
-from fcnet.plugin.context import Search
+from fcnet.plugin.context import Context
 
 
-def import_off_clock(name: str, search: Search) -> Any:
+def import_off_clock(name: str, search: Context) -> Any:
     """Import a module while the clock waits, so that its loading costs the search no time.
 
     Parameters

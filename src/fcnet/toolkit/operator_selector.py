@@ -1,10 +1,12 @@
-"""Divide the budget between steps, by what each has lately achieved for its cost."""
+"""Divide a loop's time between its steps, by what each has lately gained for its cost."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
 import attrs
+
+from fcnet.plugin.context import Context
 
 _LEAST_SHARE = 0.015
 _UNTRIED_WEIGHT = 0.06
@@ -15,39 +17,62 @@ _FIRST_STEP_BONUS = 1.6
 class Step:
     """One way to spend an iteration.
 
-    `run` returns its gain. `cost` starts as a guess, in seconds, and then follows the runs.
+    Attributes
+    ----------
+    run
+        Takes the step, and returns what it gained.
+    cost
+        The seconds that a run takes. It starts as a guess, and then follows the runs. The
+        higher the guess, the later the first run.
+    is_tried, recent_gain, recent_cost
+        The step's record. A loop that can guess how well a step will do may fill it in.
+    credit
+        The seconds that the step has been given and has not yet spent.
     """
 
     run: Callable[[], float]
     cost: float = 0.0
-    credit: float = 0.0  # The seconds that it is owed.
     is_tried: bool = False
     recent_gain: float = 0.0
     recent_cost: float = 0.0
+    credit: float = 0.0
 
 
 class OperatorSelector:
-    """Deals out time. A step runs once it has saved up its cost, so slow ones run seldom."""
+    """Gives each step a share of the time. A step runs once its credit covers its cost.
 
-    def __init__(self, steps: list[Step]) -> None:
-        self.steps = steps
+    Every step keeps a small share, so none is given up for good. The first step's gains
+    count 1.6 times, so it should be the one that keeps the search broad.
 
-    def next_step(self, negligible: float = 0.0) -> Step:
-        """Return the step that will soonest have saved up for a run.
+    Parameters
+    ----------
+    steps
+        At least one `Step`.
+    search
+        Gives the time, which is counted work if there is no time limit.
+    """
+
+    def __init__(self, steps: list[Step], search: Context) -> None:
+        self._steps, self._search = steps, search
+
+    def run_next(self, negligible: float = 0.0) -> None:
+        """Run the step whose credit will soonest cover its cost.
 
         Steps that all gain less than `negligible` in a second get about equal shares.
         """
-        shares = self._shares(negligible)
-        waits = [(s.cost - s.credit) / share for s, share in zip(self.steps, shares, strict=True)]
+        steps, shares = self._steps, self._shares(negligible)
+        waits = [(s.cost - s.credit) / share for s, share in zip(steps, shares, strict=True)]
         wait = min(waits)
-        for step, share in zip(self.steps, shares, strict=True):
+        for step, share in zip(steps, shares, strict=True):
             step.credit += share * max(wait, 0.0)
-        return self.steps[waits.index(wait)]
+        chosen, began = steps[waits.index(wait)], self._search.elapsed
+        gain = chosen.run()
+        self._record(chosen, gain, self._search.elapsed - began, began)
 
-    def record(self, step: Step, gain: float, cost: float, elapsed: float) -> None:
-        """Book a run. Records fade with the time elapsed, as early gains come easily."""
+    def _record(self, step: Step, gain: float, cost: float, elapsed: float) -> None:
+        # Records fade with the time elapsed, as early gains come easily.
         fading = 0.5 ** (cost / (0.1 * elapsed + 1e-9))
-        for each in self.steps:
+        for each in self._steps:
             each.recent_gain *= fading
             each.recent_cost *= fading
         cost = max(cost, 1e-6)
@@ -58,14 +83,13 @@ class OperatorSelector:
         step.credit -= cost
 
     def _shares(self, negligible: float) -> list[float]:
-        rates = [negligible + step.recent_gain / (step.recent_cost or 1.0) for step in self.steps]
-        # Polishing pays at once and exploring only later, so gains alone would starve
-        # the first step, which is the one that keeps the search broad.
+        rates = [negligible + step.recent_gain / (step.recent_cost or 1.0) for step in self._steps]
+        # Polishing gains at once and exploring only later, so gains alone would undervalue it.
         rates[0] *= _FIRST_STEP_BONUS
         top = max(rates)
         # Squaring favours the leader. With no gains at all, every step has an equal chance.
         weights = [
             ((rate / top) ** 2 if step.is_tried else _UNTRIED_WEIGHT) if top > 0 else 1.0
-            for step, rate in zip(self.steps, rates, strict=True)
+            for step, rate in zip(self._steps, rates, strict=True)
         ]
         return [_LEAST_SHARE + weight / sum(weights) for weight in weights]

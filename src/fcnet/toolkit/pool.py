@@ -6,33 +6,54 @@ import numpy as np
 
 from fcnet.basis.basis import Snapshot
 from fcnet.kernels import Ints
+from fcnet.plugin.context import Context
 from fcnet.transform.problem import Problem
 
 
 class Pool:
-    """Solutions that differ. The distance between two counts the charged arcs not shared."""
+    """Solutions that differ. The distance between two counts the charged arcs not shared.
+
+    Parameters
+    ----------
+    problem
+        The problem that the solutions belong to.
+
+    Attributes
+    ----------
+    members
+        The solutions, in no order.
+    """
 
     def __init__(self, problem: Problem) -> None:
+        self._is_charged = problem.fixed > 0
+        self._marks = np.zeros(problem.num_arcs + 1, dtype=bool)
+        self.clear()
+
+    @classmethod
+    def of(cls, search: Context) -> Pool:
+        """Return the pool that a search's loop and parts share. It is empty in most loops."""
+        return search.memory(cls, lambda: cls(search.problem))
+
+    def clear(self) -> None:
+        """Remove every member."""
         self.members: list[Snapshot] = []
         # A row of charged arcs for each member, padded with a mark that is never set.
         self._designs = np.empty((0, 0), dtype=np.intp)
         self._sizes = np.empty(0, dtype=np.intp)
         self._costs = np.empty(0)
-        self._is_charged = problem.fixed > 0
-        self._marks = np.zeros(problem.num_arcs + 1, dtype=bool)
 
     def __len__(self) -> int:
         return len(self.members)
 
     def add(self, member: Snapshot) -> None:
-        """Let a founder in, unless its design is here already."""
+        """Add a member, unless its design is here already."""
         if self.members and self.distances(member).min() == 0:
             self.challenge(member, 1)
             return
         self.members.append(member)
         self._designs = np.pad(self._designs, ((0, 1), (0, 0)))
         self._sizes, self._costs = np.append(self._sizes, 0), np.append(self._costs, 0.0)
-        self._seat(len(self) - 1, member)
+        self._store(len(self) - 1, member)
 
     def challenge(self, child: Snapshot, radius: float) -> float:
         """Let a child compete for a place, and return by how much it beat the loser.
@@ -49,7 +70,7 @@ class Pool:
         gain = self._costs[rival] - child.objective
         if gain <= 1e-12 * abs(child.objective):
             return 0.0
-        self._seat(rival, child)
+        self._store(rival, child)
         return float(gain)
 
     def distances(self, solution: Snapshot) -> Ints:
@@ -66,7 +87,7 @@ class Pool:
         best = min(self.members, key=lambda member: member.objective)
         return float(self.distances(best).sum() / max(len(self) - 1, 1))
 
-    def _seat(self, place: int, member: Snapshot) -> None:
+    def _store(self, place: int, member: Snapshot) -> None:
         design, padding = self._design(member), len(self._marks) - 1
         if (lacking := len(design) - self._designs.shape[1]) > 0:
             self._designs = np.pad(self._designs, ((0, 0), (0, lacking)), constant_values=padding)

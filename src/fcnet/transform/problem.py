@@ -60,6 +60,11 @@ class Problem:
         return len(self.tail)
 
     @cached_property
+    def num_charges(self) -> int:
+        """The number of arcs that have a charge and can carry flow."""
+        return int(np.count_nonzero(self.fixed[self.capacity > 0]))
+
+    @cached_property
     def max_flow(self) -> Floats:
         """A bound on each flow that some optimal solution obeys. It may be infinite."""
         return read_only(flow_bounds.max_flow(self))

@@ -84,6 +84,10 @@ class Reduction:
         supply = np.concatenate([self._base, np.zeros(len(halves))])
         self.problem = self._assemble(runs, self._less_lower_bounds(supply, own))
 
+    def __reduce__(self) -> tuple[type[Reduction], tuple[Network]]:
+        """Send only the network to another process, as the rest follows from it."""
+        return Reduction, (self.network,)
+
     def to_network(self, flow: Floats) -> Floats:
         """Return the user's flow for a flow of the problem."""
         network, result = self.network, flow[: self.network.num_arcs].copy()

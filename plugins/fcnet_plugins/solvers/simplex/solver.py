@@ -7,7 +7,7 @@ import math
 import attrs
 import numpy as np
 
-from fcnet import Basis, LinearStatus, Problem, Search
+from fcnet import Basis, Context, LinearStatus, Problem
 from fcnet.kernels import Bools, Floats
 from fcnet.settings import choice, whole
 from fcnet_plugins.solvers.simplex import pivoting
@@ -69,7 +69,7 @@ class NetworkSimplex:
     pricing: str = attrs.field(default="block", validator=choice("block", "numpy"))
     block_size: int | None = attrs.field(default=None, validator=whole(1, optional=True))
 
-    def solve(self, basis: Basis, costs: Floats, closed: Bools, search: Search) -> LinearStatus:
+    def solve(self, basis: Basis, costs: Floats, closed: Bools, search: Context) -> LinearStatus:
         """Move the basis to the optimum of `costs`."""
         nodes = basis.problem.num_nodes
         space = search.memory(self, lambda: _Workspace(basis.problem))
@@ -91,7 +91,7 @@ class NetworkSimplex:
             closed.flags.writeable = False
 
     def _drain(
-        self, basis: Basis, costs: Floats, closed: Bools, space: _Workspace, search: Search
+        self, basis: Basis, costs: Floats, closed: Bools, space: _Workspace, search: Context
     ) -> LinearStatus:
         """Empty the closed and the artificial arcs."""
         # A penalty above any path's cost reaches feasibility and nearly the optimum at
@@ -117,7 +117,7 @@ class NetworkSimplex:
         closed: Bools,
         penalty: float,
         space: _Workspace,
-        search: Search,
+        search: Context,
     ) -> None:
         """Raise the artificial arcs' price to `penalty` in stages, or until they are empty.
 
@@ -134,7 +134,12 @@ class NetworkSimplex:
         space.price_artificials(penalty)
 
     def _pivot(
-        self, basis: Basis, closed: Bools, space: _Workspace, search: Search, is_rough: bool = False
+        self,
+        basis: Basis,
+        closed: Bools,
+        space: _Workspace,
+        search: Context,
+        is_rough: bool = False,
     ) -> LinearStatus:
         """Pivot to the optimum of the phase that has been started."""
         patience, first_pivot = 200 * len(space.prices), basis.pivots
@@ -151,7 +156,7 @@ class NetworkSimplex:
         return LinearStatus.OPTIMAL if outcome == pivoting.OPTIMAL else LinearStatus.UNBOUNDED
 
     def _slice(
-        self, basis: Basis, closed: Bools, space: _Workspace, search: Search, is_rough: bool
+        self, basis: Basis, closed: Bools, space: _Workspace, search: Context, is_rough: bool
     ) -> int:
         if self.pricing == "block":
             return pivoting.pivot_by_blocks(

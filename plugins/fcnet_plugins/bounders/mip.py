@@ -1,0 +1,78 @@
+"""The whole problem in HiGHS."""
+
+from __future__ import annotations
+
+import math
+
+import attrs
+import numpy as np
+
+from fcnet import Basis, Search
+from fcnet.kernels import Bools
+from fcnet.mip import Answer, adopt, adopt_bound, is_well_scaled, solve_subset
+from fcnet.settings import number, whole
+
+_MOST_LEAK_BRANCHES = 16
+
+
+@attrs.frozen(kw_only=True)
+class MipBound:
+    """Run HiGHS on the whole big-M model, and keep its solution and any bound that can be trusted.
+
+    If HiGHS's optimum rests on small flows that dodge their charges, the search
+    branches on such an arc: either it is closed, or it is paid for.
+
+    Parameters
+    ----------
+    share, nodes
+        HiGHS's limit: this share of the time limit, or without one so many nodes.
+    """
+
+    share: float = attrs.field(default=1.0, validator=number(0, 1))
+    nodes: int = attrs.field(default=100, validator=whole(1))
+
+    is_exact = uses_highs = True
+
+    def bound(self, basis: Basis, search: Search) -> float | None:
+        """Make one run of HiGHS from the best solution, if there is one."""
+        if not search.has_solution:
+            return None
+        basis.restore(search.best)
+        is_timed = search.seconds_left < math.inf
+        seconds = self.share * (search.elapsed + search.seconds_left) if is_timed else 0.0
+        ends_at = search.seconds_left - seconds if is_timed else -math.inf
+        nothing = np.zeros(search.problem.num_arcs, dtype=bool)
+        branches, bound = [(-math.inf, nothing, nothing)], math.inf
+        for _ in range(_MOST_LEAK_BRANCHES):
+            if not branches or search.stopped or search.seconds_left < ends_at:
+                break
+            inherited, closed, paid = branches.pop()
+            answer = self._solve(basis, search, closed, paid, search.seconds_left - ends_at)
+            reached = max(answer.bound, inherited)
+            if _rests_on_leaks(answer, reached, search):
+                leak = nothing.copy()
+                leak[answer.leaks[search.problem.fixed[answer.leaks].argmax()]] = True
+                branches += [(reached, closed | leak, paid), (reached, closed, paid | leak)]
+            else:
+                bound = min(bound, reached)
+        adopt_bound(min([bound, *(inherited for inherited, _, _ in branches)]), search)
+        return search.lower_bound
+
+    def _solve(
+        self, basis: Basis, search: Search, closed: Bools, paid: Bools, seconds: float
+    ) -> Answer:
+        best, arcs = search.best.flow, np.flatnonzero(~closed)
+        start = None if best[closed].any() else best
+        answer = solve_subset(
+            search, arcs, paid=paid, start=start, seconds=seconds, nodes=self.nodes
+        )
+        if answer.flow is not None:
+            adopt(basis, answer.flow, search)
+        return answer
+
+
+def _rests_on_leaks(answer: Answer, bound: float, search: Search) -> bool:
+    """Say whether only unpaid flows keep a solved model's bound below the best solution."""
+    cost = search.upper_bound
+    is_short = answer.is_solved and len(answer.leaks) > 0 and bound < cost - 1e-10 * abs(cost)
+    return is_short and is_well_scaled(search.problem)

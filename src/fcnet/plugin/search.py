@@ -1,0 +1,175 @@
+"""The search, and the three kinds of part that drive it: improvers, bounders and methods."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Any, Protocol
+
+from numpy.typing import ArrayLike
+
+from fcnet.arrays import Bools, Floats, Ints
+from fcnet.basis.basis import Basis
+from fcnet.plugin.bound import Bound
+from fcnet.plugin.context import Context
+from fcnet.plugin.interfaces import CandidateList, LinearStatus, Observation, ParamUpdater
+
+
+class Improver(Protocol):
+    """Lowers the true cost of a solution.
+
+    A slow improver may also have ``expected_seconds(search)``, a guess at the length of
+    one call. A loop that divides its time then waits until it can afford the first.
+    """
+
+    def improve(self, basis: Basis, search: Search, /) -> None:
+        """Leave the feasible `basis` at a solution that costs no more than it does now.
+
+        Return soon after `search.stopped` turns true.
+        """
+
+
+class Bounder(Protocol):
+    """Proves a lower bound.
+
+    A loop calls a bounder early on, and again for as long as its `Bound` can improve,
+    within a share of the time. One that has ``is_due(search)`` chooses its own moments
+    instead. One with a true `is_exact` can close the gap by itself, so a loop that works
+    on a subset of the arcs calls it on that subset.
+    """
+
+    def bound(self, basis: Basis, search: Search, /) -> Bound | float | None:
+        """Return a bound, or None if there is none to give. A number is a final `Bound`.
+
+        The bound must be certain, also if `search.stopped` has cut the work short. The
+        basis may be moved to any feasible solution, and solutions may be offered.
+        """
+
+
+class Method(Protocol):
+    """A loop over parts.
+
+    A method may also have a `solver` (by default the simplex), a true `parallel`
+    if several workers are of use to it, a true `starts_without_solution` if it does
+    not need `search.best` at first, and a method ``default_stop(problem)`` that returns
+    the stop rule for a solve with neither a time nor an iteration limit (by default
+    10 seconds).
+    """
+
+    def run(self, basis: Basis, search: Search, /) -> None:
+        """Search for as long as `search.next_iteration()` allows. Every worker calls this.
+
+        `basis` stands at the optimum of the plain unit costs.
+        """
+
+
+class Search(Context):
+    """A `Context` that also takes findings, calls parts and opens subproblems.
+
+    `fcnet.solve` makes these, and plugins only use them. Each call of a part takes the
+    part or its registered name, checks the answer and counts in the result's statistics.
+    It raises `PluginError` if the part raises or breaks its contract.
+    """
+
+    @abstractmethod
+    def next_iteration(self) -> bool:
+        """End the current iteration, if one has begun, and say whether another may begin."""
+
+    @abstractmethod
+    def offer(self, basis: Basis) -> bool:
+        """Keep the basis's solution if it is a new best and passes the check. Say if it is."""
+
+    @abstractmethod
+    def raise_bound(self, bound: float) -> None:
+        """Report that no solution costs less than `bound`.
+
+        Raises
+        ------
+        PluginError
+            If a known solution costs less. One that is found later ends the solve likewise.
+        """
+
+    @abstractmethod
+    def relax(self, basis: Basis) -> None:
+        """Move `basis` to the optimum of `problem.relaxed_cost`, which gives a lower bound."""
+
+    @abstractmethod
+    def share(self, item: object) -> None:
+        """Send something that will not change, such as a snapshot, to the other workers."""
+
+    @abstractmethod
+    def receive(self) -> list[Any]:
+        """Return what the other workers have shared since the last call."""
+
+    @abstractmethod
+    def supports(self, part: object) -> bool:
+        """Say whether a part, and each part that it cannot do without, supports the problem."""
+
+    @abstractmethod
+    def solve_linear(
+        self, basis: Basis, costs: Floats, closed: Bools | None = None
+    ) -> LinearStatus:
+        """Run the method's `NetworkSolver` for `costs`, with the arcs in `closed` kept empty."""
+
+    @abstractmethod
+    def update(self, updater: ParamUpdater | str, seen: Observation) -> Floats:
+        """Ask a `ParamUpdater` for the next `v`, and return one number for each arc."""
+
+    @abstractmethod
+    def select(
+        self, candidates: CandidateList | str, basis: Basis, below: float
+    ) -> tuple[Ints, int]:
+        """Ask a `CandidateList` for a block, and return its arcs, safe for kernels, and pivots."""
+
+    @abstractmethod
+    def improve(self, improver: Improver | str, basis: Basis) -> None:
+        """Run an `Improver`, clear the rounding that it built up, and offer what it finds.
+
+        One that does not support the problem is passed over, with a notice.
+        """
+
+    @abstractmethod
+    def bound(self, bounder: Bounder | str, basis: Basis) -> Bound | None:
+        """Run a `Bounder`, keep its bound, and return it.
+
+        The result is None if it gave none, or does not support the problem.
+        """
+
+    @abstractmethod
+    def run(self, method: Method | str, basis: Basis) -> None:
+        """Run a `Method` on this search, and offer the solution at which it ends.
+
+        It uses its own `solver` if it was given one, and otherwise the one in use. A method
+        that does not support the problem is passed over, with a notice.
+        """
+
+    @abstractmethod
+    def part(
+        self, arcs: ArrayLike, amounts: ArrayLike, iterations: int = 1
+    ) -> tuple[Basis, Search] | None:
+        """Open the subproblem of moving over `arcs` what `amounts` on them move now.
+
+        Any flow of the subproblem can take the place of `amounts`. Its search keeps its
+        findings to itself, and ends after `iterations` or with this one. The cost of
+        opening it grows only with `arcs`.
+
+        Returns
+        -------
+        tuple or None
+            A basis at `amounts`, completed by the arcs that come first, and a search on
+            which any method or improver can run. None if there are no arcs, or if
+            rounding defeats the start.
+
+        Raises
+        ------
+        InputError
+            If an arc is unknown or listed twice, or an amount is negative or not finite.
+        """
+
+    @abstractmethod
+    def narrow(self, basis: Basis, arcs: ArrayLike) -> tuple[Basis, Search] | None:
+        """Open a subproblem at the flow of `basis`, to stand in for the whole problem.
+
+        Its search has this one's budget and workers, and offers each new best here,
+        through `basis`. Its bounds hold for the subproblem alone, and end only that
+        search. It returns and raises as `part` does.
+        """
