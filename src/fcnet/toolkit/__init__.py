@@ -7,6 +7,7 @@ from fcnet.toolkit.libraries import import_off_clock
 from fcnet.toolkit.merge import merge
 from fcnet.toolkit.operator_selector import OperatorSelector, Step
 from fcnet.toolkit.pool import Pool
+from fcnet.toolkit.volume import VolumeAscent
 
 __all__ = [
     "BoundScheduler",
@@ -14,6 +15,7 @@ __all__ = [
     "OperatorSelector",
     "Pool",
     "Step",
+    "VolumeAscent",
     "ghost_iteration",
     "import_off_clock",
     "merge",
