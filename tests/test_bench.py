@@ -269,6 +269,12 @@ def test_an_upgrade_that_adds_a_setting_or_changes_a_default_resumes(tmp_path, f
         assert bench("then", **changed).objective == count
 
 
+def test_the_command_and_the_function_take_a_method_for_the_same_one(cli, tmp_path, folder, made):
+    compare(folder / "net0.json", ["auto", "gip"], results=tmp_path)
+    cli("bench", folder / "net0.json", "--method=auto", "--method=gip", "--results", tmp_path)
+    assert len(made) == 2
+
+
 def test_a_damaged_run_is_made_again_and_a_newer_one_is_refused(tmp_path, folder, made, caplog):
     def bench():
         return compare(folder / "net0.json", "gip", results=tmp_path).runs[0]

@@ -148,7 +148,7 @@ def _prepare_all(methods: Methods) -> list[_PreparedMethod]:
         raise InputError("a bench needs at least one method")
     if repeated := [label for label in labels if labels.count(label) > 1]:
         raise InputError(f"two methods are called {repeated[0]!r}; give {{label: method}}")
-    return [_prepare(label, parts.resolve(registry.METHOD, method)) for label, method in labelled]
+    return [_prepare(label, parts.resolve_outermost(method)) for label, method in labelled]
 
 
 def _prepare(label: str, method: Method) -> _PreparedMethod:

@@ -31,7 +31,9 @@ def _defaults() -> tuple[_Defaults, _Defaults]:
     for slot in registry.PART_SLOTS:
         for kind in (entry.value for entry in registry.installed().entries(slot)):
             if isinstance(kind, type) and is_shipped(kind) and kind.__qualname__ in then:
-                now[kind.__qualname__] = describe(parts.resolve(slot, kind()))
+                is_method = slot is registry.METHOD  # It is stored with the solver that it runs on.
+                part = parts.resolve_outermost(kind()) if is_method else parts.resolve(slot, kind())
+                now[kind.__qualname__] = describe(part)
     return then, now
 
 
