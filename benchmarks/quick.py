@@ -12,9 +12,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+from fcnet._process import available_cores
 from fcnet.bench import compare, generate
 from fcnet.cli.choosing import choose_method
-from fcnet.cli.options import available_cores
 
 # By family: the size, then HiGHS 1.16's best cost and its lower bound, for seed 1.
 # They come from the method `highs` with a time limit of 25 seconds.

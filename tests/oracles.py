@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 import fcnet
+from fcnet.transform.reduction import Reduction
 
 KINDS = ["pure", "decimal", "float", "degenerate", "lossy", "gains", "signed"]
 
@@ -155,6 +156,10 @@ def assert_valid(result):
     cost += network.node_fixed[(sent > 0) | (network.node_state > 0)].sum()
     assert abs(result.objective - cost) <= 1e-9 * (1 + abs(cost))
     assert result.lower_bound is None or result.lower_bound <= result.objective
+
+
+def problem_of(network):
+    return Reduction(network).problem
 
 
 def inside(network, action, solver="simplex", **limits):

@@ -7,7 +7,7 @@ import pytest
 
 import fcnet
 from fcnet import kernels
-from oracles import KINDS, inside, random_network, transportation
+from oracles import KINDS, inside, problem_of, random_network, transportation
 
 EVERY_KIND = pytest.mark.parametrize("kind", KINDS)
 
@@ -89,7 +89,7 @@ def magnified(network, factor):
 @pytest.mark.parametrize("kind", ["pure", "decimal", "float", "degenerate"])
 @pytest.mark.parametrize(("nodes", "factor"), [(9, 1), (40, 1), (40, 12345), (300, 1)])
 def test_the_shortcuts_never_refuse_a_pivot_that_qualifies(kind, nodes, factor):
-    """The screen and the fan are held against the exact walk, as pivots update them."""
+    """The pivot filter and the tail bounds agree with the exact walk as pivots update them."""
 
     def walk(basis, search):
         arcs, refused = np.arange(search.problem.num_arcs), 0
@@ -164,3 +164,63 @@ def test_bad_arguments_are_refused_and_change_nothing():
         assert (basis.flow == flow).all()
 
     inside(transportation(0), misuse)
+
+
+@EVERY_KIND
+def test_a_mark_holds_until_the_next_one(kind):
+    def leave_and_return(basis, search):
+        first = basis.snapshot()
+        list(wander(basis, search.rng, 40))
+        marked, tree = basis.flow.copy(), basis.basic_arcs()
+        assert (marked != first.flow).any()
+        basis.remember()
+        detours = [
+            lambda: None,
+            lambda: None,
+            basis.settle,
+            lambda: basis.load(np.full(len(marked), 1e-3)),
+            lambda: basis.restore(first),
+            lambda: basis.load(first.flow),
+            basis.reset,
+        ]
+        for detour in detours:
+            for remembers_anew in False, True:
+                if remembers_anew:
+                    basis.remember()
+                assert list(wander(basis, search.rng, 60))
+                detour()
+                for each in basis.copy(), basis:
+                    each.recall()
+                    assert (each.flow == marked).all()
+                    assert (each.basic_arcs() == tree).all()
+        basis.restore(first)
+        remember(basis.handle)
+        basis.reset()
+        basis.recall()
+        assert (basis.flow == first.flow).all()
+
+    inside(network_for(kind, 2), leave_and_return)
+
+
+def test_a_recall_without_a_mark_says_so():
+    with pytest.warns(UserWarning, match="no remember"):
+        fcnet.Basis(problem_of(transportation(0))).recall()
+
+
+def test_an_infeasible_basis_comes_back_infeasible():
+    basis = fcnet.Basis(problem_of(transportation(0)))
+    basis.pivot(0)
+    tree, snapshot = basis.basic_arcs(), basis.snapshot()
+    assert not basis.load(np.zeros(len(basis.flow)))
+    assert (basis.basic_arcs() == tree).all()
+    basis.reset()
+    basis.restore(snapshot)
+    assert (basis.basic_arcs() == tree).all()
+    assert not basis.is_feasible
+
+
+def test_a_snapshot_of_another_problem_of_the_same_size_is_refused():
+    one, other = (fcnet.Basis(problem_of(transportation(seed))) for seed in (0, 1))
+    assert len(one.flow) == len(other.flow)
+    with pytest.raises(fcnet.InputError, match="another problem"):
+        one.restore(other.snapshot())

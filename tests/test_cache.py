@@ -1,10 +1,16 @@
 """Compiled kernels are kept on disk, and nobody is handed the wrong ones."""
 
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+
+# Permissions do not stop a superuser, unless it gives up the right to override them.
+DROP = "--bounding-set=-dac_override", "--inh-caps=-dac_override"
+AS_ORDINARY_USER = ["setpriv", *DROP] if os.name == "posix" and os.geteuid() == 0 else []
 
 KERNELS = """
 from fcnet.kernels import kernel
@@ -22,14 +28,7 @@ def twice(value):
     return 2 * value
 """
 PROGRAM = """
-import sys, tempfile
-if "read-only" in sys.argv:  # Permissions do not stop a superuser, so stop numba's probe.
-    probe = tempfile.TemporaryFile
-    def refuse(*arguments, dir=None, **options):
-        if "theirs" in str(dir) and "__pycache__" in str(dir):
-            raise PermissionError(dir)
-        return probe(*arguments, dir=dir, **options)
-    tempfile.TemporaryFile = refuse
+import sys
 from theirs.kernels import doubled
 print(doubled(eval(sys.argv[1])), sum(doubled.stats.cache_hits.values()))
 """
@@ -43,10 +42,12 @@ def package(tmp_path):
     return tmp_path / "theirs"
 
 
-def launch(package, *arguments):
+def launch(package, value, cache=None, as_user=False):
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     environment["XDG_CACHE_HOME"] = str(package.parent / "home")
-    command = [sys.executable, "-B", "-c", PROGRAM, *arguments]
+    if cache:
+        environment["NUMBA_CACHE_DIR"] = str(package.parent / cache)
+    command = [*AS_ORDINARY_USER * as_user, sys.executable, "-B", "-c", PROGRAM, value]
     return subprocess.Popen(
         command, cwd=package.parent, env=environment, stdout=subprocess.PIPE, text=True
     )
@@ -57,8 +58,8 @@ def answer(process):
     return process.communicate(timeout=120)[0].split()
 
 
-def run(package, *arguments):
-    return answer(launch(package, *arguments))
+def run(package, value, **options):
+    return answer(launch(package, value, **options))
 
 
 def stored(package):
@@ -88,11 +89,40 @@ def test_cached_code_that_needs_more_than_numbas_runtime_loads(package):
     assert [run(package, "'a'") for _ in range(2)] == [["True", "0"], ["True", "1"]]
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="the user's cache is elsewhere")
-def test_a_read_only_install_uses_what_it_holds_and_keeps_the_rest_at_home(package):
+@pytest.fixture
+def protect():
+    """Give a function that takes away the right to write in a folder."""
+    if os.name != "posix" or (AS_ORDINARY_USER and not shutil.which("setpriv")):
+        pytest.skip("nothing here can deny writing")
+    changed = []
+
+    def protect(folder):
+        folder.mkdir(exist_ok=True)
+        changed.extend([folder, *filter(Path.is_dir, folder.rglob("*"))])
+        for each in changed:
+            each.chmod(0o555)
+        attempt = subprocess.run([*AS_ORDINARY_USER, "touch", folder / "new"], check=False)
+        if attempt.returncode == 0 or subprocess.call([*AS_ORDINARY_USER, "true"]):
+            pytest.skip("nothing here can deny writing")
+
+    yield protect
+    for each in changed:
+        each.chmod(0o755)
+
+
+def test_a_read_only_install_uses_what_it_holds_and_keeps_the_rest_at_home(package, protect):
     run(package, "21")
     held = stored(package)
-    assert run(package, "21", "read-only") == ["42", "1"]
-    assert run(package, "1.25", "read-only") == ["2.5", "0"]
-    assert run(package, "1.25", "read-only") == ["2.5", "1"]
+    protect(package)
+    assert run(package, "21", as_user=True) == ["42", "1"]
+    assert run(package, "1.25", as_user=True) == ["2.5", "0"]
+    assert run(package, "1.25", as_user=True) == ["2.5", "1"]
     assert stored(package) == held
+
+
+@pytest.mark.parametrize("cache", [None, "chosen"])
+def test_compiled_kernels_are_used_when_nothing_can_be_written(package, protect, cache):
+    assert run(package, "21", cache=cache) == ["42", "0"]
+    protect(package.parent)
+    assert run(package, "21", cache=cache, as_user=True) == ["42", "1"]
+    assert run(package, "1.25", cache=cache, as_user=True) == ["2.5", "0"]

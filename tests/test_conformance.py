@@ -141,8 +141,8 @@ def pivoting(self, basis, below, search):
     return basis.nonbasic()
 
 
-def restoring(self, basis, below, search):
-    basis.restore(basis.snapshot())
+def marking(self, basis, below, search):
+    basis.remember()
     return basis.nonbasic()
 
 
@@ -190,7 +190,7 @@ BROKEN = {
         (lambda *_: fcnet.Block(np.arange(9), 1.5), "returned a Block with pivots=1.5"),
         (lambda _, basis, *rest: basis.nonbasic()[:3], r"offered no pivot under 0, though arc \d+"),
         (pivoting, "moved the basis to another solution"),
-        (restoring, "erased the improver's mark"),
+        (marking, "erased the improver's mark"),
     ],
     testing.MethodSuite: [(boasting, "reported the lower bound .* but a solution costs")],
 }

@@ -164,6 +164,6 @@ def test_an_edit_to_the_core_recompiles_a_third_partys_cached_kernel(tmp_path):
     assert run() == ["1", "0"]
     assert run() == ["1", "1"]
     source = tmp_path / "fcnet" / "basis" / "linear.py"
-    old = "return int(handle.direction[arc])"
+    old = "return wide(handle.direction[arc])"
     source.write_text(source.read_text().replace(old, f"{old} + 41"))
     assert run() == ["42", "0"]

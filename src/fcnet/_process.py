@@ -174,6 +174,13 @@ def _claim(child: Child) -> bool:
     return True
 
 
+def available_cores() -> int:
+    """Return how many cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def _import_path() -> list[str]:
     """Return the entries of `sys.path` that imports use, which are the strings."""
     # If fcnet came from a relative entry, the working directory may have changed since.

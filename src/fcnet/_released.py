@@ -10,6 +10,7 @@ from typing import Any
 
 # A released module, and the module that now holds its names.
 _MOVED = {
+    "fcnet.basis.table": "fcnet._jit.table",  # numba's caches of plugins unpickle its type.
     "fcnet.network.problem": "fcnet.transform.problem",
     "fcnet.search.causes": "fcnet.diagnosis",
     "fcnet.search.causes.cause": "fcnet.result.cause",

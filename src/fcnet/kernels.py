@@ -1,13 +1,19 @@
 """The compiled kernels, for plugins that bring their own `numba.njit` code.
 
 Pass `basis.handle` to your compiled function, and call these on it from there.
-They work on pure and generalized networks alike, and check no index. From plain
-Python, use the methods of `Basis` instead.
+They work on pure and generalized networks alike. From plain Python, use the methods
+of `Basis` instead.
+
+Each takes the handle first. An `arc` or `node` is its number in the basis's `Problem`.
+None of them raises an error or checks an index: one out of range reads or overwrites
+other memory, so pass arcs through `Basis.arc_indices` first.
 """
 
+from fcnet._jit.ahead import early
+from fcnet._jit.decorators import brief, helper, inline, kernel, wide
+from fcnet._jit.signatures import Int32s, ReadOnly
 from fcnet.arrays import Bools, Floats, Ints
 from fcnet.basis.handle import Handle
-from fcnet.basis.jit import brief, helper, inline, kernel
 from fcnet.basis.journal import remember
 from fcnet.basis.linear import (
     add_work,
@@ -23,18 +29,21 @@ from fcnet.basis.linear import (
     work,
 )
 from fcnet.basis.pivot import evaluate, pivot, preview
-from fcnet.basis.screen import is_stuck, might_beat
+from fcnet.basis.pivot_filter import is_stuck, might_beat
 
 __all__ = [
     "Bools",
     "Floats",
     "Handle",
+    "Int32s",
     "Ints",
+    "ReadOnly",
     "add_work",
     "basic_arc",
     "brief",
     "compute_potentials",
     "direction",
+    "early",
     "ends",
     "evaluate",
     "flow",
@@ -50,5 +59,6 @@ __all__ = [
     "preview",
     "reduced_cost",
     "remember",
+    "wide",
     "work",
 ]

@@ -9,6 +9,7 @@ import fcnet
 from released import RECORD, recorded, surface
 
 OLD = recorded("interface")
+OLD["names"]["fcnet.kernels:Handle"] = {}  # It was released as opaque, so only its name counts.
 DEPOTS = RECORD / "examples" / "depots.json"
 NEEDS = {"scip": "pyscipopt", "cp-sat": "ortools"}
 

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from fcnet import Basis, Block, Context, Problem, kernels
-from fcnet.kernels import Floats, Handle, Ints, inline, kernel
+from fcnet.kernels import Floats, Handle, Ints, early, inline, kernel
 from fcnet.settings import whole
 
 _LEAST_SCAN, _MOST_SCAN = 10, 10_000
@@ -68,6 +68,7 @@ class _State:
         self.cursor = 0
 
 
+@early
 @kernel
 def _next_list(
     handle: Handle,

@@ -3,7 +3,7 @@
 import attrs
 
 from fcnet import Basis, CandidateList, Search, kernels
-from fcnet.kernels import Handle, Ints, kernel
+from fcnet.kernels import Handle, Ints, early, kernel
 
 _STEPS_PER_SLICE = 2_000_000
 _STUCK, _LOWERED, _PAUSED = range(3)
@@ -33,6 +33,7 @@ class Descent:
                 return
 
 
+@early
 @kernel
 def _descend(handle: Handle, arcs: Ints, most_pivots: int, last_step: int) -> int:
     """Make up to `most_pivots` steepest pivots among `arcs`."""

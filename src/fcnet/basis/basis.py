@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Callable
+
 import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fcnet._jit.decorators import brief
 from fcnet.arrays import Floats, Ints, read_only
-from fcnet.basis import crossover, duals, journal, pivot, settle, tree
-from fcnet.basis.handle import AT_UPPER, BASIC
-from fcnet.basis.jit import brief
+from fcnet.basis import duals, journal, pivot, recompute, tree
+from fcnet.basis.handle import BASIC
 from fcnet.basis.layout import new_handle
+from fcnet.basis.loading import build_basis
 from fcnet.basis.pivot import Move
+from fcnet.basis.state import State, artificial_state, marked_state, present_state, set_state
 from fcnet.errors import InputError
 from fcnet.network import columns
 from fcnet.transform.problem import Problem
@@ -58,6 +63,8 @@ class Snapshot:
     _num_arcs: int
     _parent: Ints
     _parent_arc: Ints
+    _artificial: tuple[Ints, Floats] | None = None  # Such arcs and their flows, if any has one.
+    _checksum: int | None = None
 
     @property
     def flow(self) -> Floats:
@@ -76,10 +83,18 @@ class Basis:
     A new basis is artificial: it is not feasible until a `NetworkSolver` or `load`
     makes it so. One basis must not be used by two threads at once.
 
-    Attributes
+    Parameters
     ----------
     problem
         The problem that it belongs to.
+    should_stop
+        A long `load` calls this now and then, and gives up if it returns True. A
+        search sets it to heed the time limit and Ctrl-C, and copies inherit it.
+
+    Attributes
+    ----------
+    problem, should_stop
+        As given.
     flow
         A live, read-only view of the flow on each arc. Copy it to keep it.
     direction
@@ -89,15 +104,15 @@ class Basis:
         What the functions in `fcnet.kernels` take in place of the basis.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, should_stop: Callable[[], bool] = lambda: False) -> None:
+        self.problem, self.should_stop = problem, should_stop
         self.handle = new_handle(problem)
         self.flow: Floats = read_only(self.handle.flow[: problem.num_arcs])
         self.direction: Ints = read_only(self.handle.direction[: problem.num_arcs])
         self._artificial_flow = self.handle.flow[problem.num_arcs :]
-        self._all_empty = (self.handle.capacity > 0).view(np.int8)  # AT_LOWER, or else BASIC.
-        self._ledger = np.empty((problem.num_nodes + 1, 4))
+        self._node_sums = np.empty((problem.num_nodes + 1, 4))
         self._node_scratch = np.empty(problem.num_nodes + 1, dtype=np.int32)
+        self._mark: State | None = None  # While the journal is on, it holds a newer mark.
         self.reset()
 
     @property
@@ -121,7 +136,7 @@ class Basis:
         return self.handle.work
 
     def nonbasic(self) -> Ints:
-        """Return the arcs that can enter."""
+        """Return the arcs that can enter, in rising order."""
         return np.flatnonzero(self.direction != BASIC)
 
     def basic_arcs(self) -> Ints:
@@ -129,10 +144,24 @@ class Basis:
         return self.handle.parent_arc[:-1].astype(np.int64)
 
     def evaluate(self, arcs: ArrayLike, below: float = np.inf) -> Floats:
-        """Return the change in true cost that a pivot on each of `arcs` would make.
+        """Work out the change in true cost that a pivot on each of some arcs would make.
 
-        It is infinite where there is no pivot. With `below`, changes that are not
-        under it may be reported as infinite too, which is faster.
+        Parameters
+        ----------
+        arcs
+            The arcs' numbers.
+        below
+            A change that is not under this may be reported as infinite, which is faster.
+
+        Returns
+        -------
+        numpy.ndarray
+            One change for each arc. It is infinite where there is no pivot.
+
+        Raises
+        ------
+        InputError
+            If one of `arcs` is not the number of an arc.
         """
         indices = self.arc_indices(arcs)
         changes = np.empty(len(indices))
@@ -140,121 +169,229 @@ class Basis:
         return changes
 
     def preview(self, arc: int) -> Move:
-        """Return what a pivot on `arc` would do."""
+        """Work out what a pivot would do, without making it.
+
+        Parameters
+        ----------
+        arc
+            The number of the entering arc.
+
+        Returns
+        -------
+        Move
+            Its `change` is infinite if there is no such pivot.
+
+        Raises
+        ------
+        InputError
+            If `arc` is not the number of an arc.
+        """
         return Move(*pivot.preview_or_pivot(self.handle, self.arc_indices([arc])[0], False))
 
     def pivot(self, arc: int) -> Move:
-        """Bring `arc` into the basis, and return what that did."""
+        """Bring an arc into the basis, or move it to its other bound if that comes first.
+
+        Parameters
+        ----------
+        arc
+            The number of the entering arc.
+
+        Returns
+        -------
+        Move
+            What the pivot did.
+
+        Raises
+        ------
+        InputError
+            If `arc` is not the number of an arc, is basic, or has no limit to its step.
+        """
         move = Move(*pivot.preview_or_pivot(self.handle, self.arc_indices([arc])[0], True))
         if move.change == np.inf:
             raise InputError(f"arc {arc} has no pivot: it is basic, or nothing limits its step")
         return move
 
     def arc_indices(self, arcs: ArrayLike) -> Ints:
-        """Return `arcs` as an array that is safe to hand to kernels, which check nothing."""
+        """Check arcs' numbers before they go to a kernel, which checks nothing.
+
+        Parameters
+        ----------
+        arcs
+            A flat sequence of whole numbers.
+
+        Returns
+        -------
+        numpy.ndarray
+            A copy, as 64-bit integers.
+
+        Raises
+        ------
+        InputError
+            If one of `arcs` is not the number of an arc.
+        """
         return arc_indices(arcs, len(self.flow))
 
     def potentials(self, costs: ArrayLike) -> Floats:
-        """Return node values under which each basic arc has a reduced cost of zero.
+        """Find the node values under which each basic arc has a reduced cost of zero.
 
-        The reduced costs are ``costs - problem.incidence.T @ potentials``.
+        Parameters
+        ----------
+        costs
+            A unit cost for each arc.
+
+        Returns
+        -------
+        numpy.ndarray
+            A value for each node. The reduced costs are
+            ``costs - problem.incidence.T @ potentials``.
+
+        Raises
+        ------
+        InputError
+            If `costs` is not one number for each arc.
         """
         return duals.solve_duals(self.handle, columns.numbers("costs", costs, len(self.flow)))[0]
 
     def reduced_costs(self, costs: ArrayLike) -> Floats:
-        """Return what a unit more on each arc would add to ``costs @ flow``."""
+        """Return what a unit more on each arc would add to ``costs @ flow``.
+
+        It takes and raises the same as `potentials`.
+        """
         return duals.solve_duals(self.handle, columns.numbers("costs", costs, len(self.flow)))[1]
 
     def settle(self) -> bool:
-        """Recompute the basic flows from the data, and return whether they keep their bounds.
+        """Recompute the basic flows from the data, to clear the rounding that pivots build up.
 
-        This clears the rounding that pivots build up when flows are not whole.
+        Returns
+        -------
+        bool
+            Whether they came out within their bounds. Any that did not are put on the bound.
         """
-        return settle.settle(self.handle, self._ledger, self._node_scratch)
+        return recompute.recompute_flows(self.handle, self._node_sums, self._node_scratch)
 
     def reset(self) -> None:
         """Go back to the artificial basis."""
-        self._plant_artificials()
-        self.handle.flow[self.problem.num_arcs :] = np.abs(self.problem.supply)
+        nodes = np.flatnonzero(self.problem.supply)
+        amounts = np.abs(self.problem.supply[nodes])
+        self._go_to(artificial_state(self.handle, self.problem.num_arcs + nodes, amounts))
 
     def load(self, flow: ArrayLike, prefer: ArrayLike = ()) -> bool:
-        """Move to a basic solution whose true cost is no more than that of `flow`.
+        """Move to a basic solution whose true cost is no more than that of a given flow.
 
-        A flow that is basic already is kept, but for rounding. Where it leaves a
-        choice, the arcs in `prefer` are made basic, in their order. Amounts are
-        recomputed from the balances, which mends a flow that is slightly off. If that
-        gives no feasible flow, the result is False and the basis stays as it was.
+        A flow that is basic already is kept, but for rounding, and loads in near-linear
+        time. Otherwise each of its cycles takes a pivot. Amounts are recomputed from the
+        balances, which mends a flow that is slightly off.
+
+        Parameters
+        ----------
+        flow
+            An amount for each arc.
+        prefer
+            Where the flow leaves a choice, these arcs are made basic, in their order.
+
+        Returns
+        -------
+        bool
+            False if no feasible flow came of it, or if `should_stop` cut it short. The
+            basis then stays as it was, as it does after a `KeyboardInterrupt`.
+
+        Raises
+        ------
+        InputError
+            If `flow` is not one number for each arc, or `prefer` is not numbers of arcs.
         """
         problem, handle = self.problem, self.handle
         amounts = np.clip(columns.numbers("flow", flow, problem.num_arcs), 0, problem.capacity)
         preferred = self.arc_indices(prefer)
         if not np.isfinite(amounts).all():
             return False
-        previous = self.snapshot() if self.is_feasible else None
-        self._plant_artificials()
-        used = np.flatnonzero(amounts > 0)
-        handle.flow[used], handle.direction[used] = amounts[used], AT_UPPER
-        between = used[amounts[used] < problem.capacity[used]]
-        # Large flows go first, so that a solver's specks are the ones pushed to zero.
-        between = between[np.argsort(-amounts[between], kind="stable")]
-        crossover.cross_over(handle, between, np.where(handle.flow > 0, handle.capacity, 0.0))
-        if len(preferred):
-            crossover.replace_artificials(handle, preferred, self._node_scratch)
-        if self.settle() and self.is_feasible:
-            return True
-        if previous is None:
-            self.reset()
-        else:
-            self.restore(previous)
-        return False
+        self._mark, previous, is_loaded = self._marked(), present_state(handle), False
+        try:
+            is_built = build_basis(handle, amounts, preferred, self.should_stop)
+            is_loaded = is_built and self.settle() and self.is_feasible
+        finally:
+            if not is_loaded:
+                set_state(handle, previous)
+        return is_loaded
 
     def snapshot(self) -> Snapshot:
-        """Return a compact copy of a feasible basis, which `restore` brings back."""
-        arcs = (self.flow > 0).nonzero()[0]
+        """Return a compact copy of the solution, which `restore` brings back."""
+        parent, parent_arc, used, amounts = present_state(self.handle)
+        artificial, num_arcs = None, len(self.flow)
+        if len(used) and used[-1] >= num_arcs:
+            is_real = used < num_arcs
+            artificial = used[~is_real], amounts[~is_real]
+            used, amounts = used[is_real], amounts[is_real]
         return Snapshot(
             self.objective,
-            read_only(arcs),
-            read_only(self.flow[arcs]),
-            self.problem.num_arcs,
-            self.handle.parent.copy(),
-            self.handle.parent_arc.copy(),
+            read_only(used),
+            read_only(amounts),
+            num_arcs,
+            parent,
+            parent_arc,
+            artificial,
+            self.handle.checksum,
         )
 
     def restore(self, snapshot: Snapshot) -> None:
-        """Go to a snapshot that was taken of any basis of the same problem."""
-        if (snapshot._num_arcs, len(snapshot._parent)) != (len(self.flow), len(self.handle.parent)):
+        """Go to the solution in a snapshot.
+
+        Parameters
+        ----------
+        snapshot
+            One that was taken of any basis of the same problem.
+
+        Raises
+        ------
+        InputError
+            If its problem has other arcs, gains or supplies.
+        """
+        sizes = len(self.flow), len(self.handle.parent)
+        fits = (snapshot._num_arcs, len(snapshot._parent)) == sizes
+        if not fits or snapshot._checksum not in (None, self.handle.checksum):
             raise InputError("the snapshot belongs to another problem")
-        self._plant(snapshot._parent, snapshot._parent_arc, snapshot.arcs, snapshot.amounts)
+        used, amounts = snapshot.arcs, snapshot.amounts
+        if snapshot._artificial:
+            arcs, flows = snapshot._artificial
+            used, amounts = np.append(used, arcs), np.append(amounts, flows)
+        self._go_to(State(snapshot._parent, snapshot._parent_arc, used, amounts))
 
     def remember(self) -> None:
-        """Mark the present solution for `recall`, at a cost that does not grow with the arcs."""
+        """Mark the present solution for `recall`, at a cost that does not grow with the arcs.
+
+        The mark holds until the next one, through pivots, `recall`, `restore`, `load`
+        and `reset`.
+        """
         journal.begin(self.handle)
 
     def recall(self) -> None:
-        """Go back to the solution that `remember`, or the kernel of that name, last marked."""
-        tree.reindex(self.handle, bool(self.handle.journal_on))
-        self.handle.journal_on = 0
+        """Go back to the solution that `remember`, or the kernel of that name, last marked.
+
+        Warns
+        -----
+        UserWarning
+            If nothing has been marked. The basis then stays as it is.
+        """
+        if self.handle.journal_on:
+            tree.reindex(self.handle, True)
+        elif self._mark is not None:
+            set_state(self.handle, self._mark)
+        else:
+            warnings.warn("recall() did nothing, as no remember() came before it", stacklevel=2)
 
     def copy(self) -> Basis:
-        """Return an independent basis in the same state."""
-        twin = Basis(self.problem)
-        twin.restore(self.snapshot())
-        twin.handle.flow[:] = self.handle.flow
+        """Return an independent basis with the same solution, and the same mark for `recall`."""
+        twin = Basis(self.problem, self.should_stop)
+        set_state(twin.handle, present_state(self.handle))
+        twin._mark = self._marked()
         return twin
 
-    def _plant_artificials(self) -> None:
-        root, first = self.problem.num_nodes, self.problem.num_arcs
-        parent = np.append(np.full(root, root), -1)
-        self._plant(parent, first + np.arange(root + 1), np.empty(0, dtype=int), np.empty(0))
+    def _marked(self) -> State | None:
+        return marked_state(self.handle) if self.handle.journal_on else self._mark
 
-    def _plant(self, parent: Ints, parent_arc: Ints, used: Ints, amounts: Floats) -> None:
-        handle = self.handle
-        handle.journal_on = 0
-        handle.parent[:], handle.parent_arc[:] = parent, parent_arc
-        handle.flow[:], handle.direction[:] = 0.0, self._all_empty
-        handle.flow[used], handle.direction[used] = amounts, AT_UPPER
-        handle.direction[parent_arc[:-1]] = BASIC
-        tree.reindex(handle, False)
+    def _go_to(self, state: State) -> None:
+        self._mark = self._marked()
+        set_state(self.handle, state)
 
     def __repr__(self) -> str:
         return f"<Basis of {self.problem!r}>"

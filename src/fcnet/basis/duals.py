@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from fcnet._jit.decorators import kernel
 from fcnet.arrays import Floats, Ints
 from fcnet.basis.handle import Handle
-from fcnet.basis.jit import kernel
 from fcnet.basis.linear import compute_potentials, reduced_cost
 
 

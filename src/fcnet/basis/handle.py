@@ -10,9 +10,9 @@ After the problem's arcs comes an artificial arc for each node, between it and
 the root. It has no capacity, and carries flow only until the basis is feasible.
 """
 
-from fcnet.basis.table import Array, Real, Table, Whole
+from fcnet._jit.table import Array, Real, Table, Whole
 
-AT_LOWER, BASIC, AT_UPPER = 1, 0, -1  # The way that an arc's flow can move.
+AT_LOWER, BASIC, AT_UPPER = 1, 0, -1  # The direction in which an arc's flow can move.
 
 
 class Handle(Table):
@@ -29,8 +29,10 @@ class Handle(Table):
     gain = Array("float64")
     tail_multiplier = Array("float64")
     supply = Array("float64")
+    direction_if_empty = Array("int8")
+    checksum = Whole()  # Of what a solution must fit: the ends, multipliers and supplies.
     has_capacities = Whole()  # If not, only basic arcs carry flow.
-    largest_step = Real()  # No pivot that moves more than this is of any use.
+    largest_step = Real()  # A pivot that moves more than this counts as unlimited.
     flow_noise = Real()  # Flows closer than this are the same. Zero when they are whole.
     relative_noise = Real()
 
@@ -64,14 +66,14 @@ class Handle(Table):
     preview_leaving = Whole()
     preview_change = Real()
 
-    # The fan: see fan.py. It holds until the basis changes.
-    fan_tail = Whole()
-    fan = Array("float64")
-    fan_error = Real()
-    fan_level = Array("float64")
+    # The bounds for arcs with one tail: see tail_bounds.py. They hold until the basis changes.
+    bounded_tail = Whole()
+    tail_route = Array("float64")
+    bound_error = Real()
+    route_cost = Array("float64")
     place = Array("int32")
     parent_place = Array("int32")
-    way_up = Array("float64")
+    parent_route = Array("float64")
     last_evaluated = Whole()
 
     # What has changed since `remember`, with the old values.
@@ -87,10 +89,10 @@ class Handle(Table):
     noted_node = Array("int32")
     node_is_noted = Array("int8")
 
-    # The screen: see screen.py. It is off when it has no words.
-    screen_words = Whole()
-    screen_stride = Whole()  # The words from one bit set to the next.
-    screen_ready = Whole()
+    # The pivot filter: see pivot_filter.py. It is off when it has no words.
+    filter_words = Whole()
+    filter_stride = Whole()  # The words from one bit set to the next.
+    filter_ready = Whole()
     room_scale = Real()  # Lane units in a unit of flow,
     room_size = Real()  # and its inverse.
     room_error = Real()  # 1 if rooms are rounded, else 0.
@@ -103,5 +105,5 @@ class Handle(Table):
     full_up = Array("uint32")  # The slots that have no room upwards,
     full_down = Array("uint32")  # and downwards.
     lanes = Array("int16")
-    level = Array("float64")
-    level_error = Real()
+    potential = Array("float64")
+    potential_error = Real()

@@ -4,8 +4,8 @@ Copying the basis at every new best would cost a pass over all arcs. The journal
 costs no more than the pivots themselves.
 """
 
+from fcnet._jit.decorators import brief, helper, inline
 from fcnet.basis.handle import Handle
-from fcnet.basis.jit import brief, helper, inline
 
 
 @inline

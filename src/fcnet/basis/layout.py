@@ -1,11 +1,13 @@
 """Lay out the memory of a new basis."""
 
 import math
+import zlib
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fcnet.basis import fan, screen, simd
+from fcnet._jit import simd
+from fcnet.basis import pivot_filter, tail_bounds
 from fcnet.basis.handle import Handle
 from fcnet.transform.flow_bounds import total_flow
 from fcnet.transform.problem import Problem
@@ -30,13 +32,13 @@ def new_handle(problem: Problem) -> Handle:
     handle.allocate(nodes, "path_node", "path_arc", "path_rate", "path_side", "path_index")
     handle.allocate(arcs, "noted_arc", "arc_is_noted", "old_flow", "old_direction")
     handle.allocate(nodes, "noted_node", "node_is_noted", "old_parent", "old_parent_arc")
-    handle.allocate(nodes, "fan_level", "place", "parent_place")
-    handle.allocate(nodes * fan.FAN_COLUMNS, "fan", "way_up")
-    if words := handle.screen_words:
+    handle.allocate(nodes, "route_cost", "place", "parent_place")
+    handle.allocate(nodes * tail_bounds.ROUTE_COLUMNS, "tail_route", "parent_route")
+    if words := handle.filter_words:
         handle.allocate(arcs, "slot")
-        handle.allocate(nodes, "level")
-        handle.allocate(nodes * handle.screen_stride, "ancestors")
-        handle.allocate(handle.screen_stride, "cycle_bits", "full_up", "full_down")
+        handle.allocate(nodes, "potential")
+        handle.allocate(nodes * handle.filter_stride, "ancestors")
+        handle.allocate(handle.filter_stride, "cycle_bits", "full_up", "full_down")
         lanes = np.zeros(4 * words * simd.LANES + _CACHE_LINE, dtype=np.int16)
         handle.lanes = lanes[-lanes.ctypes.data % _CACHE_LINE // lanes.itemsize :]
     return handle
@@ -55,18 +57,21 @@ def _template(problem: Problem) -> Handle:
     largest_charge = problem.fixed.max(initial=0.0) or 1.0
     handle.fixed = np.append(problem.fixed, np.full(root, largest_charge))
     handle.capacity = np.append(problem.capacity, np.zeros(root))
+    handle.direction_if_empty = handle.capacity > 0  # AT_LOWER, or else BASIC.
     handle.has_capacities = bool(np.isfinite(problem.capacity).any())
     handle.supply = np.append(problem.supply, 0.0)
     if handle.generalized:
         handle.gain = np.append(problem.gain, np.ones(root))
         handle.tail_multiplier = np.append(problem.tail_multiplier, np.ones(root))
+    for name in "tail", "head", "supply", "gain", "tail_multiplier":
+        handle.checksum = zlib.crc32(handle.arrays.get(name, b""), handle.checksum)
     # Whole flows lose nothing in a long step, so a bound that is quick to find will do.
     most = total_flow(problem) if problem.is_integral else problem.max_flow
     handle.largest_step = min(2 * np.max(most, initial=0.0), np.finfo(float).max)
     if not problem.is_integral:
         _set_noise(handle, problem)
-    if problem.is_pure and 0 < root <= screen.MOST_NODES:
-        _size_screen(handle, problem, largest_charge)
+    if problem.is_pure and 0 < root <= pivot_filter.MOST_NODES:
+        _size_filter(handle, problem, largest_charge)
     return handle
 
 
@@ -78,9 +83,9 @@ def _set_noise(handle: Handle, problem: Problem) -> None:
     handle.relative_noise = 1e-13
 
 
-def _size_screen(handle: Handle, problem: Problem, largest_charge: float) -> None:
-    handle.screen_words = math.ceil(problem.num_nodes / simd.LANES)
-    handle.screen_stride = simd.WORDS_AT_ONCE * math.ceil(handle.screen_words / simd.WORDS_AT_ONCE)
-    handle.charge_scale = screen.scale_for(largest_charge)
+def _size_filter(handle: Handle, problem: Problem, largest_charge: float) -> None:
+    handle.filter_words = math.ceil(problem.num_nodes / simd.LANES)
+    handle.filter_stride = simd.WORDS_AT_ONCE * math.ceil(handle.filter_words / simd.WORDS_AT_ONCE)
+    handle.charge_scale = pivot_filter.scale_for(largest_charge)
     handle.charge_size = 1 / handle.charge_scale
     handle.charge_error = 1e-12 * largest_charge

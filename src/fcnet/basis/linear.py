@@ -1,24 +1,20 @@
-"""Potentials, reduced costs and pivots under linear costs: what a simplex is made of.
-
-`costs` and `limits` have an entry for each arc and then one for each node's
-artificial arc. `potentials` has an entry for each node and a last one, zero, for
-the outside.
-"""
+"""Read a basis, and price and pivot under linear costs: what a simplex is made of."""
 
 import numpy as np
 
+from fcnet._jit.decorators import by_kind, helper, inline, unsigned, wide
+from fcnet._jit.simd import as_pointer
 from fcnet.arrays import Floats
 from fcnet.basis.handle import Handle
-from fcnet.basis.jit import by_kind, helper, inline, unsigned, wide
 from fcnet.basis.path import cycle_loss, trace
-from fcnet.basis.step import FLIP, is_blocked, longest_step, room, take_step
+from fcnet.basis.step import FLIP, blocks, longest_step, path_entry, take_step
 from fcnet.basis.tree import closes_cycle, far_end
 
 
 @inline
 def direction(handle: Handle, arc: int) -> int:
     """Return 1 for an arc that may enter by rising, -1 by falling, and 0 if it cannot enter."""
-    return int(handle.direction[arc])
+    return wide(handle.direction[arc])
 
 
 @inline
@@ -70,7 +66,20 @@ def add_work(handle: Handle, steps: int) -> None:
 
 @inline
 def reduced_cost(handle: Handle, costs: Floats, potentials: Floats, arc: int) -> float:
-    """Return what a unit more on `arc` would cost, once the basic arcs have made way."""
+    """Work out what a unit more on an arc would cost, with the basic arcs adjusted to it.
+
+    Parameters
+    ----------
+    handle, costs, potentials
+        As `compute_potentials` took them and left them.
+    arc
+        Any arc.
+
+    Returns
+    -------
+    float
+        The reduced cost, which is zero but for rounding on a basic arc.
+    """
     # Unsigned indices spare numba's test for negative ones.
     at_tail = potentials[np.uint32(handle.tail[arc])]
     at_head = potentials[np.uint32(handle.head[arc])]
@@ -81,14 +90,28 @@ def reduced_cost(handle: Handle, costs: Floats, potentials: Floats, arc: int) ->
 
 @inline
 def _cycle_potential(handle: Handle, costs: Floats, top: int) -> float:
-    # Follow a unit once round the cycle: what it costs must be paid by what is lost.
-    node, amount, total = wide(top), 1.0, 0.0
+    # Send a unit once round the cycle. Its cost equals the value of the share that is lost.
+    node, amount, total = top, 1.0, 0.0
     while True:
         total += amount * handle.unit[node] * costs[handle.parent_arc[node]]
         amount *= handle.carry[node]
         node = far_end(handle, node)
         if node == top:
-            return float(total / cycle_loss(handle, wide(top)))
+            return float(total / cycle_loss(handle, top))
+
+
+def _potential_pure(handle: Handle, costs: Floats, node: int, above: float) -> float:
+    return float(handle.unit[node] * costs[np.uint32(handle.parent_arc[node])] + above)
+
+
+def _potential_generalized(handle: Handle, costs: Floats, node: int, above: float) -> float:
+    if handle.parent[node] == handle.root and closes_cycle(handle, node):
+        return _cycle_potential(handle, costs, node)
+    own = handle.unit[node] * costs[np.uint32(handle.parent_arc[node])]
+    return float(own + handle.carry[node] * above)
+
+
+_potential = by_kind(pure=_potential_pure, generalized=_potential_generalized, inlined=True)
 
 
 @helper
@@ -97,23 +120,32 @@ def _price_nodes(handle: Handle, costs: Floats, potentials: Floats, node: int, c
     largest = 0.0
     for _ in range(count):
         above = potentials[np.uint32(handle.parent[node])]
-        value = handle.unit[node] * costs[np.uint32(handle.parent_arc[node])]
-        if not handle.generalized:
-            value += above
-        elif handle.parent[node] == handle.root and closes_cycle(handle, node):
-            value = _cycle_potential(handle, costs, node)
-        else:
-            value += handle.carry[node] * above
+        value = _potential(handle, costs, node, above)
         potentials[np.uint32(node)] = value
         largest = max(largest, abs(value))
-        node = handle.after[node]
+        node = wide(handle.after[node])
     handle.work += 2 * count
     return largest
 
 
 @helper
 def compute_potentials(handle: Handle, costs: Floats, potentials: Floats) -> float:
-    """Make every basic arc's reduced cost zero, and return the largest potential in size."""
+    """Find the node values under which each basic arc has a reduced cost of zero.
+
+    Parameters
+    ----------
+    handle
+        The basis.
+    costs
+        A unit cost for each arc, and then one for each node's artificial arc.
+    potentials
+        Is filled with a value for each node, and a last one, zero, for the outside.
+
+    Returns
+    -------
+    float
+        The largest absolute potential, by which to judge rounding.
+    """
     potentials[handle.root] = 0.0
     return _price_nodes(handle, costs, potentials, wide(handle.after[handle.root]), handle.root)
 
@@ -121,7 +153,7 @@ def compute_potentials(handle: Handle, costs: Floats, potentials: Floats) -> flo
 def _reprice_pure(handle: Handle, costs: Floats, potentials: Floats, top: int) -> float:
     above = potentials[handle.parent[top]]
     shift = above + handle.unit[top] * costs[handle.parent_arc[top]] - potentials[top]
-    # Each step waits for a load, so two walks from both ends take half the time of one.
+    # Each step waits for a load from memory, so walking from both ends halves the time.
     early, late = top, wide(handle.last[top])
     for _ in range(handle.size[top] >> 1):
         potentials[np.uint32(early)] += shift
@@ -146,11 +178,11 @@ def _choose_leaving(
     # Of the arcs that block, take the last one met on the way round the cycle from its
     # top. That keeps a strongly feasible tree so, and such a tree cannot cycle.
     leaving, best_rank = FLIP, -np.inf
-    if is_blocked(handle, room(handle, limits, arc, sign), sign, step):
+    if blocks(handle, limits, arc, float(sign), step):
         best_rank = 0.0
     for index in range(handle.path_length):
-        basic, rate = handle.path_arc[index], handle.path_rate[index]
-        if is_blocked(handle, room(handle, limits, basic, rate), rate, step):
+        basic, rate = path_entry(handle, index)
+        if blocks(handle, limits, basic, rate, step):
             rank = handle.path_side[index] * (index + 1.0)
             if shuffle:
                 rank = _scramble(shuffle * 1_000_003 + basic)
@@ -170,22 +202,37 @@ def _scramble(key: int) -> float:
 def linear_pivot(
     handle: Handle, arc: int, costs: Floats, limits: Floats, potentials: Floats, shuffle: int
 ) -> tuple[float, int, float]:
-    """Make a simplex pivot on the non-basic `arc`, and update the potentials.
+    """Make a simplex pivot, and update the potentials.
 
-    `limits` replaces the capacities. With `shuffle` zero, tied leaving arcs are
-    settled by the rule for strongly feasible trees. Any other value is a seed for
-    settling them at random.
+    Parameters
+    ----------
+    handle, arc
+        The basis, and the entering arc, which must be non-basic.
+    costs, potentials
+        As `compute_potentials` took them and left them.
+    limits
+        Replaces the capacities. Like `costs`, it covers the artificial arcs.
+    shuffle
+        With 0, a tie between leaving arcs is broken by the rule for strongly feasible
+        trees. Any other value is a seed for breaking it at random.
 
-    Returns the step, the leaving arc, and the size of the largest number that went
-    into the potentials. If the step is infinite, nothing has changed.
+    Returns
+    -------
+    step : float
+        How far the entering arc's flow moved. If it is infinite, nothing has changed.
+    leaving : int
+        The arc that left the basis, which is the entering arc in a bound flip.
+    largest : float
+        The largest absolute number that went into the potentials.
     """
     arc, sign = wide(arc), wide(handle.direction[arc])
+    bounds = as_pointer(limits)
     trace(handle, arc, sign)
-    step = longest_step(handle, limits, arc, sign)
+    step = longest_step(handle, bounds, arc, sign)
     if step == np.inf:
         return step, arc, 0.0
-    leaving = _choose_leaving(handle, limits, arc, sign, step, shuffle)
+    leaving = _choose_leaving(handle, bounds, arc, sign, step, shuffle)
     leaver = arc if leaving == FLIP else wide(handle.path_arc[leaving])
-    top = take_step(handle, limits, arc, sign, step, leaving)
-    handle.screen_ready = 0
+    top = take_step(handle, bounds, arc, sign, step, leaving)
+    handle.filter_ready = 0
     return step, leaver, 0.0 if top < 0 else _reprice(handle, costs, potentials, top)

@@ -1,12 +1,12 @@
-"""Trace the basic arcs that must make way for an entering arc, and swap it in.
+"""Trace the basic arcs whose flow changes when an arc enters, and swap that arc in.
 
 These two steps, and the potentials, are all that differs between pure and
 generalized networks. Everything else reads the path that `trace` leaves behind.
 """
 
+from fcnet._jit.decorators import by_kind, helper, inline, wide
+from fcnet._jit.simd import choose
 from fcnet.basis.handle import Handle
-from fcnet.basis.jit import by_kind, helper, inline, wide
-from fcnet.basis.simd import choose
 from fcnet.basis.tree import closes_cycle, far_end, is_below, rehang
 
 # Two rates that cancel to this share of their size are taken to cancel exactly.
@@ -43,7 +43,7 @@ def _trace_pure(handle: Handle, arc: int, sign: int) -> None:
 
 @helper
 def meets_full_arc(handle: Handle, arc: int) -> bool:
-    """Whether an arc's cycle in a pure network has no room. Mostly that shows within a step."""
+    """Whether an arc's cycle in a pure network has no room. The walk is usually short."""
     sign = handle.direction[arc]
     source = handle.tail[arc] if sign > 0 else handle.head[arc]
     target = handle.head[arc] if sign > 0 else handle.tail[arc]
@@ -88,7 +88,7 @@ def cycle_loss(handle: Handle, top: int) -> float:
 
 @helper
 def _absorb(handle: Handle, top: int, side: int, surplus: float) -> None:
-    """Get rid of a surplus at the top of a quasi-tree, by sending flow round its cycle."""
+    """Remove a surplus at the top of a quasi-tree, by sending flow round its cycle."""
     surplus /= cycle_loss(handle, top)
     node = wide(top)
     while True:
@@ -136,7 +136,7 @@ def _exchange_pure(handle: Handle, arc: int, sign: int, leaving: int) -> int:
     new_top = wide(handle.tail[arc] if tail_moves else handle.head[arc])
     new_parent = wide(handle.head[arc] if tail_moves else handle.tail[arc])
     rehang(handle, wide(handle.path_node[leaving]), new_top, new_parent, arc)
-    return int(new_top)
+    return new_top
 
 
 def _exchange_generalized(handle: Handle, arc: int, sign: int, leaving: int) -> int:
@@ -144,27 +144,27 @@ def _exchange_generalized(handle: Handle, arc: int, sign: int, leaving: int) -> 
     while handle.parent[top] != handle.root:
         top = wide(handle.parent[top])
     if cut != top and closes_cycle(handle, top) and is_below(handle, far_end(handle, top), cut):
-        # The cycle breaks. Its closing arc becomes a tree arc, and the whole part comes loose.
+        # The cycle breaks. Its closing arc becomes a tree arc, and the whole part is cut off.
         rehang(handle, cut, far_end(handle, top), top, wide(handle.parent_arc[top]))
         cut = top
     tail, head = wide(handle.tail[arc]), wide(handle.head[arc])
-    tail_is_loose, head_is_loose = is_below(handle, tail, cut), is_below(handle, head, cut)
-    new_top, new_parent = (tail, head) if tail_is_loose else (head, tail)
-    if not (tail_is_loose and head_is_loose):
+    tail_is_cut_off, head_is_cut_off = is_below(handle, tail, cut), is_below(handle, head, cut)
+    new_top, new_parent = (tail, head) if tail_is_cut_off else (head, tail)
+    if not (tail_is_cut_off and head_is_cut_off):
         rehang(handle, cut, new_top, new_parent, arc)
-        return int(new_top)
+        return new_top
     # The entering arc closes a new cycle, which may hang by either of its ends.
-    # Invariant: flow shrinks on its way round. The other way, a surplus would be blown
-    # up and then cancelled, and lose all its digits.
+    # Invariant: flow shrinks on its way round. If it grew, a surplus would be multiplied
+    # and then nearly cancelled, which loses its digits.
     rehang(handle, cut, tail, handle.root, arc)
     if abs(1.0 - cycle_loss(handle, tail)) <= 1.0:
-        return int(tail)
+        return tail
     rehang(handle, tail, head, handle.root, arc)
-    return int(head)
+    return head
 
 
 # trace(handle, arc, sign): fill the path for raising (1) or lowering (-1) the arc's flow.
-trace = by_kind(pure=_trace_pure, generalized=_trace_generalized)
+trace = by_kind(pure=_trace_pure, generalized=_trace_generalized, inlined=True)
 
 # exchange(handle, arc, sign, leaving): put the traced arc in the tree, in place of the
 # arc at index `leaving` of its path. Returns the top of the subtree that moved.

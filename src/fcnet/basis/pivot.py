@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fcnet._jit.decorators import brief, by_kind, helper, inline, kernel, wide
+from fcnet._jit.simd import choose
 from fcnet.arrays import Floats, Ints
-from fcnet.basis.fan import has_fan, least_change
 from fcnet.basis.handle import AT_LOWER, AT_UPPER, BASIC, Handle
-from fcnet.basis.jit import brief, by_kind, helper, inline, kernel, wide
 from fcnet.basis.path import meets_full_arc, trace
-from fcnet.basis.screen import might_beat, update_screen
-from fcnet.basis.simd import choose
-from fcnet.basis.step import FLIP, flow_after, is_blocked, longest_step, room, take_step
+from fcnet.basis.pivot_filter import might_beat, update_filter
+from fcnet.basis.step import FLIP, blocks, flow_after, longest_step, path_entry, take_step
+from fcnet.basis.tail_bounds import has_bound, least_change
 
-# A change this small beside its own terms is rounding. Calling it zero ends every descent.
+# A change this small relative to its terms is rounding. It counts as zero, so that descents end.
 _COST_NOISE = 1e-13
 
 
@@ -42,8 +42,24 @@ class Move(NamedTuple):
 
 @helper
 def preview(handle: Handle, arc: int) -> Move:
-    """Work out what bringing `arc` into the basis would do, without doing it."""
-    arc, sign = wide(arc), wide(handle.direction[arc])
+    """Work out what bringing an arc into the basis would do, without doing it.
+
+    Parameters
+    ----------
+    handle, arc
+        The basis, and the entering arc.
+
+    Returns
+    -------
+    Move
+        Its `change` is infinite if there is no such pivot.
+    """
+    return _preview(handle, wide(arc))
+
+
+@inline
+def _preview(handle: Handle, arc: int) -> Move:
+    sign = wide(handle.direction[arc])
     if sign == BASIC:
         return Move(np.inf, 0.0, 0.0, arc)
     trace(handle, arc, sign)
@@ -54,29 +70,29 @@ def preview(handle: Handle, arc: int) -> Move:
 
     # Invariant: an arc pays its charge exactly when its flow is positive. The basis
     # cannot tell us that: a basic arc may be empty, and one pivot may empty several.
-    ends_empty = flow_after(handle, limits, arc, sign, step) == 0
+    ends_empty = flow_after(handle, limits, arc, float(sign), step) == 0
     own_charge = handle.fixed[arc] * (int(not ends_empty) - int(handle.flow[arc] > 0))
     slope, gross_slope = sign * handle.cost[arc], abs(handle.cost[arc])
     opened, emptied = 0.0, 0.0
-    leaving, shed = FLIP, -1.0  # `shed` is the charge that leaves the basis with an empty arc.
-    if is_blocked(handle, room(handle, limits, arc, sign), sign, step):
-        shed = handle.fixed[arc] if ends_empty else 0.0
+    leaving, saved = FLIP, -1.0  # `saved` is the charge that leaves the basis with an empty arc.
+    if blocks(handle, limits, arc, float(sign), step):
+        saved = handle.fixed[arc] if ends_empty else 0.0
     for index in range(handle.path_length):
-        basic, rate = handle.path_arc[index], handle.path_rate[index]
+        basic, rate = path_entry(handle, index)
         flow, charge = handle.flow[basic], handle.fixed[basic]
         slope += rate * handle.cost[basic]
         gross_slope += abs(rate * handle.cost[basic])
         opened += choose((flow == 0) & (rate * step > 0), charge, 0.0)
-        if is_blocked(handle, room(handle, limits, basic, rate), rate, step):
+        if blocks(handle, limits, basic, rate, step):
             is_empty = rate < 0 or limits[basic] == 0
             emptied += charge if is_empty and flow > 0 and step > 0 else 0.0
-            if (charge if is_empty else 0.0) > shed:
-                leaving, shed = index, charge if is_empty else 0.0
+            if (charge if is_empty else 0.0) > saved:
+                leaving, saved = index, charge if is_empty else 0.0
 
     change = step * slope + own_charge + opened - emptied
     if abs(change) <= _COST_NOISE * (step * gross_slope + opened + emptied):
         change = 0.0
-    idle_change = emptied - opened + (handle.fixed[arc] if ends_empty else 0.0) - shed
+    idle_change = emptied - opened + (handle.fixed[arc] if ends_empty else 0.0) - saved
     handle.previewed, handle.preview_step = arc, step
     handle.preview_leaving, handle.preview_change = leaving, change
     # Both branches have one type: CPython 3.12 and later copy the `return` into each.
@@ -85,13 +101,13 @@ def preview(handle: Handle, arc: int) -> Move:
 
 
 def _evaluate_pure(handle: Handle, arc: int, below: float) -> float:
-    if handle.direction[arc] == AT_LOWER and has_fan(handle, arc):
+    if handle.direction[arc] == AT_LOWER and has_bound(handle, arc):
         bound, moves_flow = least_change(handle, arc)
         if bound >= below:
             return np.inf
         if not moves_flow:
             return 0.0
-    elif not handle.screen_words:
+    elif not handle.filter_words:
         if meets_full_arc(handle, arc):
             return 0.0
     elif below < np.inf and not might_beat(handle, arc, below, 0.0):
@@ -100,7 +116,8 @@ def _evaluate_pure(handle: Handle, arc: int, below: float) -> float:
 
 
 def _evaluate_generalized(handle: Handle, arc: int, below: float) -> float:
-    return preview(handle, arc).change
+    # No shortcut spares a generalized scan this call, so it gets a copy of its own.
+    return _preview(handle, arc).change
 
 
 _evaluate = by_kind(pure=_evaluate_pure, generalized=_evaluate_generalized, inlined=True)
@@ -108,22 +125,44 @@ _evaluate = by_kind(pure=_evaluate_pure, generalized=_evaluate_generalized, inli
 
 @inline
 def evaluate(handle: Handle, arc: int, below: float) -> float:
-    """Return a pivot's change in true cost. It may come back infinite if not under `below`."""
+    """Work out a pivot's change in true cost, by shortcuts where there are any.
+
+    Parameters
+    ----------
+    handle, arc
+        The basis, and the entering arc.
+    below
+        A change that is not under this may be reported as infinite, which is faster.
+
+    Returns
+    -------
+    float
+        The change, which is infinite if there is no such pivot.
+    """
     return _evaluate(handle, wide(arc), below)
 
 
 @helper
 def pivot(handle: Handle, arc: int) -> float:
-    """Bring `arc` into the basis, and return the change in true cost.
+    """Bring an arc into the basis, or move it to its other bound if that comes first.
 
-    When there is no such pivot, nothing happens and the result is infinite.
+    Parameters
+    ----------
+    handle, arc
+        The basis, and the entering arc.
+
+    Returns
+    -------
+    float
+        The change in true cost. If there is no such pivot it is infinite, and nothing
+        has changed.
     """
     arc = wide(arc)
     if handle.previewed != arc and preview(handle, arc).change == np.inf:
         return np.inf
     sign, leaving = wide(handle.direction[arc]), handle.preview_leaving
     top = take_step(handle, handle.capacity, arc, sign, handle.preview_step, leaving)
-    update_screen(handle, arc, leaving, top)
+    update_filter(handle, arc, leaving, top)
     return handle.preview_change
 
 

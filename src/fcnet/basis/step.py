@@ -6,14 +6,20 @@ arcs have none.
 
 import numpy as np
 
+from fcnet._jit.decorators import helper, inline, wide
+from fcnet._jit.simd import choose
 from fcnet.arrays import Floats
 from fcnet.basis.handle import AT_LOWER, AT_UPPER, BASIC, Handle
-from fcnet.basis.jit import helper, inline
 from fcnet.basis.journal import note_arc
 from fcnet.basis.path import exchange
-from fcnet.basis.simd import choose
 
 FLIP = -1  # In place of a path index: the entering arc itself reaches a bound.
+
+
+@inline
+def path_entry(handle: Handle, index: int) -> tuple[int, float]:
+    """Return an arc of the traced path, and its change for each unit on the entering arc."""
+    return wide(handle.path_arc[index]), handle.path_rate[index]
 
 
 @inline
@@ -24,8 +30,9 @@ def room(handle: Handle, limits: Floats, arc: int, rate: float) -> float:
 
 
 @inline
-def is_blocked(handle: Handle, space: float, rate: float, step: float) -> bool:
+def blocks(handle: Handle, limits: Floats, arc: int, rate: float, step: float) -> bool:
     """Whether a step uses up an arc's room, but for rounding."""
+    space = room(handle, limits, arc, rate)
     if not handle.generalized:
         return space * (1.0 - handle.relative_noise) <= step + handle.flow_noise
     reach = step * abs(rate) + handle.flow_noise * min(abs(rate), 1.0)
@@ -35,10 +42,10 @@ def is_blocked(handle: Handle, space: float, rate: float, step: float) -> bool:
 @inline
 def longest_step(handle: Handle, limits: Floats, arc: int, sign: int) -> float:
     """Return how far the traced arc can move before some flow reaches a bound."""
-    step = room(handle, limits, arc, sign)
+    step = room(handle, limits, arc, float(sign))
     for index in range(handle.path_length):
-        rate = handle.path_rate[index]
-        space = room(handle, limits, handle.path_arc[index], rate)
+        basic, rate = path_entry(handle, index)
+        space = room(handle, limits, basic, rate)
         if not handle.generalized:
             step = min(step, space)
         elif space < step * abs(rate):
@@ -51,8 +58,7 @@ def flow_after(handle: Handle, limits: Floats, arc: int, rate: float, step: floa
     """Return an arc's flow after a step. An arc that blocks lands exactly on its bound."""
     bound = choose(rate < 0, 0.0, limits[np.uint32(arc)])
     moved = handle.flow[arc] + rate * step
-    blocked = is_blocked(handle, room(handle, limits, arc, rate), rate, step)
-    return choose(blocked, bound, moved)
+    return choose(blocks(handle, limits, arc, rate, step), bound, moved)
 
 
 @helper
@@ -63,14 +69,14 @@ def take_step(
     note_arc(handle, arc)
     if step > 0:
         for index in range(handle.path_length):
-            basic, rate = handle.path_arc[index], handle.path_rate[index]
+            basic, rate = path_entry(handle, index)
             note_arc(handle, basic)
             handle.flow[basic] = flow_after(handle, limits, basic, rate, step)
-        handle.flow[arc] = flow_after(handle, limits, arc, sign, step)
+        handle.flow[arc] = flow_after(handle, limits, arc, float(sign), step)
     handle.pivots += 1
-    handle.previewed = handle.fan_tail = -1
+    handle.previewed = handle.bounded_tail = -1
     handle.work += 2 * handle.path_length + 20
-    leaver = arc if leaving == FLIP else handle.path_arc[leaving]
+    leaver = arc if leaving == FLIP else wide(handle.path_arc[leaving])
     note_arc(handle, leaver)
     handle.direction[arc] = BASIC
     # Invariant: a non-basic arc sits exactly on a bound.

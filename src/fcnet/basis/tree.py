@@ -1,22 +1,22 @@
 """Keep the basis tree and its indices up to date."""
 
+from fcnet._jit.decorators import brief, helper, inline, wide
+from fcnet._jit.simd import choose
 from fcnet.basis.handle import Handle
-from fcnet.basis.jit import brief, helper, inline, wide
 from fcnet.basis.journal import note_node, undo
-from fcnet.basis.simd import choose
 
 
 @inline
 def far_end(handle: Handle, node: int) -> int:
     """Return the other end of a node's basic arc: its parent, unless the arc closes a cycle."""
     arc = handle.parent_arc[node]
-    return int(handle.tail[arc] + handle.head[arc] - node)
+    return wide(handle.tail[arc] + handle.head[arc] - node)
 
 
 @inline
 def closes_cycle(handle: Handle, node: int) -> bool:
     """Whether `node` is the top of a quasi-tree."""
-    return bool(far_end(handle, node) != handle.parent[node])
+    return far_end(handle, node) != wide(handle.parent[node])
 
 
 @inline
@@ -64,13 +64,13 @@ def rehang(handle: Handle, cut: int, new_top: int, new_parent: int, arc: int) ->
 
 
 @inline
-def _move_size(handle: Handle, loser: int, winner: int, moved: int) -> None:
+def _move_size(handle: Handle, shrinking: int, growing: int, moved: int) -> None:
     # The smaller of two subtrees cannot contain the other, so its top may step up.
-    while loser != winner:
-        loses = handle.size[loser] < handle.size[winner]
-        handle.size[choose(loses, loser, winner)] += choose(loses, -moved, moved)
-        loser = choose(loses, handle.parent[loser], loser)
-        winner = choose(loses, winner, handle.parent[winner])
+    while shrinking != growing:
+        shrinks = handle.size[shrinking] < handle.size[growing]
+        handle.size[choose(shrinks, shrinking, growing)] += choose(shrinks, -moved, moved)
+        shrinking = choose(shrinks, handle.parent[shrinking], shrinking)
+        growing = choose(shrinks, growing, handle.parent[growing])
 
 
 @inline
@@ -91,12 +91,12 @@ def _rethread(handle: Handle, cut: int, new_top: int, new_parent: int) -> None:
     # In the new preorder each stem node is followed by its old descendants, less the
     # run of its child on the stem. That leaves at most two runs of the ring to append.
     child = new_top
-    child_before, child_last = handle.before[child], handle.last[child]
-    child_after, end = handle.after[child_last], child_last
+    child_before, child_last = wide(handle.before[child]), wide(handle.last[child])
+    child_after, end = wide(handle.after[child_last]), child_last
     while child != cut:
-        node = handle.parent[child]
-        node_before, node_last = handle.before[node], handle.last[node]
-        node_after = child_after if node_last == child_last else handle.after[node_last]
+        node = wide(handle.parent[child])
+        node_before, node_last = wide(handle.before[node]), wide(handle.last[node])
+        node_after = child_after if node_last == child_last else wide(handle.after[node_last])
         _link(handle, end, node)
         end = child_before
         if node_last != child_last:
@@ -105,12 +105,12 @@ def _rethread(handle: Handle, cut: int, new_top: int, new_parent: int) -> None:
         child, child_before, child_last, child_after = node, node_before, node_last, node_after
 
     _link(handle, child_before, child_after)
-    _replace_last(handle, handle.parent[cut], child_last, child_before)
+    _replace_last(handle, wide(handle.parent[cut]), child_last, child_before)
     node = new_top
     while node != handle.parent[cut]:
         handle.last[node] = end
         node = handle.parent[node]
-    _link(handle, end, handle.after[new_parent])
+    _link(handle, end, wide(handle.after[new_parent]))
     _link(handle, new_parent, new_top)
     _replace_last(handle, new_parent, new_parent, end)
 
@@ -130,13 +130,13 @@ def reindex(handle: Handle, undo_journal: bool) -> None:
         place = next_place[handle.parent[node]]
         next_place[handle.parent[node]] += handle.size[node]
         preorder[place], next_place[node] = node, place + 1
-        _set_multipliers(handle, node)
+        _set_multipliers(handle, wide(node))
     for place in range(root + 1):
-        node = preorder[place]
-        _link(handle, node, preorder[place + 1 if place < root else 0])
+        node = wide(preorder[place])
+        _link(handle, node, wide(preorder[place + 1 if place < root else 0]))
         handle.last[node] = preorder[place + handle.size[node] - 1]
-    handle.previewed = handle.fan_tail = -1
-    handle.screen_ready = 0
+    handle.previewed = handle.bounded_tail = -1
+    handle.filter_ready = 0
     handle.work += 4 * root
 
 

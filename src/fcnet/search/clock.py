@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import logging
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
-from numba.core import event
-
-_log = logging.getLogger("fcnet")
+from fcnet._jit.ahead import compiling_early
+from fcnet._jit.events import on_compiler_lock
 
 
 class Clock:
@@ -67,32 +64,6 @@ class Clock:
 
     @contextmanager
     def sparing_numba(self) -> Iterator[None]:
-        """Pause whenever numba holds its compiler lock, and log the first compilation."""
-        with (
-            event.install_listener("numba:compiler_lock", _Pauser(self)),
-            event.install_listener("numba:compile", _Announcer()),
-        ):
+        """Pause whenever numba compiles or loads, and let a second core help it to compile."""
+        with on_compiler_lock(self.pause, self.resume), compiling_early():
             yield
-
-
-class _Pauser(event.Listener):  # type: ignore[misc]
-    def __init__(self, clock: Clock) -> None:
-        self._clock = clock
-
-    def on_start(self, _event: Any) -> None:
-        self._clock.pause()
-
-    def on_end(self, _event: Any) -> None:
-        self._clock.resume()
-
-
-class _Announcer(event.Listener):  # type: ignore[misc]
-    _announced = False
-
-    def on_start(self, _event: Any) -> None:
-        if not self._announced:
-            self._announced = True
-            _log.info("compiling kernels; later runs reuse them, and the clock waits")
-
-    def on_end(self, _event: Any) -> None:
-        pass

@@ -44,7 +44,7 @@ class DivisibleSearch(CallingSearch):
             raise InputError("an arc may be listed only once")
         if not len(arcs):
             return None
-        basis = Basis(subproblem_of(self.problem, arcs, flow))
+        basis = Basis(subproblem_of(self.problem, arcs, flow), lambda: self.stopped)
         return basis if basis.load(flow, prefer=np.arange(len(arcs))) else None
 
 

@@ -26,6 +26,8 @@ class Worker:
 
     def __init__(self, team: Team, number: int, basis: Basis) -> None:
         self.team, self.number, self.basis = team, number, basis
+        rule = team.job.rule
+        basis.should_stop = lambda: bool(team.stop_reason) or team.clock.seconds() >= rule.deadline
         self.search = WorkerSearch(team, number, basis)
         team.statistics.append(self.search._log.records)
 

@@ -53,7 +53,7 @@ class CandidateListSuite(Suite):
                 trial.basis.pivot(arc)
         trial.basis.recall()
         if not np.array_equal(trial.basis.flow, marked):
-            trial.fail("erased the improver's mark by restore() or load(); try pivots on a copy")
+            trial.fail("erased the improver's mark by remember(); try pivots on a copy")
 
     def _steps(self, trial: Trial) -> list[Any]:
         trial.begin()

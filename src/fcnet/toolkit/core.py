@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fcnet.basis.basis import Basis
-from fcnet.kernels import Bools, Floats, Ints, inline, kernel
+from fcnet.kernels import Bools, Floats, Int32s, Ints, ReadOnly, inline, kernel
 
 _WIDENING = 4
 
@@ -63,7 +63,7 @@ class Core:
 
 
 @kernel
-def _rank(ends: Ints, scores: Floats, nodes: int, most: int, rank: Ints) -> None:
+def _rank(ends: ReadOnly[Int32s], scores: Floats, nodes: int, most: int, rank: Int32s) -> None:
     """Lower each arc's rank to its place among the best `most` arcs at this end."""
     first = np.zeros(nodes + 2, dtype=np.int64)
     for node in ends:
@@ -91,7 +91,9 @@ def _list(arcs: Ints, free: Ints, node: int, arc: int) -> None:
 
 
 @kernel
-def _by_node(tail: Ints, head: Ints, is_kept: Bools, nodes: int) -> tuple[Ints, Ints]:
+def _by_node(
+    tail: ReadOnly[Int32s], head: ReadOnly[Int32s], is_kept: Bools, nodes: int
+) -> tuple[Ints, Ints]:
     """List the kept arcs at both their ends, and a loop once."""
     first = np.zeros(nodes + 2, dtype=np.int64)
     for arc in range(len(tail)):

@@ -8,7 +8,7 @@ groups while it spoils others; merging keeps only the gains.
 import numpy as np
 
 from fcnet.basis.basis import Snapshot
-from fcnet.kernels import Floats, Ints, brief, inline
+from fcnet.kernels import Floats, Int32s, Ints, ReadOnly, brief, early, inline
 from fcnet.transform.problem import Problem
 
 _SAME_FLOW = 1e-12
@@ -30,14 +30,15 @@ def merge(problem: Problem, first: Snapshot, second: Snapshot) -> Floats | None:
     return flow
 
 
+@early
 @brief
 def _differences(
-    old_arcs: Ints,
-    old_amounts: Floats,
-    new_arcs: Ints,
-    new_amounts: Floats,
-    cost: Floats,
-    fixed: Floats,
+    old_arcs: ReadOnly[Ints],
+    old_amounts: ReadOnly[Floats],
+    new_arcs: ReadOnly[Ints],
+    new_amounts: ReadOnly[Floats],
+    cost: ReadOnly[Floats],
+    fixed: ReadOnly[Floats],
     arcs: Ints,
     amounts: Floats,
     changes: Floats,
@@ -67,10 +68,11 @@ def _leader(leaders: Ints, node: int) -> int:
     return node
 
 
+@early
 @brief
 def _keep_gains(
-    tail: Ints,
-    head: Ints,
+    tail: ReadOnly[Int32s],
+    head: ReadOnly[Int32s],
     leaders: Ints,
     totals: Floats,
     count: int,

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fcnet import kernels
-from fcnet.kernels import Floats, Handle, Ints, inline, kernel
+from fcnet.kernels import Floats, Handle, Int32s, Ints, early, inline, kernel, wide
 
 _STEPS_PER_SLICE = 4_000_000
 _UNIFORM_SHARE = 0.15  # Of the draws, so that an arc never accepted still gets its chance.
@@ -23,8 +23,9 @@ _DEGENERATE_CREDIT = 0.07
 _ALLOWANCES = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
+@early
 @kernel
-def fill_table(accepted: NDArray[np.float32], fading: float, offset: float, table: Ints) -> None:
+def fill_table(accepted: NDArray[np.float32], fading: float, offset: float, table: Int32s) -> None:
     """Give each arc places by the fourth root of its acceptances, and let those fade."""
     total = 0.0
     weights = np.empty_like(accepted)
@@ -97,16 +98,17 @@ def _sift(
     """Keep the draws that might be accepted, and return how many."""
     kept = 0
     for index in range(count):
-        arc, allowance = arcs[index], temperature * allowances[index]
+        arc, allowance = wide(arcs[index]), temperature * allowances[index]
         arcs[kept], allowances[kept] = arc, allowance
         kept += kernels.might_beat(handle, arc, allowance, idle_price)
     return kept
 
 
+@early
 @kernel
 def walk(
     handle: Handle,
-    table: Ints,
+    table: Int32s,
     accepted: NDArray[np.float32],
     draws: int,
     temperature: float,
@@ -128,7 +130,7 @@ def walk(
         made += _BATCH
         temperature *= cooling
         for index in range(count):
-            arc = arcs[index]
+            arc = wide(arcs[index])
             move = kernels.preview(handle, arc)
             # Larger and generalized networks show a degenerate pivot only now.
             is_late = move.step == 0 and not kernels.is_stuck(handle, arc)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fcnet import Problem
-from fcnet.kernels import Floats, Ints, inline, kernel
+from fcnet.kernels import Floats, Int32s, Ints, ReadOnly, early, inline, kernel
 from fcnet.toolkit import Core
 
 _CENTRE_DRAWS = 16
@@ -51,15 +51,16 @@ def _noise(seed: int, arc: int) -> float:
     return float(bits >> np.uint64(40)) / 2.0**24
 
 
+@early
 @kernel
 def _grow(
-    tail: Ints,
-    head: Ints,
+    tail: ReadOnly[Int32s],
+    head: ReadOnly[Int32s],
     first: Ints,
-    core: Ints,
-    rank: Ints,
+    core: Int32s,
+    rank: Int32s,
     flow: Floats,
-    distance: Ints,
+    distance: Int32s,
     centre: int,
     size: int,
     hub_aversion: float,

@@ -5,14 +5,23 @@ priced at a penalty. Once it is empty and out of the basis it costs infinity, wh
 keeps it out for good.
 """
 
-from typing import Any
-
 import numpy as np
 
 from fcnet import kernels
-from fcnet.kernels import Bools, Floats, Handle, Ints, brief, helper, inline, kernel
+from fcnet.kernels import (
+    Bools,
+    Floats,
+    Handle,
+    Ints,
+    ReadOnly,
+    brief,
+    helper,
+    inline,
+    kernel,
+    wide,
+)
 from fcnet_plugins.solvers.simplex import shortlist
-from fcnet_plugins.solvers.simplex.shortlist import Shortlist
+from fcnet_plugins.solvers.simplex.shortlist import ListArrays, Shortlist
 
 OPTIMAL, UNBOUNDED, PAUSED = range(3)
 
@@ -34,9 +43,9 @@ _BLOCK_FACTOR = 2.0
 @brief
 def start_phase(
     handle: Handle,
-    costs: Floats,
-    closed: Bools,
-    capacity: Floats,
+    costs: ReadOnly[Floats],
+    closed: ReadOnly[Bools],
+    capacity: ReadOnly[Floats],
     weight: float,
     penalty: float,
     prices: Floats,
@@ -61,7 +70,7 @@ def start_phase(
 
 
 @brief
-def must_drain(handle: Handle, closed: Bools, nodes: int) -> bool:
+def must_drain(handle: Handle, closed: ReadOnly[Bools], nodes: int) -> bool:
     """Whether any barred arc carries flow."""
     carrying = 0
     for arc in range(len(closed)):
@@ -72,7 +81,9 @@ def must_drain(handle: Handle, closed: Bools, nodes: int) -> bool:
 
 
 @brief
-def dearest_basic(handle: Handle, costs: Floats, closed: Bools, nodes: int) -> tuple[float, float]:
+def dearest_basic(
+    handle: Handle, costs: ReadOnly[Floats], closed: ReadOnly[Bools], nodes: int
+) -> tuple[float, float]:
     """Return the largest cost of a basic arc that carries flow, and of one that does not."""
     used, idle = 0.0, 0.0
     for node in range(nodes):
@@ -131,12 +142,12 @@ def _enter(
 @kernel
 def pivot_by_blocks(
     handle: Handle,
-    closed: Bools,
+    closed: ReadOnly[Bools],
     prices: Floats,
     limits: Floats,
     potentials: Floats,
     tally: Floats,
-    list_arrays: tuple[Any, ...],
+    list_arrays: ListArrays,
     block_size: int,
     is_rough: bool,
 ) -> int:
@@ -164,7 +175,8 @@ def pivot_by_blocks(
             )
         tally[CURSOR] = cursor
         if entry >= 0:
-            leaving = _enter(handle, listed.arcs[entry], closed, prices, limits, potentials, tally)
+            arc = wide(listed.arcs[entry])
+            leaving = _enter(handle, arc, closed, prices, limits, potentials, tally)
             if leaving < 0:
                 return UNBOUNDED
             shortlist.put(
@@ -187,7 +199,7 @@ def pivot_by_blocks(
 @kernel
 def pivot_among(
     handle: Handle,
-    closed: Bools,
+    closed: ReadOnly[Bools],
     prices: Floats,
     limits: Floats,
     potentials: Floats,

@@ -8,9 +8,10 @@ the entering arc's place, until a new pass is due.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fcnet import Problem, kernels
-from fcnet.kernels import Floats, Handle, Ints, inline
+from fcnet.kernels import Floats, Handle, Int32s, Ints, inline, wide
 
 _SAMPLE, _SAMPLE_KEPT = 48, 17  # At most about this share of the arcs is listed.
 _SAMPLE_STRIDE = 2_654_435_761  # A prime, so that the sample fits no pattern in the arcs.
@@ -22,18 +23,22 @@ LANES = 16  # Each lane of a block keeps its best arc, as a candidate for later 
 class Shortlist(NamedTuple):
     """The arrays of a list. Only the part that is filled takes memory."""
 
-    arcs: Ints
-    ends: Ints  # Two for each entry.
+    arcs: Int32s
+    ends: NDArray[np.uint32]  # Two for each entry.
     terms: Floats  # Each entry's cost and, on a generalized network, its two multipliers.
     bars: Floats  # The slope that an arc must beat to be listed for a node.
     slopes: Floats  # Scratch space.
     candidates: Ints  # The entry that each lane has kept.
 
 
-def new_shortlist(problem: Problem) -> Shortlist:
+# The same arrays in a plain tuple, which numba takes from Python faster.
+ListArrays = tuple[Int32s, NDArray[np.uint32], Floats, Floats, Floats, Ints]
+
+
+def new_shortlist(problem: Problem) -> ListArrays:
     """Return room for a list of all arcs."""
     size = problem.num_arcs + _BATCH
-    return Shortlist(
+    listed = Shortlist(
         arcs=np.empty(size, dtype=np.int32),
         ends=np.empty(2 * size, dtype=np.uint32),
         terms=np.empty(size if problem.is_pure else 3 * size),
@@ -41,6 +46,7 @@ def new_shortlist(problem: Problem) -> Shortlist:
         slopes=np.empty(max(_SAMPLE, _BATCH, LANES)),
         candidates=np.zeros(LANES, dtype=np.int64),
     )
+    return listed[:]
 
 
 @inline
@@ -134,7 +140,7 @@ def fill(
             passed += (value < max(bars[tail], bars[head])) & (kernels.direction(handle, arc) != 0)
         first = count
         for index in range(passed):
-            arc, value = batch[np.uint64(first + index)], listed.slopes[np.uint64(index)]
+            arc, value = wide(batch[np.uint64(first + index)]), listed.slopes[np.uint64(index)]
             tail, head = kernels.ends(handle, arc)
             at_tail, at_head = bars[tail], bars[head]
             put(handle, listed, count, arc, prices[np.uint32(arc)])

@@ -28,7 +28,7 @@ class _Workspace:
         self.potentials = np.empty(problem.num_nodes + 1)
         self.tally = np.zeros(pivoting.TALLY_SIZE)
         self.arrays = self.prices, self.limits, self.potentials, self.tally
-        self.listed = tuple(new_shortlist(problem))  # numba takes a plain tuple faster.
+        self.listed = new_shortlist(problem)
         self._arcs = problem.num_arcs
         # Reduced costs multiply the potentials, and their rounding, by the multipliers.
         self.noise = _NOISE

@@ -12,13 +12,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
-from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
-from numba.core.typing.templates import AttributeTemplate, infer_getattr
-from numba.extending import NativeValue, models, register_model, unbox
+from numba import extending, types
 from numpy.typing import NDArray
 
-from fcnet.basis.cache import CORE_FINGERPRINT
+from fcnet._jit.cache import CORE_FINGERPRINT
+from fcnet._jit.internals import AttributeTemplate
 
 
 class _Field:
@@ -30,6 +28,7 @@ class _Field:
         self.name = name
         self.cell = len(owner.fields)
         owner.fields[name] = self
+        _declare(name, self.numba_type)
 
 
 class Whole(_Field):
@@ -81,7 +80,7 @@ class Table:
         self.arrays: dict[str, NDArray[Any]] = {}
         self.cells = np.zeros(len(self.fields), dtype=np.int64)
         self.address = self.cells.ctypes.data
-        self._numba_type_ = TableType(generalized, CORE_FINGERPRINT)
+        self._numba_type_ = TableType(generalized)
 
     def allocate(self, size: int, *names: str) -> None:
         """Give each of the named array fields `size` zeros."""
@@ -101,26 +100,38 @@ class TableType(types.Type):  # type: ignore[misc]
     a change to the kernels recompiles even a third party's plain ``njit(cache=True)``.
     """
 
-    def __init__(self, generalized: bool, fingerprint: str) -> None:
+    def __init__(self, generalized: bool) -> None:
         self.generalized = generalized
-        super().__init__(f"{'Generalized' if generalized else 'Pure'}Handle_{fingerprint}")
+        super().__init__(f"{'Generalized' if generalized else 'Pure'}Handle_{CORE_FINGERPRINT}")
 
 
-register_model(TableType)(models.OpaqueModel)
+_attribute_types: dict[str, Any] = {}
 
 
-class _Attributes(AttributeTemplate):  # type: ignore[misc]
+class _Attributes(AttributeTemplate or object):  # type: ignore[misc]
     key = TableType
 
     def generic_resolve(self, table: TableType, name: str) -> Any:
-        if name == "generalized":
-            return types.boolean
-        return Table.fields[name].numba_type if name in Table.fields else None
+        return _attribute_types.get(name)
+
+
+def _declare(name: str, numba_type: Any) -> None:
+    """Tell numba the type of an attribute."""
+    _attribute_types[name] = numba_type
+    if AttributeTemplate:
+        return
+
+    # The public route compiles a function for each attribute, which takes longer.
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _read(context, builder, signature.args[0], args[0], name)
+
+    read = extending.intrinsic(lambda context, table: (numba_type(table), code))
+    extending.overload_attribute(TableType, name)(lambda _: lambda _: read(_))  # noqa: PLW0108
 
 
 def _cell_pointer(context: Any, builder: Any, table: Any, field: _Field) -> Any:
     cells = builder.bitcast(table, ir.IntType(64).as_pointer())
-    cell = cgutils.gep_inbounds(builder, cells, field.cell)
+    cell = builder.gep(cells, [ir.IntType(32)(field.cell)], inbounds=True)
     return builder.bitcast(cell, context.get_value_type(field.numba_type).as_pointer())
 
 
@@ -144,10 +155,14 @@ def _unbox(table_type: TableType, table: Any, unboxer: Any) -> Any:
     address = unboxer.pyapi.object_getattr_string(table, "address")
     pointer = unboxer.pyapi.long_as_voidptr(address)
     unboxer.pyapi.decref(address)
-    return NativeValue(pointer)
+    return extending.NativeValue(pointer)
 
 
-infer_getattr(_Attributes)
-lower_getattr_generic(TableType)(_read)
-lower_setattr_generic(TableType)(_write)
-unbox(TableType)(_unbox)
+extending.register_model(TableType)(extending.models.OpaqueModel)
+extending.typeof_impl.register(Table)(lambda table, context: table._numba_type_)
+extending.lower_getattr_generic(TableType)(_read)
+extending.lower_setattr_generic(TableType)(_write)
+extending.unbox(TableType)(_unbox)
+_declare("generalized", types.boolean)
+if AttributeTemplate:
+    extending.infer_getattr(_Attributes)

@@ -2,12 +2,12 @@
 
 A search looks at a hundred pivots for each one that it makes, and a walk through
 the tree is a chain of loads and unpredictable branches. On small pure networks
-the screen replaces it by a few vector instructions.
+this filter replaces it by a few vector instructions.
 
-Each basic arc has a slot, and each node a bit set of the slots on its way to the
-root, so two bit sets give a cycle. For each slot and each way along it (up, or
+Each basic arc has a slot, and each node a bit set of the slots on its path to the
+root, so two bit sets give a cycle. For each slot and each direction along it (up, or
 down), two 16-bit lanes hold the room for flow and the effect on charges. All
-rounding is in the pivot's favour, so the screen never refuses a pivot that the
+rounding is in the pivot's favour, so the filter never refuses a pivot that the
 exact `preview` would pass.
 """
 
@@ -15,10 +15,10 @@ import math
 
 import numpy as np
 
+from fcnet._jit.decorators import by_kind, helper, inline, wide
+from fcnet._jit.simd import LANE_MAX, LANES, choose, flip_bits, meets_any, scan_cycle
 from fcnet.basis.handle import BASIC, Handle
-from fcnet.basis.jit import by_kind, helper, inline, wide
 from fcnet.basis.path import meets_full_arc
-from fcnet.basis.simd import LANE_MAX, LANES, choose, flip_bits, meets_any, scan_cycle
 from fcnet.basis.step import FLIP
 
 MOST_NODES = 640  # The scan grows with the nodes, and a walk only with the tree's depth.
@@ -28,8 +28,8 @@ _ROWS, _DOWN, _EFFECT = 4, LANES, 2 * LANES
 _LANE_BITS = LANES.bit_length() - 1
 _LANE_EXPONENT = LANE_MAX.bit_length()
 _HEADROOM = 3.0  # For flows to grow in, before the next rebuild.
-_LEVEL_NOISE = 1e-9
-_UPDATES_PER_REBUILD = 100_000  # Keeps the drift of the levels far below their noise.
+_POTENTIAL_NOISE = 1e-9
+_UPDATES_PER_REBUILD = 100_000  # Keeps the drift of the potentials far below their noise.
 
 
 @inline
@@ -86,7 +86,7 @@ def _word_and_bit(slot: int) -> tuple[int, int]:
 
 @helper
 def _rebuild(handle: Handle) -> None:
-    words, root = handle.screen_stride, handle.root
+    words, root = handle.filter_stride, handle.root
     _scale_rooms(handle)
     highest = 0.0
     node = handle.after[root]
@@ -96,40 +96,40 @@ def _rebuild(handle: Handle) -> None:
         for word in range(words):
             handle.ancestors[node * words + word] = handle.ancestors[parent * words + word]
         handle.ancestors[node * words + node // LANES] |= 1 << (node % LANES)
-        handle.level[node] = handle.level[parent] + handle.unit[node] * handle.cost[arc]
-        highest = max(highest, abs(handle.level[node]))
+        handle.potential[node] = handle.potential[parent] + handle.unit[node] * handle.cost[arc]
+        highest = max(highest, abs(handle.potential[node]))
         _fill_slot(handle, node)
         node = handle.after[node]
-    handle.level_error = _LEVEL_NOISE * highest
-    handle.screen_ready = _UPDATES_PER_REBUILD
+    handle.potential_error = _POTENTIAL_NOISE * highest
+    handle.filter_ready = _UPDATES_PER_REBUILD
     handle.work += 4 * root
 
 
 @inline
 def _move_subtree(handle: Handle, arc: int, leaving: int, top: int) -> None:
     # The entering arc takes the leaving arc's slot. For the nodes that moved, every
-    # other arc of the cycle joins or leaves the way to the root.
-    words, slot = handle.screen_stride, handle.slot[handle.path_arc[leaving]]
+    # other arc of the cycle joins or leaves the path to the root.
+    words, slot = handle.filter_stride, handle.slot[handle.path_arc[leaving]]
     handle.slot[arc] = slot
     parent = handle.parent[top]
     slot_word, bit = _word_and_bit(slot)
-    for word in range(handle.screen_words):
+    for word in range(handle.filter_words):
         own, above = handle.ancestors[top * words + word], handle.ancestors[parent * words + word]
         handle.cycle_bits[word] = own ^ above ^ (int(word == slot_word) << bit)
-    shift = handle.level[parent] + handle.unit[top] * handle.cost[arc] - handle.level[top]
-    handle.level_error = max(handle.level_error, _LEVEL_NOISE * abs(shift))
+    shift = handle.potential[parent] + handle.unit[top] * handle.cost[arc] - handle.potential[top]
+    handle.potential_error = max(handle.potential_error, _POTENTIAL_NOISE * abs(shift))
     node = top
     for _ in range(handle.size[top]):
-        handle.level[node] += shift
+        handle.potential[node] += shift
         flip_bits(handle.ancestors, node * words, handle.cycle_bits, words)
         node = handle.after[node]
     handle.work += handle.size[top]
 
 
 def _update_pure(handle: Handle, arc: int, leaving: int, top: int) -> None:
-    if not handle.screen_ready:
+    if not handle.filter_ready:
         return
-    handle.screen_ready -= 1
+    handle.filter_ready -= 1
     if leaving != FLIP:
         _move_subtree(handle, arc, leaving, top)
     for index in range(handle.path_length):  # The same nodes hold the arcs of the cycle.
@@ -142,15 +142,23 @@ def _update_generalized(handle: Handle, arc: int, leaving: int, top: int) -> Non
 
 @inline
 def is_stuck(handle: Handle, arc: int) -> bool:
-    """Whether it is plain at a glance that a pivot on `arc` would move no flow.
+    """Test cheaply whether a pivot would move no flow.
 
-    True is certain. False means that only `preview` can tell.
+    Parameters
+    ----------
+    handle, arc
+        The basis, and the entering arc.
+
+    Returns
+    -------
+    bool
+        True if it certainly would not move any. False means that only `preview` can tell.
     """
     if handle.generalized:
         return False
-    if not handle.screen_ready:
-        return not handle.screen_words and meets_full_arc(handle, wide(arc))
-    sign, words = handle.direction[arc], handle.screen_stride
+    if not handle.filter_ready:
+        return not handle.filter_words and meets_full_arc(handle, wide(arc))
+    sign, words = handle.direction[arc], handle.filter_stride
     tail, head = handle.tail[arc] * words, handle.head[arc] * words
     source, target = tail + (head - tail) * (sign < 0), head + (tail - head) * (sign < 0)
     handle.work += 1
@@ -161,11 +169,11 @@ def is_stuck(handle: Handle, arc: int) -> bool:
 
 def _might_beat_pure(handle: Handle, arc: int, limit: float, idle_price: float) -> bool:
     sign = handle.direction[arc]
-    if sign == BASIC or not handle.screen_words:
+    if sign == BASIC or not handle.filter_words:
         return bool(sign != BASIC)
-    if not handle.screen_ready:
+    if not handle.filter_ready:
         _rebuild(handle)
-    words, stride = handle.screen_words, handle.screen_stride
+    words, stride = handle.filter_words, handle.filter_stride
     handle.work += 3 + words
     tail, head = handle.tail[arc], handle.head[arc]
     source, target = tail + (head - tail) * (sign < 0), head + (tail - head) * (sign < 0)
@@ -173,16 +181,16 @@ def _might_beat_pure(handle: Handle, arc: int, limit: float, idle_price: float) 
         handle.ancestors, source * stride, target * stride, handle.lanes, words
     )
     charge, own_room = handle.fixed[arc], handle.capacity[arc]
-    slope = sign * (handle.cost[arc] - handle.level[tail] + handle.level[head])
-    slope -= handle.level_error
+    slope = sign * (handle.cost[arc] - handle.potential[tail] + handle.potential[head])
+    slope -= handle.potential_error
     per_lane_room, per_lane_charge = handle.room_size, handle.charge_size
     longest = min(choose(least < LANE_MAX, least * per_lane_room, np.inf), own_room)
     shortest = min(max(least - handle.room_error, 0.0) * per_lane_room, own_room)
     linear = slope * choose(slope >= 0, shortest, longest)
-    shed = idle_price * largest * per_lane_charge
+    saved = idle_price * largest * per_lane_charge
     own_charge = choose(sign > 0, charge, -charge * (longest == own_room))
-    moving = linear + own_charge - (1.0 - idle_price) * effects * per_lane_charge - shed
-    standing = idle_price * charge * (sign > 0) - shed
+    moving = linear + own_charge - (1.0 - idle_price) * effects * per_lane_charge - saved
+    standing = idle_price * charge * (sign > 0) - saved
     # A degenerate pivot's change is exactly 0, which a descent must be able to refuse.
     error = handle.charge_error * choose(least > 0, 1.0, idle_price)
     return bool(choose(least > 0, moving, standing) - error < limit)
@@ -192,8 +200,8 @@ def _might_beat_generalized(handle: Handle, arc: int, limit: float, idle_price: 
     return bool(handle.direction[arc] != BASIC)
 
 
-# update_screen(handle, arc, leaving, top): follow the pivot that was just made.
-update_screen = by_kind(pure=_update_pure, generalized=_update_generalized)
+# update_filter(handle, arc, leaving, top): follow the pivot that was just made.
+update_filter = by_kind(pure=_update_pure, generalized=_update_generalized)
 _might_beat = by_kind(pure=_might_beat_pure, generalized=_might_beat_generalized, inlined=True)
 
 
@@ -201,7 +209,18 @@ _might_beat = by_kind(pure=_might_beat_pure, generalized=_might_beat_generalized
 def might_beat(handle: Handle, arc: int, limit: float, idle_price: float) -> bool:
     """Cheaply rule out a pivot whose ``change + idle_price * idle_change`` is not below `limit`.
 
-    False is certain. True means that only `preview` can tell. `idle_price` is
-    between 0 and 1.
+    Parameters
+    ----------
+    handle, arc
+        The basis, and the entering arc.
+    limit
+        The value to beat.
+    idle_price
+        The weight of `Move.idle_change`, from 0 to 1.
+
+    Returns
+    -------
+    bool
+        False if it is certainly not below. True means that only `preview` can tell.
     """
     return _might_beat(handle, wide(arc), limit, idle_price)

@@ -1,13 +1,15 @@
-"""The screen's inner loops and a branch-free choice, written as portable LLVM code.
+"""The pivot filter's inner loops and a branch-free choice, written as portable LLVM code.
 
 numba cannot be led to turn a bit set into a vector mask. LLVM lowers these
 vectors to whatever the processor has, be it AVX-512, AVX2, NEON or nothing.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Protocol, TypeVar
 
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import types
 from numba.extending import intrinsic
 
 _Value = TypeVar("_Value")
@@ -26,6 +28,30 @@ def _filled(vector_type: Any, value: int) -> Any:
     return ir.Constant(vector_type, [value] * vector_type.count)
 
 
+def _variable(builder: Any, value: Any) -> Any:
+    """Return the address of a new local variable that holds `value`."""
+    with builder.goto_entry_block():
+        address = builder.alloca(value.type)
+    builder.store(value, address)
+    return address
+
+
+@contextmanager
+def _loop(builder: Any, end: Any, step: int = 1) -> Iterator[Any]:
+    """Emit ``for index in range(0, end, step)`` around the code of the block."""
+    counter = _variable(builder, end.type(0))
+    test, body, after = (builder.append_basic_block() for _ in range(3))
+    builder.branch(test)
+    builder.position_at_end(test)
+    index = builder.load(counter)
+    builder.cbranch(builder.icmp_signed("<", index, end), body, after)
+    builder.position_at_end(body)
+    yield index
+    builder.store(builder.add(index, end.type(step), flags=["nsw"]), counter)
+    builder.branch(test)
+    builder.position_at_end(after)
+
+
 def _vector_pointer(builder: Any, vector_type: Any, pointer: Any, offset: Any) -> Any:
     return builder.bitcast(builder.gep(pointer, [offset]), vector_type.as_pointer())
 
@@ -38,10 +64,11 @@ def _reduce(builder: Any, operation: str, vector: Any) -> Any:
     kind = vector.type
     name = f"llvm.vector.reduce.{operation}.v{kind.count}i{kind.element.width}"
     signature = ir.FunctionType(kind.element, [kind])
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), [vector])
+    function = builder.module.globals.get(name) or ir.Function(builder.module, signature, name)
+    return builder.call(function, [vector])
 
 
-def _spread(builder: Any, value: Any) -> Any:
+def _broadcast(builder: Any, value: Any) -> Any:
     one = builder.insert_element(_filled(_SHORTS, 0), value, ir.IntType(32)(0))
     return builder.shuffle_vector(one, one, _filled(ir.VectorType(ir.IntType(32), LANES), 0))
 
@@ -56,32 +83,32 @@ def _scan_cycle_code(context: Any, builder: Any, signature: Any, args: Any) -> A
     ancestors, source, target, lanes, words = args
 
     def on_cycle(word: Any, up_row: int, elsewhere: int) -> Any:
-        """Load each slot's lane for the way that the cycle passes it."""
+        """Load each slot's lane for the direction in which the cycle passes it."""
         above_source, above_target = (
             builder.load(builder.gep(ancestors, [builder.add(node, word)]))
             for node in (source, target)
         )
         result = _filled(_SHORTS, elsewhere)
-        ways = (above_target, above_source), (above_source, above_target)
-        for row, (has, lacks) in enumerate(ways, start=up_row):
+        directions = (above_target, above_source), (above_source, above_target)
+        for row, (has, lacks) in enumerate(directions, start=up_row):
             mask = builder.bitcast(builder.and_(has, builder.not_(lacks)), _MASK)
             offset = builder.add(builder.mul(word, word.type(4 * LANES)), word.type(row * LANES))
             values = builder.load(_vector_pointer(builder, _SHORTS, lanes, offset), align=2)
             result = builder.select(mask, values, result)
         return result
 
-    rooms = cgutils.alloca_once_value(builder, _filled(_SHORTS, LANE_MAX))
-    with cgutils.for_range(builder, words) as loop:
-        room = on_cycle(loop.index, 0, LANE_MAX)
+    rooms = _variable(builder, _filled(_SHORTS, LANE_MAX))
+    with _loop(builder, words) as word:
+        room = on_cycle(word, 0, LANE_MAX)
         builder.store(_pick(builder, "<", builder.load(rooms), room), rooms)
     least = _reduce(builder, "umin", builder.load(rooms))
 
-    zeros, blocking = _filled(_SHORTS, 0), _spread(builder, least)
-    sums = cgutils.alloca_once_value(builder, _filled(_SUMS, 0))
-    peaks = cgutils.alloca_once_value(builder, zeros)
-    with cgutils.for_range(builder, words) as loop:
-        blocks = builder.icmp_signed("==", on_cycle(loop.index, 0, LANE_MAX), blocking)
-        effect = on_cycle(loop.index, 2, 0)
+    zeros, blocking = _filled(_SHORTS, 0), _broadcast(builder, least)
+    sums = _variable(builder, _filled(_SUMS, 0))
+    peaks = _variable(builder, zeros)
+    with _loop(builder, words) as word:
+        blocks = builder.icmp_signed("==", on_cycle(word, 0, LANE_MAX), blocking)
+        effect = on_cycle(word, 2, 0)
         effect = builder.select(blocks, effect, _pick(builder, "<", effect, zeros))
         builder.store(builder.add(builder.load(sums), _pair_sums(builder, effect)), sums)
         builder.store(_pick(builder, ">", builder.load(peaks), effect), peaks)
@@ -105,8 +132,7 @@ def _scan_cycle(
 
 def _flip_bits_code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     sets, start, flips, words = args
-    with cgutils.for_range_slice(builder, words.type(0), words, words.type(WORDS_AT_ONCE)) as loop:
-        word = loop[0]
+    with _loop(builder, words, WORDS_AT_ONCE) as word:
         place = _vector_pointer(builder, _WORDS, sets, builder.add(start, word))
         flip = builder.load(_vector_pointer(builder, _WORDS, flips, word), align=4)
         builder.store(builder.xor(builder.load(place, align=4), flip), place, align=4)
@@ -124,9 +150,8 @@ def _meets_any_code(context: Any, builder: Any, signature: Any, args: Any) -> An
     def load(pointer: Any, offset: Any) -> Any:
         return builder.load(_vector_pointer(builder, _WORDS, pointer, offset), align=4)
 
-    met = cgutils.alloca_once_value(builder, _filled(_WORDS, 0))
-    with cgutils.for_range_slice(builder, words.type(0), words, words.type(WORDS_AT_ONCE)) as loop:
-        word = loop[0]
+    met = _variable(builder, _filled(_WORDS, 0))
+    with _loop(builder, words, WORDS_AT_ONCE) as word:
         falling, rising = (load(ancestors, builder.add(node, word)) for node in (source, target))
         marks = builder.or_(
             builder.and_(rising, load(marks_up, word)),
@@ -157,6 +182,22 @@ def _choose(context: Any, condition: Any, first: Any, second: Any) -> Any:
     return kind(types.boolean, kind, kind), code
 
 
+def _as_pointer(context: Any, array: Any) -> Any:
+    """Give an array the type of a table's fields, so that one compiled helper serves both.
+
+    The caller must keep the array alive. One that is not contiguous stays an array.
+    """
+
+    def code(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if array.layout == "C":
+            return context.make_array(array)(context, builder, args[0]).data
+        context.nrt.incref(builder, array, args[0])
+        return args[0]
+
+    result = types.CPointer(array.dtype) if array.layout == "C" else array
+    return result(array), code
+
+
 class _Chooser(Protocol):
     def __call__(self, condition: bool, first: _Value, second: _Value, /) -> _Value: ...
 
@@ -165,3 +206,4 @@ choose: _Chooser = intrinsic(_choose)
 meets_any = intrinsic(_meets_any)
 scan_cycle = intrinsic(_scan_cycle)
 flip_bits = intrinsic(_flip_bits)
+as_pointer = intrinsic(_as_pointer)

@@ -1,0 +1,1 @@
+"""What it takes to compile kernels with numba, and to keep them on disk."""
