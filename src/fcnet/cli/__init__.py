@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import fcnet
-from fcnet.cli import bench, check, convert, generate, plugins, solve
+from fcnet.cli import bench, check, compile, convert, generate, plugins, solve
 from fcnet.cli.output import BAD_INPUT, INTERRUPTED, say
 from fcnet.errors import FcnetError
 
@@ -17,6 +17,7 @@ app.command("convert")(convert.command)
 app.command("generate")(generate.command)
 app.command("bench")(bench.command)
 app.command("plugins")(plugins.command)
+app.command("compile")(compile.command)
 
 
 def _print_version(wanted: bool) -> None:

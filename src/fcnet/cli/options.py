@@ -2,7 +2,6 @@
 
 import functools
 import inspect
-import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -85,10 +84,3 @@ def _pairs(flag: str, form: str, texts: list[str] | None) -> dict[str, str]:
             raise InputError(f"{flag} {text}: write it as {form}")
         pairs[name.strip()] = meaning.strip()
     return pairs
-
-
-def available_cores() -> int:
-    """Return how many cores this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -64,6 +64,7 @@ def command(
     """Search for the cheapest flow. Exits with 0 if there is a solution, and 1 if not."""
     import attrs
 
+    from fcnet._process import available_cores
     from fcnet.cli.destinations import Destinations
     from fcnet.distributed.connection import connect
     from fcnet.formats.solution.json_file import pieces
@@ -90,7 +91,7 @@ def command(
                 gap=gap,
                 target=target,
                 seed=seed,
-                workers=options.available_cores() if workers is None and not scheduler else workers,
+                workers=available_cores() if workers is None and not scheduler else workers,
                 start=given,
                 client=client,
             )

@@ -8,17 +8,19 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from fcnet._jit.events import on_compile
 from fcnet.plugin.events import Event
 from fcnet.result.gap import relative_gap
 from fcnet.search.interrupts import current_interrupts
-from fcnet.words import figure, percent
+from fcnet.words import figure, percent, printable
 
 if TYPE_CHECKING:
     from rich.text import Text
 
 _SECONDS_BETWEEN_LINES = 1.0
+_SECONDS_BETWEEN_KERNEL_LINES = 2.0
 _LONGEST_SILENCE = 60.0
 _BAR_WIDTH = 16
 
@@ -30,7 +32,8 @@ def progress(
     """Give a callback for `fcnet.solve` that shows the time, best cost, bound and gap.
 
     A terminal gets one line that is redrawn, and erased at the end of the block. Anything
-    else gets a plain line when there is news, at most one a second.
+    else gets a plain line when there is news, at most one a second. Both also tell
+    which kernel is being compiled.
 
     Parameters
     ----------
@@ -41,7 +44,9 @@ def progress(
     """
     sign = -1 if maximises else 1
     if not sys.stderr.isatty() or os.environ.get("TERM") in ("dumb", "unknown"):
-        yield _Lines(sign)
+        lines = _Lines(sign)
+        with on_compile(lines.start_compiling):
+            yield lines
         return
     from rich.console import Console  # noqa: PLC0415 - a log has no use for it
     from rich.live import Live  # noqa: PLC0415
@@ -53,7 +58,8 @@ def progress(
     live = Live(gauge, console=console, transient=True, redirect_stdout=shares_screen)
     live.start(refresh=True)
     try:
-        yield gauge
+        with on_compile(gauge.start_compiling, gauge.end_compiling):
+            yield gauge
     finally:
         with suppress(OSError):  # A terminal that has closed must not cost the result.
             live.stop()
@@ -70,10 +76,26 @@ def _standing(event: Event | None, sign: int) -> str:
     return f"{text}  gap {percent(gap)}" if math.isfinite(gap) else text
 
 
+def _print(text: str) -> None:
+    with suppress(OSError):  # Ctrl-C also ends the `tee` that reads the log.
+        print(text, file=sys.stderr, flush=True)
+
+
+def _compiling(number: int, kernel: Any) -> str:
+    return f"compiling kernel {number}, {printable(kernel.__name__.lstrip('_'))}"
+
+
 class _Lines:
     def __init__(self, sign: int) -> None:
         self._sign = sign
         self._last_time, self._last_text = -math.inf, ""
+        self._kernels, self._last_kernel_line = 0, time.monotonic()
+
+    def start_compiling(self, kernel: Any, _types: object) -> None:
+        self._kernels += 1
+        if time.monotonic() - self._last_kernel_line >= _SECONDS_BETWEEN_KERNEL_LINES:
+            self._last_kernel_line = time.monotonic()
+            _print(_compiling(self._kernels, kernel))
 
     def __call__(self, event: Event) -> None:
         silence = event.seconds - self._last_time
@@ -82,8 +104,7 @@ class _Lines:
         text = _standing(event, self._sign)
         if text != self._last_text or silence >= _LONGEST_SILENCE:
             self._last_time, self._last_text = event.seconds, text
-            with suppress(OSError):  # Ctrl-C also ends the `tee` that reads the log.
-                print(f"{event.seconds:7.2f} s  {text}", file=sys.stderr, flush=True)
+            _print(f"{event.seconds:7.2f} s  {text}")
 
 
 class _Gauge:
@@ -93,6 +114,18 @@ class _Gauge:
         self._sign, self._time_limit = sign, time_limit
         self._full, self._empty = ("=", "-") if plain else ("━", "─")
         self._latest: tuple[Event | None, float] = None, time.monotonic()
+        self._began, self._kernels = time.monotonic(), 0
+        self._compiling: tuple[str, float] | None = None  # What to show, and since when.
+
+    def start_compiling(self, kernel: Any, _types: object) -> None:
+        self._kernels += 1
+        self._compiling = _compiling(self._kernels, kernel), time.monotonic()
+
+    def end_compiling(self) -> None:
+        if self._compiling:  # The solve's clock has stood still meanwhile.
+            event, heard_at = self._latest
+            self._latest = event, time.monotonic() - max(self._compiling[1] - heard_at, 0.0)
+        self._compiling = None
 
     def __call__(self, event: Event) -> None:
         self._latest = event, time.monotonic()
@@ -105,8 +138,10 @@ class _Gauge:
         line = Text(no_wrap=True, overflow="crop")
         if (interrupts := current_interrupts()) and interrupts.came:
             return line.append("stopping; Ctrl-C again gives up waiting")
+        if compiling := self._compiling:
+            return line.append(f"{compiling[0]}; {time.monotonic() - self._began:.1f} s so far")
         if self._time_limit and 0 < self._time_limit < math.inf:
-            # The solve's clock waits for the compiler, and this one cannot know that.
+            # The solve's clock also waits for imports, which this one does not hear of.
             seconds = min(seconds, self._time_limit)
             done = round(_BAR_WIDTH * seconds / self._time_limit)
             line.append(self._full * done, "cyan")
