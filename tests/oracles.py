@@ -78,6 +78,47 @@ def transportation(seed, rows=8, cols=12, most=20):
     return fcnet.Network.from_transportation(supply, demand, cost, fixed)
 
 
+def depot_network(
+    seed, echelons, sites=5, customers=8, *, lane_charge=0, shortages=False, irregular=False
+):
+    """Draw echelons of sites, each with lanes to the next, and customers at the end.
+
+    An irregular one also has lanes between any two nodes, with limits, lower bounds and
+    negative costs, and sites that are free, forced open or closed, or have a demand.
+    """
+    rng = np.random.default_rng([seed, echelons])
+    first_customer = echelons * sites
+    nodes = first_customer + customers
+    level = np.minimum(np.arange(nodes) // sites, echelons)
+    is_site, unit = level < echelons, rng.choice([1, 1, 0.1, np.pi])
+    is_lane = (level[:, None] + 1 == level) & (rng.random((nodes, nodes)) < 0.9)
+    tail, head = np.nonzero(is_lane | (rng.random((nodes, nodes)) < 0.015 * irregular))
+
+    def odd(share, values, otherwise, size=None):
+        return np.where(rng.random(size or len(tail)) < share * irregular, values, otherwise)
+
+    demand = rng.integers(1, 20, nodes) * odd(0.1, 1, ~is_site, nodes)
+    usual = demand.sum() * rng.choice([0.35, 0.5, 0.8, 3]) * 5 / sites
+    room = np.ceil(usual * rng.uniform(rng.choice([0.6, 1]), 1, nodes))
+    may_lack = (shortages or (irregular and seed % 2)) & (rng.random(nodes) < 0.8)
+    capacity = odd(0.2, rng.integers(1, 25, len(tail)), np.inf)
+    return fcnet.Network(
+        tail=tail,
+        head=head,
+        min_net=-demand * unit,
+        max_net=np.where(level == 0, room, -demand) * unit,
+        cost=rng.uniform(np.where(capacity < np.inf, -3, 0), 12).round(seed % 3) / unit,
+        fixed=rng.integers(0, 1 + lane_charge, len(tail)) + odd(0.2, 15, 0),
+        lower=odd(0.02, unit, 0),
+        capacity=capacity * unit,
+        node_fixed=rng.integers(20, 200, nodes) * odd(0.15, 0, is_site, nodes),
+        node_cost=rng.integers(0, 3, nodes) * is_site / unit,
+        node_capacity=np.where(is_site & (level > 0), room * unit, np.inf),
+        node_state=odd(0.08, rng.choice([-1, 1], nodes), 0, nodes) * is_site,
+        shortage_cost=np.where(may_lack, rng.integers(10, 60, nodes) / unit, np.inf),
+    )
+
+
 def _matrices(network):
     """Return each node's net outflow, and what it sends, for a unit on each arc."""
     net, sent = np.zeros((2, network.num_nodes, network.num_arcs))
