@@ -163,7 +163,7 @@ def test_what_a_small_file_claims_is_refused_without_taking_the_memory(
 
 def test_dimacs_may_have_nodes_that_no_line_names(tmp_path, monkeypatch):
     assert read(tmp_path, "a.min", "p min 5000 1\na 1 5000 0 1 1\n").num_nodes == 5000
-    monkeypatch.setattr("fcnet.formats.dimacs.MOST_UNLISTED_NODES", 2)
+    monkeypatch.setattr("fcnet.formats.limits.MOST_UNLISTED_NODES", 2)
     assert read(tmp_path, "a.min", DIMACS).num_nodes == 3
 
 

@@ -26,7 +26,7 @@ NodesFile = Annotated[
 FormatName = Annotated[
     str | None,
     _reading(
-        "--format", "NAME", "json, csv, xlsx, mps, lp, dimacs, fctp, orlib-cap or a plugin's."
+        "--format", "NAME", "json, csv, xlsx, mps, lp, dimacs, fctp, orlib-cap, stp or a plugin's."
     ),
 ]
 Encoding = Annotated[

@@ -35,6 +35,7 @@ def fcnet_formats() -> dict[str, Format]:
         "fctp": _text_format("fctp", "fctp", ".fctp"),
         "dimacs": _text_format("dimacs", "dimacs_writing", ".min", ".dmx", ".fcn"),
         "orlib-cap": _text_format("orlib", None),
+        "stp": _text_format("steinlib", None, ".stp"),
         **{
             name: Format(
                 parse=_late("mip.reading", f"parse_{name}"),

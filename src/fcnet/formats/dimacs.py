@@ -10,7 +10,7 @@ import numpy as np
 
 from fcnet.arrays import Floats
 from fcnet.errors import InputError
-from fcnet.formats.limits import MOST_ARCS, MOST_NODES, MOST_UNLISTED_NODES
+from fcnet.formats.limits import MOST_ARCS, MOST_NODES, check_unlisted_nodes
 from fcnet.formats.names import names_in_comments
 from fcnet.formats.words import PIECE, parse_count, parse_line, parse_number
 from fcnet.network.columns import collapse
@@ -122,11 +122,7 @@ class _Reader:
             raise InputError(f"expected 'p min NODES ARCS', not {' '.join(words)[:60]!r}")
         self._nodes = parse_count(words[2], "the number of nodes", MOST_NODES)
         self._arcs = parse_count(words[3], "the number of arcs", MOST_ARCS)
-        if self._nodes > max(MOST_UNLISTED_NODES, len(self._text)):
-            raise InputError(
-                f"the number of nodes is {self._nodes:,}, but the file is too short to use them;"
-                " is it cut off? If not, number the nodes without gaps"
-            )
+        check_unlisted_nodes(self._nodes, len(self._text))
         self._supply, self._has_supply = np.zeros(self._nodes), np.zeros(self._nodes, dtype=bool)
         room = min(self._arcs, len(self._text) // _SHORTEST_ARC_LINE)
         self._columns = np.empty((len(_ARC_FIELDS), room))

@@ -4,7 +4,7 @@ from fcnet.errors import InputError
 
 MOST_NODES = 20_000_000
 MOST_ARCS = 200_000_000
-# DIMACS need not list a node. Beyond this many, a file must have a character for each.
+# Some formats need not list a node. Beyond this many, a file must have a character for each.
 MOST_UNLISTED_NODES = 1_000_000
 MOST_COLUMNS = 16_384  # As in a spreadsheet.
 MOST_CELLS = 100_000_000  # In a workbook's sheet, or in the extra columns of any table.
@@ -22,6 +22,15 @@ def check_count(count: int, things: str, most: int) -> None:
     """Refuse more nodes, arcs or columns than fcnet reads."""
     if count > most:
         raise InputError(f"it has more than the {most:,} {things} that fcnet reads")
+
+
+def check_unlisted_nodes(nodes: int, characters: int) -> None:
+    """Refuse a short file that claims very many nodes."""
+    if nodes > max(MOST_UNLISTED_NODES, characters):
+        raise InputError(
+            f"the number of nodes is {nodes:,}, but the file is too short to use them;"
+            " is it cut off? If not, number the nodes without gaps"
+        )
 
 
 def check_unpacked(unpacked: int, packed: int) -> None:
