@@ -167,8 +167,10 @@ def test_climbing_improvers_escape_local_optima(improver):
     "updater", [*names(registry.UPDATER), SlopeScaling(long_term_memory=True)], ids=str
 )
 def test_each_updater_works_in_each_loop(updater, loop, kind):
-    result = fcnet.solve(medium(kind), loop(updater=updater), iterations=25)
+    method = loop(updater=updater, **({"bounders": ()} if loop is Auto else {}))
+    result = fcnet.solve(medium(kind), method, iterations=25)
     assert_valid(result)
+    assert next(each.calls for each in result.statistics if each.place == "updater") > 0
     assert result.objective < fcnet.solve(medium(kind), "linear").objective
 
 
