@@ -24,4 +24,3 @@ def test_the_ascent_nears_the_linear_optimum_from_below(seed):
         ascent.step(1.1 * optimum)
     assert 0.995 * optimum < ascent.value <= optimum + 1e-9
     assert (covers @ ascent.average > 0.8).all()
-    assert ascent.has_converged

@@ -19,8 +19,9 @@ _MOST_LEAK_BRANCHES = 16
 class MipBound:
     """Run HiGHS on the whole big-M model, and keep its solution and any bound that can be trusted.
 
-    If HiGHS's optimum rests on small flows that dodge their charges, the search
-    branches on such an arc: either it is closed, or it is paid for.
+    The arcs that reduced costs have closed are left out. If HiGHS's optimum rests on small flows
+    that dodge their charges, the search branches on such an arc:
+    either it is closed, or it is paid for.
 
     Parameters
     ----------
@@ -42,7 +43,7 @@ class MipBound:
         seconds = self.share * (search.elapsed + search.seconds_left) if is_timed else 0.0
         ends_at = search.seconds_left - seconds if is_timed else -math.inf
         nothing = np.zeros(search.problem.num_arcs, dtype=bool)
-        branches, bound = [(-math.inf, nothing, nothing)], math.inf
+        branches, bound = [(-math.inf, search.closed_arcs(), nothing)], math.inf
         for _ in range(_MOST_LEAK_BRANCHES):
             if not branches or search.stopped or search.seconds_left < ends_at:
                 break

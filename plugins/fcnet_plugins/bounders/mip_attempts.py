@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import attrs
+import numpy as np
 
 from fcnet import Basis, Bound, Bounder, Problem, Search
 from fcnet.mip import is_well_scaled
@@ -22,7 +23,11 @@ _MOST_UNTIMED, _QUICK_ROOT, _ROOT_SECONDS_PER_CHARGE = 2000, 60, 5e-3
 class _Memory:
     best: float = math.inf
     improved_at: float = 0.0  # The search's progress when `best` was first seen.
-    has_made_short: bool = False
+    charges: int = 0  # Those that are not closed, and
+    arcs: int = 0  # all arcs that are not, as they were at
+    counted_at: tuple[float, float] | None = None  # this upper and lower bound.
+    tried_charges: float = math.inf  # Those of the last short attempt.
+    is_promising: bool = False  # Whether the long attempt is next.
 
 
 @attrs.frozen(kw_only=True)
@@ -32,13 +37,15 @@ class MipAttempts:
     The short attempt settles easy problems, and tightens the bound of the others. It comes
     at once with up to 300 charges, and otherwise when the search stalls. The long one
     follows if the charges are that few, or the short one closed two thirds of the gap.
+    Arcs that a bound has closed do not count, and whenever half of the charges have been
+    closed since the last short attempt, it makes another.
 
     Parameters
     ----------
     short_bounder, long_bounder
         What makes each attempt.
     max_arcs
-        The largest problem that it supports.
+        It waits until no more arcs than this are left.
     """
 
     short_bounder: Bounder | str = attrs.field(default=MipBound(share=0.05, nodes=20))
@@ -48,31 +55,49 @@ class MipAttempts:
     is_exact = uses_highs = True
 
     def supports(self, problem: Problem) -> bool:
-        """Say whether the problem is small enough, and HiGHS's bounds on it can be believed."""
-        return problem.num_arcs <= self.max_arcs and is_well_scaled(problem)
+        """Say whether the problem is one on which HiGHS's bounds can be believed."""
+        return is_well_scaled(problem)
 
     def is_due(self, search: Search) -> bool:
         """Say whether the time has come for the next attempt."""
-        memory, charges = search.memory(self, _Memory), search.problem.num_charges
+        memory = search.memory(self, _Memory)
         if search.upper_bound < memory.best:
             memory.best, memory.improved_at = search.upper_bound, search.progress
+        _count_open(memory, search)
+        if not search.has_solution or memory.arcs > self.max_arcs:
+            return False
+        is_few = memory.charges <= _FEW
         has_stalled = search.progress > 0.05 + 2.5 * memory.improved_at
-        if memory.has_made_short:
-            return has_stalled or (charges <= _FEW and search.progress > 0.25)
-        return search.has_solution and (charges <= _FEW or has_stalled) and _can_afford(search)
+        if memory.is_promising:
+            return has_stalled or (is_few and search.progress > 0.25)
+        is_new = memory.charges < memory.tried_charges / 2
+        return is_new and (is_few or has_stalled) and _can_afford(memory.charges, search)
 
     def bound(self, basis: Basis, search: Search) -> Bound:
         """Make the next attempt."""
         memory, gap = search.memory(self, _Memory), search.upper_bound - search.lower_bound
-        is_long, memory.has_made_short = memory.has_made_short, True
-        search.bound(self.long_bounder if is_long else self.short_bounder, basis)
-        got_far = search.upper_bound - search.lower_bound < gap / 3
-        is_promising = got_far or search.problem.num_charges <= _FEW
-        return Bound(search.lower_bound, can_improve=is_promising and not is_long)
+        _count_open(memory, search)
+        if memory.is_promising:
+            search.bound(self.long_bounder, basis)
+            memory.is_promising = False
+        else:
+            search.bound(self.short_bounder, basis)
+            got_far = search.upper_bound - search.lower_bound < gap / 3
+            memory.is_promising = got_far or memory.charges <= _FEW
+        memory.tried_charges = memory.charges
+        return Bound(search.lower_bound, can_improve=True)
 
 
-def _can_afford(search: Search) -> bool:
-    charges, budget = search.problem.num_charges, search.elapsed + search.seconds_left
+def _count_open(memory: _Memory, search: Search) -> None:
+    if memory.counted_at != (bounds := (search.upper_bound, search.lower_bound)):
+        is_open = ~search.closed_arcs() & (search.problem.capacity > 0)
+        memory.arcs = int(np.count_nonzero(is_open))
+        memory.charges = int(np.count_nonzero(search.problem.fixed[is_open]))
+        memory.counted_at = bounds
+
+
+def _can_afford(charges: int, search: Search) -> bool:
+    budget = search.elapsed + search.seconds_left
     if budget < math.inf:
         return charges <= max(budget * _CHARGES_PER_SECOND, _FEW)
     has_waited = search.elapsed >= _ROOT_SECONDS_PER_CHARGE * charges

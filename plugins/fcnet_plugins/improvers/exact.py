@@ -17,6 +17,7 @@ from fcnet.toolkit import Pool, import_off_clock
 _LEAST_SIZE = 10
 _ARCS_PER_NODE = 8
 _REMEMBERED = 30
+_LEAST_OPENNESS = 0.01
 _SHARE, _LEAST_SECONDS, _MOST_SECONDS = 0.03, 0.2, 3.0  # Of the time limit, for one subset.
 _SECONDS_PER_ARC = 3e-6  # What choosing a subset takes before it can be stopped.
 
@@ -38,7 +39,8 @@ class ExactSubset:
     arcs
         ``union`` takes the arcs of other good solutions: a population's members, or
         else the solutions that this improver has been given before. ``region`` takes
-        the arcs round a random node.
+        the arcs round a random node. ``design`` takes those on which the solution differs
+        most from the design of `search.guide`. Arcs that a bound has closed are left out.
     size
         The number of charged arcs in the first subset.
     seconds, nodes
@@ -46,12 +48,16 @@ class ExactSubset:
         None, it is 3% of the time limit, but between 0.2 and 3.
     """
 
-    arcs: str = attrs.field(default="union", validator=choice("union", "region"))
+    arcs: str = attrs.field(default="union", validator=choice("union", "region", "design"))
     size: int = attrs.field(default=150, validator=whole(1))
     seconds: float | None = attrs.field(default=0.5, validator=number(optional=True))
     nodes: int = attrs.field(default=50, validator=whole(1))
 
     uses_highs = True
+
+    def is_due(self, search: Search) -> bool:
+        """Say whether the search has what the subset is chosen by."""
+        return self.arcs != "design" or search.guide is not None
 
     def expected_seconds(self, search: Search) -> float:
         """Return HiGHS's limit for one subset."""
@@ -79,16 +85,20 @@ class ExactSubset:
         """Solve one subset, drawing on `others` in their order. Return HiGHS's iterations."""
         problem, memory = search.problem, search.memory(self, lambda: _Memory(self.size))
         flow, size = basis.flow.copy(), round(memory.size)
+        guide, is_allowed = search.guide, ~search.closed_arcs() | (flow > 0)
+        design = np.zeros(problem.num_arcs) if not guide or guide.design is None else guide.design
         if self.arcs == "union":
-            free = _union(problem, flow > 0, others, size)
+            free = _union(problem, flow > 0, others, size) & is_allowed
+        elif self.arcs == "region":
+            free = _region(basis, search, others, is_allowed, size)
         else:
-            free = _region(basis, search, others, size)
+            free = _most_disputed(search, np.abs(design - (flow > 0)) * is_allowed, size)
         if not (free & (flow == 0)).any():
             return 0
         # Open arcs outside the subset stay paid for, but their flows may still change.
-        arcs = np.flatnonzero(free | (flow > 0) | (problem.fixed == 0))
+        arcs = np.flatnonzero(free | (flow > 0) | ((problem.fixed == 0) & is_allowed))
         live = arcs[is_fed(problem, arcs) | (flow[arcs] > 0)]
-        arcs = _shortlist(problem, live, free | (flow > 0))
+        arcs = _shortlist(problem, live, free | (flow > 0) | (design > _LEAST_OPENNESS))
         seconds = self.expected_seconds(search)
         answer = solve_subset(
             search, arcs, paid=~free, start=flow, seconds=seconds, nodes=self.nodes
@@ -115,7 +125,18 @@ def _union(problem: Problem, used: Bools, others: Sequence[Snapshot], size: int)
     return disputed
 
 
-def _region(basis: Basis, search: Search, others: Sequence[Snapshot], size: int) -> Bools:
+def _most_disputed(search: Search, difference: Floats, size: int) -> Bools:
+    """Return up to `size` charged arcs, the likelier the larger their `difference`."""
+    arcs = np.flatnonzero((search.problem.fixed > 0) & (difference > 0))
+    keys = difference[arcs] * search.rng.uniform(0.2, 1, len(arcs))
+    free = np.zeros(len(difference), dtype=bool)
+    free[arcs[np.argsort(-keys, kind="stable")[:size]]] = True
+    return free
+
+
+def _region(
+    basis: Basis, search: Search, others: Sequence[Snapshot], is_allowed: Bools, size: int
+) -> Bools:
     """Return `size` charged arcs that lie close together, the plausible ones first."""
     problem = search.problem
     is_plausible = basis.flow > 0
@@ -123,7 +144,7 @@ def _region(basis: Basis, search: Search, others: Sequence[Snapshot], size: int)
         is_plausible[other.arcs] = True
     distance = _distances(search, np.flatnonzero(is_plausible | _is_cheapest(problem)))
     far_end = np.maximum(distance[problem.tail], distance[problem.head])
-    charged = _shortlist(problem, np.flatnonzero(problem.fixed > 0), is_plausible)
+    charged = _shortlist(problem, np.flatnonzero((problem.fixed > 0) & is_allowed), is_plausible)
     free = np.zeros(problem.num_arcs, dtype=bool)
     free[charged[np.argsort(far_end[charged], kind="stable")[:size]]] = True
     return free

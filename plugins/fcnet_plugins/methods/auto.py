@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
@@ -9,7 +10,7 @@ from typing import Any, Self
 
 import attrs
 
-from fcnet import Basis, Bounder, Improver, InputError, Search
+from fcnet import Basis, Bounder, Improver, InputError, ParamUpdater, Search
 from fcnet.settings import DEFAULT_SOLVER, flag, several, whole
 from fcnet.toolkit import BoundScheduler, Core, OperatorSelector, Step
 from fcnet_plugins.bounders import BranchAndBound, MipAttempts
@@ -31,13 +32,19 @@ _IMPROVERS = (
     Annealing(start_temperature=0.04, end_temperature=0.01, idle_price=0.3),
     "rerouting",
 )
-_BEST_IMPROVERS = ExactSubset(arcs="union", seconds=None), ExactSubset(arcs="region", seconds=None)
+_BEST_IMPROVERS = (
+    ExactSubset(arcs="union", seconds=None),
+    ExactSubset(arcs="region", seconds=None),
+    ExactSubset(arcs="design", seconds=None),
+)
 _BOUNDERS = (
     BranchAndBound(nodes=600, nominal_arcs=200, max_charges=25),  # Done before HiGHS could start.
+    # Bounders that share the time stand here, so that HiGHS waits for their quick gains.
     MipAttempts(),
     BranchAndBound(nodes=20_000, nominal_arcs=200, max_charges=60, after=0.1),
 )
 _LEAST_NARROWED = 15_000  # Arcs.
+_OPENING = 0.15  # The share of the budget after which the core no longer waits for a design.
 _CORE_RATIO = 3  # A core is worth its cost if the problem has this many times its arcs.
 # Regions beat one population from so many nodes, and from half as many in a short run.
 _MANY_NODES, _SECONDS_PER_NODE = 3000, 5e-3
@@ -67,6 +74,9 @@ class Auto(Population):
         These work on the best solution, and compete with `improvers` for the time.
     bounders
         These prove lower bounds, when `fcnet.toolkit.BoundScheduler` finds them due.
+    guided_updater
+        Once a bounder has given a design, this makes every second founder. Later it makes
+        newcomers, which get one of `improvers` and compete with the children.
     arcs_per_node
         On a large dense network, breed on the core: so many arcs into each node, and out of it.
     regions, regional
@@ -87,6 +97,7 @@ class Auto(Population):
         default=_BEST_IMPROVERS, converter=several
     )
     bounders: tuple[Bounder | str, ...] = attrs.field(default=_BOUNDERS, converter=several)
+    guided_updater: ParamUpdater | str = "rounded-design"
     arcs_per_node: int | None = attrs.field(default=16, validator=whole(1, optional=True))
     regions: bool = attrs.field(default=True, validator=flag())
     regional: Regional = attrs.field(
@@ -119,13 +130,15 @@ class Auto(Population):
         if search.has_solution and self._wants_regions(search):
             search.run(self._by_regions(bounders, search), basis)
             return
-        # An exact bounder works on the problem that is being searched, the others on the whole.
-        exact = [each for each in bounders if getattr(each, "is_exact", False)]
-        others = BoundScheduler([each for each in bounders if each not in exact], basis, search)
-        if search.has_solution and (narrowed := self._narrow_to_core(basis, search)):
-            self._breed(*narrowed, [others, BoundScheduler(exact, *narrowed)])
+        bounds = BoundScheduler(bounders, basis, search)
+        if search.has_solution and self._wants_core(search):
+            # An exact bounder works on the core, and the others on the whole.
+            exact = [each for each in bounders if getattr(each, "is_exact", False)]
+            others = BoundScheduler([each for each in bounders if each not in exact], basis, search)
+            if narrowed := self._narrow_to_core(basis, search, others):
+                self._breed(*narrowed, [others, BoundScheduler(exact, *narrowed)])
         if not search.stopped:  # What is best on the core need not be best of all.
-            self._breed(basis, search, [others, BoundScheduler(exact, basis, search)])
+            self._breed(basis, search, [bounds])
 
     def _usable(self, parts: Iterable[Any], search: Search) -> list[Any]:
         allowed = (each for each in parts if self.highs or not getattr(each, "uses_highs", False))
@@ -150,33 +163,46 @@ class Auto(Population):
         bounders = [*self.regional.bounders, *bounders]
         return attrs.evolve(self.regional, visits=visits, bounders=bounders)
 
-    def _narrow_to_core(self, basis: Basis, search: Search) -> tuple[Basis, Search] | None:
-        """Open the subproblem of the core, if the network is large and dense."""
-        problem, quota, origin = search.problem, self.arcs_per_node, search.best
-        least_arcs = max(_LEAST_NARROWED, _CORE_RATIO * (quota or 0) * problem.num_nodes)
-        if not quota or problem.num_arcs <= least_arcs:
-            return None
+    def _wants_core(self, search: Search) -> bool:
+        problem, quota = search.problem, self.arcs_per_node or math.inf
+        return problem.num_arcs > max(_LEAST_NARROWED, _CORE_RATIO * quota * problem.num_nodes)
+
+    def _narrow_to_core(
+        self, basis: Basis, search: Search, bounds: BoundScheduler
+    ) -> tuple[Basis, Search] | None:
+        """Open the subproblem of the core, once the bounders have made their quick gains."""
+        origin = search.best  # This may be the user's start.
         search.relax(basis)
         if search.stopped:
             return None
-        core = Core(basis, quota)
-        if origin.objective < basis.objective:  # This is usually the user's start.
-            core.admit(origin.arcs)
-            basis.restore(origin)
-        return search.narrow(basis, core.best_first())
+        core, relaxed = Core(basis, self.arcs_per_node or 1), basis.snapshot()
+        if bounds.has_quick_gains:  # A bounder needs a fair solution to measure its steps by.
+            for improver in self._usable(self.founder_improvers, search)[:1]:
+                search.improve(improver, basis)
+        while bounds.has_quick_gains and search.progress < _OPENING and search.next_iteration():
+            bounds.run_quick()
+        if search.guide:
+            core.follow(search.guide, search.closed_arcs())
+            origin = search.best
+        start = min(relaxed, origin, key=lambda each: each.objective)
+        core.admit(start.arcs)
+        basis.restore(start)
+        return None if search.stopped else search.narrow(basis, core.best_first())
 
     def _breed(self, basis: Basis, search: Search, schedulers: list[BoundScheduler]) -> None:
         """Found a population, and spend the rest on whatever improves it fastest."""
-        state = self._new_state(basis, search)
+        state, founders = self._new_state(basis, search), itertools.count()
         founder_improvers = self._usable(self.founder_improvers, search)
         selector = OperatorSelector(self._steps(state, search), search)
         while search.next_iteration():
-            wants_founders = state.wants_founders()
+            wants_founders, cost = state.wants_founders(), search.upper_bound
             if state.pool and any(each.run_due() for each in schedulers):
-                state.improve_best(())
+                if search.upper_bound < cost:
+                    state.improve_best(())
             elif wants_founders:
-                turn = search.iteration % max(len(founder_improvers), 1)
-                state.found((*founder_improvers[turn : turn + 1], *self.final_improvers))
+                rounds, turn = divmod(next(founders), max(len(founder_improvers), 1))
+                updater = self.guided_updater if search.guide and rounds % 2 else None
+                state.found((*founder_improvers[turn : turn + 1], *self.final_improvers), updater)
             else:
                 selector.run_next()
 
@@ -187,13 +213,18 @@ class Auto(Population):
             gain = action(improvers) / len(state.pool)
             return gain + before - search.upper_bound if before < math.inf else gain
 
-        def step(action: _Action, improvers: Sequence[Any]) -> Step:
+        def step(action: _Action, improvers: Sequence[Any], is_due: Any = None) -> Step:
             slow = [each for each in improvers if hasattr(each, "expected_seconds")]
             seconds = sum(each.expected_seconds(search) for each in slow)
-            return Step(partial(gain_of, action, improvers), seconds)
+            condition = is_due and partial(is_due, search)
+            return Step(partial(gain_of, action, improvers), seconds, is_due=condition)
+
+        def newcomer(_improvers: Sequence[Any]) -> float:
+            return state.found(children[search.rng.integers(len(children))], self.guided_updater)
 
         children = [(each, *self.final_improvers) for each in self._usable(self.improvers, search)]
-        steps = [step(state.breed, each) for each in children or [self.final_improvers]]
+        children = children or [self.final_improvers]
+        steps = [step(state.breed, each) for each in children]
         for improver in self._usable(self.best_improvers, search):
-            steps.append(step(state.improve_best, [improver]))
-        return steps
+            steps.append(step(state.improve_best, [improver], getattr(improver, "is_due", None)))
+        return [*steps, step(newcomer, (), lambda search: search.guide is not None)]

@@ -48,9 +48,13 @@ class PopulationState:
             self._place(self._origin)
         return self._spread is None
 
-    def found(self, improvers: Sequence[Improver | str]) -> float:
-        """Improve a random ghost image, and add it to the population."""
-        if self._founders or self._search.worker:  # The very first stands on the relaxation.
+    def found(
+        self, improvers: Sequence[Improver | str], updater: ParamUpdater | str | None = None
+    ) -> float:
+        """Improve a fresh ghost image, by default the founders' updater's, and let it in."""
+        if updater:
+            self._solve_image(updater, self._basis.snapshot())
+        elif self._founders or self._search.worker:  # The very first stands on the relaxation.
             self._solve_image(self._founder_updater, self._basis.snapshot())
         return self._finish(improvers)
 

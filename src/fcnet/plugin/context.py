@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from fcnet.arrays import Bools
 from fcnet.basis.basis import Snapshot
 from fcnet.plugin.bound import Bound
 from fcnet.transform.problem import Problem
@@ -32,8 +33,6 @@ class Context(ABC):
         This worker's number, from 0, and how many there are.
     iteration
         The iterations that this worker has completed.
-    guide
-        The highest `Bound` with a design that a bounder has given this search, if any has.
     """
 
     problem: Problem
@@ -41,7 +40,6 @@ class Context(ABC):
     worker: int
     workers: int
     iteration: int
-    guide: Bound | None = None
 
     @property
     @abstractmethod
@@ -98,3 +96,16 @@ class Context(ABC):
     @abstractmethod
     def lower_bound(self) -> float:
         """The best bound so far."""
+
+    @property
+    @abstractmethod
+    def guide(self) -> Bound | None:
+        """The highest `Bound` that has come with a design, if any has."""
+
+    @abstractmethod
+    def closed_arcs(self) -> Bools:
+        """Return a new array that marks the arcs which the search can do without.
+
+        `best` does not use them, and the bounders' reduced costs prove that a better
+        solution, if there is one, need not either.
+        """

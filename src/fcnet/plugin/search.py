@@ -18,7 +18,8 @@ class Improver(Protocol):
     """Lowers the true cost of a solution.
 
     A slow improver may also have ``expected_seconds(search)``, a guess at the length of
-    one call. A loop that divides its time then waits until it can afford the first.
+    one call. A loop that divides its time then waits until it can afford the first. One
+    that works on the best solution may have ``is_due(search)``, and waits while that is false.
     """
 
     def improve(self, basis: Basis, search: Search, /) -> None:
@@ -170,6 +171,7 @@ class Search(Context):
         """Open a subproblem at the flow of `basis`, to stand in for the whole problem.
 
         Its search has this one's budget and workers, and offers each new best here,
-        through `basis`. Its bounds hold for the subproblem alone, and end only that
-        search. It returns and raises as `part` does.
+        through `basis`. It sees this search's `guide` and `closed_arcs`. Its bounds end only
+        that search, unless every arc that it leaves out is closed. It returns and raises as
+        `part` does.
         """

@@ -60,4 +60,9 @@ def round_up(bound: float) -> float:
     """Round a bound on a whole-number optimum up, but not past what may be rounding error."""
     if not math.isfinite(bound):
         return bound
-    return max(math.floor(bound), math.ceil(bound - 1e-5 - 1e-9 * abs(bound)))
+    return max(math.floor(bound), math.ceil(bound - slack(bound)))
+
+
+def slack(bound: float) -> float:
+    """Return how far rounding error may have carried a bound past a whole number."""
+    return 1e-5 + 1e-9 * abs(bound)

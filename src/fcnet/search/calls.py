@@ -22,7 +22,9 @@ from fcnet.plugin.registry import Slot
 from fcnet.plugin.search import Bounder, Improver, Method, Search
 from fcnet.search.bounds import Proof, linear_bound, refutes
 from fcnet.search.clock import Clock
+from fcnet.search.guidance import Guidance
 from fcnet.search.part_log import Callee, PartLog
+from fcnet.search.team import Findings
 
 _State = TypeVar("_State")
 _STATUSES = tuple(LinearStatus)
@@ -33,6 +35,8 @@ _SECONDS_PER_KERNEL_STEP, _SECONDS_PER_ITERATION = 5e-9, 3e-4
 
 class CallingSearch(Search):
     """Runs parts on the problem of one basis. Subclasses keep the limits and the findings."""
+
+    _findings: Findings
 
     def __init__(self, basis: Basis, rng: np.random.Generator, log: PartLog, clock: Clock) -> None:
         self.problem, self.rng, self.iteration = basis.problem, rng, 0
@@ -64,6 +68,18 @@ class CallingSearch(Search):
             entry = self._memories[id(owner)] = owner, create()
         state: _State = entry[1]
         return state
+
+    @property
+    def guide(self) -> Bound | None:
+        return self._findings.guidance.guide
+
+    def closed_arcs(self) -> Bools:
+        bounds = self._findings.guidance.arc_bounds
+        if bounds is None or not self.has_solution:
+            return self._nothing_closed.copy()
+        closed = bounds > self._cutoff()
+        closed[self.best.arcs] = False
+        return closed
 
     def raise_bound(self, bound: float) -> None:
         running = self._log.running
@@ -161,8 +177,8 @@ class CallingSearch(Search):
         finally:
             self._log.running = outer
         callee.record.add_gain(self.lower_bound - before)
-        if answer and answer.design is not None:
-            self._keep_guide(callee, answer)
+        if answer and not (answer.design is None and answer.reduced_costs is None):
+            self._keep_guidance(callee, answer)
         return answer
 
     def run(self, method: Method | str, basis: Basis) -> None:
@@ -184,13 +200,23 @@ class CallingSearch(Search):
     def _keep_bound(self, proof: Proof) -> None:
         """Keep a bound that no known solution refutes, if it is the highest."""
 
-    def _keep_guide(self, callee: Callee, bound: Bound) -> None:
-        arcs = self.problem.num_arcs
-        for column in bound.design, bound.reduced_costs:
-            if column is not None and (column.shape != (arcs,) or np.isnan(column).any()):
-                raise self._fault(callee, f"must give {arcs} numbers in each array, with no NaN")
-        if self.guide is None or bound.value >= self.guide.value:
-            self.guide = bound
+    def _keep_guidance(self, callee: Callee, bound: Bound) -> None:
+        problem, extra = self.problem, bound.reduced_costs
+        for column in bound.design, extra:
+            if column is not None and (
+                column.shape != problem.cost.shape or np.isnan(column).any()
+            ):
+                raise self._fault(callee, f"must give {problem.num_arcs} numbers, with no NaN")
+        if extra is not None and self.has_solution:
+            best = self.best
+            is_covered = (best.amounts <= problem.max_flow[best.arcs]).all()
+            if is_covered and refutes(problem, best, bound.value + extra[best.arcs].max(initial=0)):
+                raise self._fault(callee, "gave reduced costs that rule out a known solution")
+        self._findings.guidance = self._findings.guidance.joined(Guidance.of(bound))
+
+    def _cutoff(self) -> float:
+        """Return the cost above which a solution is no better than the best."""
+        return self.upper_bound
 
     def _bound_by(self, basis: Basis, costs: Floats) -> LinearStatus:
         """Solve under costs that are nowhere above the true ones, and keep the bound."""

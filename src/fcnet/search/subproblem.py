@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-import math
 import sys
 import zlib
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fcnet.arrays import Floats, Ints
+from fcnet.arrays import Bools, Floats, Ints
 from fcnet.basis.basis import Basis, Snapshot, arc_indices
 from fcnet.errors import InputError
 from fcnet.network import columns
+from fcnet.plugin.bound import Bound
 from fcnet.plugin.search import Search
 from fcnet.search.bounds import Proof
 from fcnet.search.calls import CallingSearch
+from fcnet.search.guidance import Guidance
+from fcnet.search.team import Findings
 from fcnet.transform.subproblem import subproblem_of
 
 
@@ -55,7 +58,7 @@ class SubproblemSearch(DivisibleSearch):
         super().__init__(basis, outer.rng, outer._log, outer._clock)
         self.worker, self.workers = 0, 1
         self._outer, self._iterations, self._in_iteration = outer, iterations, False
-        self._best, self._bound = basis.snapshot(), -math.inf
+        self._best, self._findings = basis.snapshot(), Findings()
 
     def next_iteration(self) -> bool:
         self.iteration += self._in_iteration
@@ -64,7 +67,7 @@ class SubproblemSearch(DivisibleSearch):
 
     @property
     def stopped(self) -> bool:
-        is_done = self._bound >= self._best.objective or self.iteration >= self._iterations
+        is_done = self._findings.bound >= self._best.objective or self.iteration >= self._iterations
         return is_done or self._outer.stopped
 
     @property
@@ -92,10 +95,10 @@ class SubproblemSearch(DivisibleSearch):
 
     @property
     def lower_bound(self) -> float:
-        return min(self._bound, self._best.objective)
+        return min(self._findings.bound, self._best.objective)
 
     def _keep_bound(self, proof: Proof) -> None:
-        self._bound = max(self._bound, proof.value)
+        self._findings.take(Findings(proof=proof))
 
     def share(self, item: object) -> None:
         pass
@@ -111,11 +114,13 @@ class NarrowSearch(SubproblemSearch):
         super().__init__(outer, basis, sys.maxsize)
         self.worker, self.workers, self.iteration = outer.worker, outer.workers, outer.iteration
         self._whole, self._arcs, self._flow = whole, arcs, whole.flow.copy()
+        self._held_cost = whole.objective - basis.objective
+        self._outer_guide: Bound | None = None
         # Another worker may have narrowed otherwise, and then its items mean nothing here.
         self._label = zlib.crc32(arcs.tobytes() + basis.problem.supply.tobytes())
 
     def next_iteration(self) -> bool:
-        goes_on = self._bound < self._best.objective and self._outer.next_iteration()
+        goes_on = self._findings.bound < self._best.objective and self._outer.next_iteration()
         self.iteration = self._outer.iteration
         return goes_on
 
@@ -131,6 +136,30 @@ class NarrowSearch(SubproblemSearch):
             if self._whole.problem.objective(self._flow) < best and self._whole.load(self._flow):
                 self._outer.offer(self._whole)
         return is_better
+
+    @property
+    def guide(self) -> Bound | None:
+        if (outer := self._outer.guide) and outer is not self._outer_guide:
+            self._outer_guide, arcs = outer, self._arcs
+            by_arc = outer.design, outer.reduced_costs
+            design, extra = (None if each is None else each[arcs] for each in by_arc)
+            value = outer.value - self._held_cost
+            guide = attrs.evolve(outer, value=value, design=design, reduced_costs=extra)
+            self._findings.take(Findings(guidance=Guidance(guide)))
+        return super().guide
+
+    def closed_arcs(self) -> Bools:
+        closed = super().closed_arcs() | self._outer.closed_arcs()[self._arcs]
+        closed[self._best.arcs] = False
+        return closed
+
+    def _keep_bound(self, proof: Proof) -> None:
+        super()._keep_bound(proof)
+        is_left_out = np.ones(len(self._flow), dtype=bool)
+        is_left_out[self._arcs] = False
+        if self._outer.closed_arcs()[is_left_out].all() and not self._flow[is_left_out].any():
+            value = min(proof.value + self._held_cost, self._outer.upper_bound)
+            self._outer._keep_bound(proof._replace(value=value))
 
     def share(self, item: object) -> None:
         self._outer.share(Labelled(self._label, item))

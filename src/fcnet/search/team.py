@@ -24,11 +24,13 @@ from fcnet.result.cause import Cause
 from fcnet.result.statistics import PartStatistics
 from fcnet.search.bounds import Proof, refutes
 from fcnet.search.clock import Clock
+from fcnet.search.guidance import Guidance
 from fcnet.search.job import Job
 from fcnet.search.listeners import Listeners
 from fcnet.transform.reduction import Reduction
 
 ITERATIONS_PER_ROUND = 4
+_NO_GUIDANCE = Guidance()
 
 
 @attrs.frozen(eq=False)
@@ -46,6 +48,7 @@ class Findings:
     incumbent: Incumbent | None = None
     snapshot: Snapshot | None = None  # The best basic solution.
     proof: Proof = attrs.Factory(Proof)
+    guidance: Guidance = _NO_GUIDANCE
 
     @classmethod
     def checked(cls, reduction: Reduction, solution: Snapshot) -> tuple[Findings, str | None]:
@@ -76,6 +79,8 @@ class Findings:
             self.snapshot = other.snapshot
         if other.bound > self.bound:
             self.proof = other.proof
+        if other.guidance is not _NO_GUIDANCE:
+            self.guidance = self.guidance.joined(other.guidance)
 
 
 class Team:
@@ -136,7 +141,7 @@ class Team:
             self._outboxes[worker].clear()
         for view in self.views:
             view.incumbent, view.snapshot = self.findings.incumbent, self.findings.snapshot
-            view.proof = self.findings.proof
+            view.proof, view.guidance = self.findings.proof, self.findings.guidance
         if self._resignations:
             self.stop_reason = self.stop_reason or self._resignations[min(self._resignations)]
 

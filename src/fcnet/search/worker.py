@@ -12,7 +12,7 @@ from fcnet.errors import FcnetError
 from fcnet.plugin import faults
 from fcnet.plugin.interfaces import LinearStatus
 from fcnet.result.gap import PROOF_GAP, relative_gap
-from fcnet.search.bounds import Proof, round_up
+from fcnet.search.bounds import Proof, round_up, slack
 from fcnet.search.part_log import PartLog
 from fcnet.search.stop import Progress
 from fcnet.search.subproblem import DivisibleSearch
@@ -69,7 +69,7 @@ class WorkerSearch(DivisibleSearch):
         super().__init__(basis, np.random.default_rng([job.seed, number]), PartLog(job), team.clock)
         self.worker, self.workers = number, team.size
         self._reduction, self._rule, self._team = job.reduction, job.rule, team
-        self._view = team.views[number]
+        self._findings = team.views[number]
         self._in_iteration = False
         self._has_limits = True  # Only the clock may cut short the way to a first solution.
         self._stalled, self._last_objective = 0, math.inf
@@ -78,8 +78,10 @@ class WorkerSearch(DivisibleSearch):
         if self._in_iteration:
             self.iteration += 1
             self._team.end_iteration(self.worker, self.iteration)
-            self._stalled = 0 if self._view.objective < self._last_objective else self._stalled + 1
-        self._last_objective = self._view.objective
+            self._stalled = (
+                0 if self._findings.objective < self._last_objective else self._stalled + 1
+            )
+        self._last_objective = self._findings.objective
         self._in_iteration = not self.stopped
         return self._in_iteration
 
@@ -98,13 +100,13 @@ class WorkerSearch(DivisibleSearch):
 
     @property
     def has_solution(self) -> bool:
-        return self._view.snapshot is not None
+        return self._findings.snapshot is not None
 
     @property
     def best(self) -> Snapshot:
-        if self._view.snapshot is None:
+        if self._findings.snapshot is None:
             raise FcnetError("there is no solution yet")
-        return self._view.snapshot
+        return self._findings.snapshot
 
     def offer(self, basis: Basis) -> bool:
         if not (self._is_better(basis) and basis.is_feasible):
@@ -122,7 +124,7 @@ class WorkerSearch(DivisibleSearch):
 
     @property
     def lower_bound(self) -> float:
-        return min(self._view.bound, self._view.objective)
+        return min(self._findings.bound, self._findings.objective)
 
     def share(self, item: object) -> None:
         self._team.send(self.worker, item)
@@ -132,18 +134,22 @@ class WorkerSearch(DivisibleSearch):
         return [inbox.popleft() for _ in range(len(inbox))]
 
     def _keep_bound(self, proof: Proof) -> None:
-        if proof.value > self._view.bound:
+        if proof.value > self._findings.bound:
             if self._reduction.has_whole_objective:
                 proof = proof._replace(value=float(round_up(proof.value)))
             self._team.report(self.worker, Findings(proof=proof))
 
+    def _cutoff(self) -> float:
+        best = self.upper_bound
+        return best - 1 + slack(best) if self._reduction.has_whole_objective else best
+
     def _stop_reason(self) -> str | None:
-        view = self._view
+        found = self._findings
         if self._team.stop_reason:
             return self._team.stop_reason
-        if view.snapshot is None and not self._has_limits:
+        if found.snapshot is None and not self._has_limits:
             return "time_limit" if self.seconds_left <= 0 else None
-        if relative_gap(view.objective, view.bound) <= PROOF_GAP:
+        if relative_gap(found.objective, found.bound) <= PROOF_GAP:
             return "optimal"
         try:
             return self._rule.reason(self._progress())
@@ -152,14 +158,14 @@ class WorkerSearch(DivisibleSearch):
             return self._team.stop_reason
 
     def _is_better(self, basis: Basis) -> bool:
-        best = self._view.snapshot
+        best = self._findings.snapshot
         return best is None or basis.objective < best.objective - _SAME_COST * abs(best.objective)
 
     def _progress(self) -> Progress:
         return Progress(
             iterations=self.iteration,
             stalled=self._stalled,
-            objective=self._view.objective,
-            lower_bound=self._view.bound,
+            objective=self._findings.objective,
+            lower_bound=self._findings.bound,
             clock=self._clock.seconds,
         )

@@ -6,8 +6,10 @@ import numpy as np
 
 from fcnet.basis.basis import Basis
 from fcnet.kernels import Bools, Floats, Int32s, Ints, ReadOnly, inline, kernel
+from fcnet.plugin.bound import Bound
 
 _WIDENING = 4
+_LEAST_OPENNESS = 1e-3
 
 
 class Core:
@@ -42,6 +44,23 @@ class Core:
         for ends in problem.tail, problem.head:
             _rank(ends, scores, problem.num_nodes, self._most, self.rank)
         self._index()
+
+    def follow(self, guide: Bound, closed: Bools) -> None:
+        """Take in the arcs that a bound's design uses, and drop those that are `closed`.
+
+        If no more arcs are left than the core had, it takes them all.
+        """
+        is_kept = self.rank < self._most
+        if np.count_nonzero(~closed) <= np.count_nonzero(is_kept):
+            is_kept = ~closed
+        elif guide.design is not None:
+            is_kept |= guide.design > _LEAST_OPENNESS
+        self.rank = np.minimum(self.rank, self._most - 1)
+        self.rank[closed | ~is_kept] = self._most
+        if guide.reduced_costs is None:
+            self._index()
+        else:
+            self.rank_by(np.where(closed, np.inf, guide.reduced_costs))
 
     def admit(self, arcs: Ints) -> None:
         """Take in arcs that have been used."""

@@ -28,6 +28,8 @@ class Step:
         The step's record. A loop that can guess how well a step will do may fill it in.
     credit
         The seconds that the step has been given and has not yet spent.
+    is_due
+        If given, the step gets no time while this returns false. The first step may have none.
     """
 
     run: Callable[[], float]
@@ -36,6 +38,7 @@ class Step:
     recent_gain: float = 0.0
     recent_cost: float = 0.0
     credit: float = 0.0
+    is_due: Callable[[], bool] | None = None
 
 
 class OperatorSelector:
@@ -60,7 +63,8 @@ class OperatorSelector:
 
         Steps that all gain less than `negligible` in a second get about equal shares.
         """
-        steps, shares = self._steps, self._shares(negligible)
+        steps = [step for step in self._steps if step.is_due is None or step.is_due()]
+        shares = _shares(steps, negligible)
         waits = [(s.cost - s.credit) / share for s, share in zip(steps, shares, strict=True)]
         wait = min(waits)
         for step, share in zip(steps, shares, strict=True):
@@ -82,14 +86,16 @@ class OperatorSelector:
         step.recent_cost += cost
         step.credit -= cost
 
-    def _shares(self, negligible: float) -> list[float]:
-        rates = [negligible + step.recent_gain / (step.recent_cost or 1.0) for step in self._steps]
-        # Polishing gains at once and exploring only later, so gains alone would undervalue it.
-        rates[0] *= _FIRST_STEP_BONUS
-        top = max(rates)
-        # Squaring favours the leader. With no gains at all, every step has an equal chance.
-        weights = [
-            ((rate / top) ** 2 if step.is_tried else _UNTRIED_WEIGHT) if top > 0 else 1.0
-            for step, rate in zip(self._steps, rates, strict=True)
-        ]
-        return [_LEAST_SHARE + weight / sum(weights) for weight in weights]
+
+def _shares(steps: list[Step], negligible: float) -> list[float]:
+    rates = [negligible + step.recent_gain / (step.recent_cost or 1.0) for step in steps]
+    # A step that polishes gains at once, and one that explores only later.
+    rates[0] *= _FIRST_STEP_BONUS
+    top = max(rates)
+    # Squaring favours the leader. With no gains at all, every step has an equal chance.
+    weights = [
+        ((rate / top) ** 2 if step.is_tried else _UNTRIED_WEIGHT) if top > 0 else 1.0
+        for step, rate in zip(steps, rates, strict=True)
+    ]
+    total = sum(weights)
+    return [_LEAST_SHARE + weight / total for weight in weights]

@@ -68,6 +68,8 @@ class RegionScheduler:
         if not search.stopped:
             v = np.where(basis.flow > 0, basis.flow, problem.useful_flow)
             self._core.rank_by(basis.reduced_costs(problem.ghost_cost(v)))
+            if search.guide:
+                self._core.follow(search.guide, search.closed_arcs())
             self.solution.merge(before)
             self._core.admit(search.best.arcs)
         return max(before.objective - search.best.objective, 0.0)

@@ -1,0 +1,39 @@
+"""Ghost images of a bounder's fractional design."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from fcnet import Context, Observation
+from fcnet.kernels import Floats
+from fcnet.settings import number
+
+
+@attrs.frozen(kw_only=True)
+class RoundedDesign:
+    """Round the design of `search.guide` at random, and make the arcs that it leaves closed dear.
+
+    Each arc is open with the chance that the design gives it, and its `v` is then a random
+    share of what it could usefully carry. Without a guide, every arc is open.
+
+    Parameters
+    ----------
+    least_share
+        An open arc's share lies between this and 1.
+    closed_share
+        The most that a closed arc's share is multiplied by. The less the design opens
+        the arc, the smaller the factor.
+    """
+
+    least_share: float = attrs.field(default=0.5, validator=number(0, 1))
+    closed_share: float = attrs.field(default=0.3, validator=number(0, 1))
+
+    def update(self, seen: Observation, search: Context) -> Floats:
+        """Return the next `v`."""
+        problem, rng, guide = search.problem, search.rng, search.guide
+        v: Floats = problem.useful_flow * rng.uniform(self.least_share, 1, problem.num_arcs)
+        if guide and guide.design is not None:
+            is_open = rng.random(problem.num_arcs) < guide.design
+            v *= np.where(is_open, 1.0, self.closed_share * np.sqrt(guide.design.clip(1e-4, 1)))
+        return v
