@@ -21,7 +21,7 @@ import numpy as np
 import fcnet
 
 SECONDS = 10
-NOT_NETWORKS = "modglob", "pp08aCUTS"
+NOT_NETWORKS = ("modglob",)
 ALLOWED_GAP = {"n3700": 0.005}  # Its reference value is the best known, not an optimum.
 ROUNDING = 1e-7  # The reference values are printed to about seven digits.
 TARGETS = "a.json", "a.csv", "a.tsv", "a.xlsx", "folder", "a.fcn", "a.mps", "a.lp", "a.mps.gz"

@@ -33,7 +33,10 @@ def command(
         faults = ["the file holds no solution"]
     else:
         verdict = fcnet.check(network, stored.flow)
-        faults = [*verdict.violations, *_false_claims(network, stored, verdict)]
+        faults = [
+            *(verdict.violations or stored.violations),
+            *_false_claims(network, stored, verdict),
+        ]
     if faults:
         print("The solution is wrong:", *map(printable, faults), sep="\n  ")
         raise typer.Exit(output.NO_SOLUTION)

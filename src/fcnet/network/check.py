@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from fcnet.arrays import Bools, Floats, Ints, compact, plain_number, positions, sum_by
 from fcnet.network import columns
 from fcnet.network.columns import CLOSED, OPEN
+from fcnet.network.model_check import model_violations
 from fcnet.network.network import Network
 
 TOLERANCE = 1e-9
@@ -44,7 +45,8 @@ def check(network: Network, flow: ArrayLike) -> Check:
     """Cost a flow, given as one number for each arc, and test it against the network.
 
     Balances and bounds must hold to a relative 1e-9 of the flows that meet there.
-    Any positive flow pays its charge, however small it is.
+    Any positive flow pays its charge, however small it is. If the network was read
+    from MPS or LP, a flow that passes is also tested against that model's own rows.
     """
     flow = columns.numbers("flow", flow, network.num_arcs)
     used = np.flatnonzero(flow != 0)
@@ -77,7 +79,8 @@ def check(network: Network, flow: ArrayLike) -> Check:
             *_broken_bounds(network, flow, used, meeting),
             *_broken_balances(network, net, may_lack, TOLERANCE * meeting),
             *_broken_node_limits(network, sent),
-        ),
+        )
+        or model_violations(network, flow),
     )
 
 

@@ -18,7 +18,10 @@ _ADDED = "open_", "sent_", "short_", "net_"
 def column_names(network: Network) -> tuple[list[str], dict[int, str]]:
     """Return a name for each arc's flow, and those of the binaries that have one, by arc."""
     if network.model and len(given := network.model.arc_names()) == network.num_arcs:
-        return [name or "constant" for name in given.tolist()], network.model.switch_names()
+        names = given.tolist()
+        for arc in np.flatnonzero(given == "").tolist():
+            names[arc] = "constant" if network.tail[arc] == network.head[arc] else f"total_{arc}"
+        return names, network.model.switch_names()
     flows, binaries = (_texts(network.arc_extras.get(heading)) for heading in HEADINGS)
     return [flows.get(arc, f"x{arc}") for arc in range(network.num_arcs)], binaries
 

@@ -15,9 +15,8 @@ from fcnet.arrays import Ints
 from fcnet.errors import InputError
 from fcnet.formats import limits, notices
 from fcnet.formats.mip.free_mps import SPACE, as_free_format
-from fcnet.formats.mip.pattern import not_a_network
 from fcnet.formats.mip.program import ROWS_ARE_OUTFLOW, Program
-from fcnet.formats.mip.recognition import recognise_network
+from fcnet.formats.mip.recognition import not_a_network, recognise_network
 from fcnet.formats.names import names_in_comments
 from fcnet.network.network import Network
 

@@ -24,12 +24,14 @@ class StoredSolution:
     """What a solution file says. `flow` is None if its solve found no solution.
 
     `objective` is a cost of the network. It `may_overpay` if it comes from a MIP solver,
-    which can leave a binary at 1 on an arc that carries nothing.
+    which can leave a binary at 1 on an arc that carries nothing. `violations` has the rows of
+    a model that the file's own values break.
     """
 
     flow: Floats | None
     objective: float | None = None
     may_overpay: bool = False
+    violations: tuple[str, ...] = ()
 
 
 class Flows:

@@ -14,6 +14,7 @@ from fcnet.formats.text import PathLike, write_pieces
 from fcnet.formats.words import parse_number
 from fcnet.network.check import check
 from fcnet.network.model import Model
+from fcnet.network.model_check import is_as_read
 from fcnet.network.network import Network
 from fcnet.result.result import Result
 
@@ -111,7 +112,12 @@ def _stored(
             raise InputError(f"line {number}: {error}") from None
         values[places[name]], is_listed[places[name]] = value, True
     cost = None if claimed is None else model.objective(claimed)
-    return StoredSolution(_without_specks(model.flow(values), network), cost, may_overpay=True)
+    flow = _without_specks(model.flow(values), network)
+    if not (np.isfinite(flow).all() and is_as_read(network)):
+        return StoredSolution(flow, cost, may_overpay=True)
+    # A file may list only the flows, and leave the binaries and totals to follow from them.
+    faults = model.violations(np.where(is_listed, values, model.column_values(flow)))
+    return StoredSolution(flow, cost, may_overpay=True, violations=faults)
 
 
 def _without_specks(flow: Floats, network: Network) -> Floats:
