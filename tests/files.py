@@ -91,3 +91,10 @@ def highs_optimum(path):
     highs.run()
     is_solved = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return highs.getObjectiveValue() if is_solved else None
+
+
+def model_optimum(network):
+    """Prove the optimum of a network that was read from a model, and return it in its terms."""
+    result = fcnet.solve(network, "mip")
+    assert result.status in ("optimal", "infeasible", "unbounded")
+    return None if result.objective is None else network.model.objective(result.objective)

@@ -11,10 +11,10 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fcnet.arrays import Ints
 from fcnet.errors import InputError
 from fcnet.formats import limits, notices
-from fcnet.formats.mip.free_mps import SPACE, as_free_format
+from fcnet.formats.mip.free_mps import BACK_TO_NAMES, as_free_format
+from fcnet.formats.mip.lp_text import BACK_TO_BRACKETS, with_plain_rows, without_brackets
 from fcnet.formats.mip.program import ROWS_ARE_OUTFLOW, Program
 from fcnet.formats.mip.recognition import not_a_network, recognise_network
 from fcnet.formats.names import names_in_comments
@@ -23,9 +23,8 @@ from fcnet.network.network import Network
 _START = 100_000
 _COMPLAINT = re.compile(r"^(ERROR|WARNING): +(.*)(?:\n *--> .*:(\d+):(\d+))?", re.MULTILINE)
 _LOSS = re.compile(r"ignored|same name|duplicate", re.IGNORECASE)
-# Gurobi writes x[1,2], where HiGHS takes a bracket for the start of a quadratic term.
-_INDEX = re.compile(r"(?<=\w)\[([^\s\[\]]*)\]")
-_BACK_TO_BRACKETS = str.maketrans("{}", "[]")
+# Modelling tools hold the objective's constant in one of these, even when it is 0.
+_CONSTANT_COLUMNS = "ONE_VAR_CONSTANT", "Constant", "__dummy"
 
 
 def recognise_mps(text: str) -> bool:
@@ -42,25 +41,59 @@ def recognise_lp(text: str) -> bool:
 def parse_mps(text: str) -> Network:
     """Return the network inside the model that an MPS text describes."""
     free = as_free_format(text)
-    program = _program(free, "mps")
-    if free is not text:
-        program = _renamed(program, {ord(SPACE): ord(" ")})
-    if text.startswith("*SENSE:Maximize"):  # PuLP says so only in this comment.
-        program = attrs.evolve(program, maximises=True)
-    return _network(program, text, "*")
+    program = _renamed(_program(free.text, "mps"), BACK_TO_NAMES)
+    if free.spare_rows:
+        notices.log.info(
+            "the objective is the row %r, and other rows of type N, such as %r, are left out",
+            *_respelt([free.objective, free.spare_rows[0]], BACK_TO_NAMES),
+        )
+    return _network(attrs.evolve(program, maximises=free.maximises), text, "*")
 
 
 def parse_lp(text: str) -> Network:
     """Return the network inside the model that an LP text describes."""
-    if "{" in text or not _INDEX.search(text):
-        return _network(_program(text, "lp"), text, "\\")
-    program = _program(_INDEX.sub(r"{\1}", text), "lp")
-    return _network(_renamed(program, _BACK_TO_BRACKETS), text, "\\")
+    plain = without_brackets(text)
+    try:
+        program = _program(plain, "lp")
+    except InputError:
+        # Few files need this, and looking for it takes as long as reading them.
+        if (mended := with_plain_rows(plain)) == plain:
+            raise
+        program = _program(mended, "lp")
+    if plain is not text:
+        program = _renamed(program, BACK_TO_BRACKETS)
+    _check_unused_columns(program)
+    return _network(program, text, "\\")
+
+
+def _check_unused_columns(program: Program) -> None:
+    """Look for a misspelt name among an LP file's bounds, where it declares a new column."""
+    is_unused = np.bincount(program.entry_column, minlength=len(program.cost)) == 0
+    is_unused &= program.cost == 0
+    has_bound = (program.lower != 0) | (program.upper < np.inf) | program.is_integer
+    names = program.column_names
+    suspects = [names[column] for column in np.flatnonzero(is_unused & has_bound)]
+    suspects = [name for name in suspects if name not in _CONSTANT_COLUMNS]
+    if not suspects:
+        return
+    used = {names[column].casefold(): names[column] for column in np.flatnonzero(~is_unused)}
+    for name in suspects:
+        if meant := used.get(name.casefold()):
+            raise InputError(
+                f"the column {name!r} has a bound or a type, but is in no row and has no cost;"
+                f" did you mean {meant!r}?"
+            )
+    notices.log.warning(
+        "the column %r has a bound or a type, but is in no row and has no cost; is it misspelt?",
+        suspects[0],
+    )
 
 
 def _network(program: Program, text: str, comment: str) -> Network:
-    true_names = names_in_comments(text, comment)
-    program.row_names[:] = _distinct([true_names.get(name, name) for name in program.row_names])
+    names = program.row_names
+    if true_names := names_in_comments(text, comment):
+        names = [true_names.get(name, name) for name in names]
+    program = attrs.evolve(program, row_names=_distinct(names))
     network = recognise_network(program, is_oriented=ROWS_ARE_OUTFLOW in text[:_START])
     if program.maximises:
         notices.log.info("the model maximises, so each cost is the negative of its objective")
@@ -68,16 +101,27 @@ def _network(program: Program, text: str, comment: str) -> Network:
 
 
 def _distinct(names: list[str]) -> list[str]:
+    if len(set(names)) == len(names):
+        return names
     counts = Counter(names)
     return [name if counts[name] == 1 else f"{name} (row {k + 1})" for k, name in enumerate(names)]
 
 
-def _renamed(program: Program, letters: dict[int, int]) -> Program:
+def _renamed(program: Program, letters: dict[str, str]) -> Program:
     return attrs.evolve(
         program,
-        column_names=[name.translate(letters) for name in program.column_names],
-        row_names=[name.translate(letters) for name in program.row_names],
+        column_names=_respelt(program.column_names, letters),
+        row_names=_respelt(program.row_names, letters),
     )
+
+
+def _respelt(names: list[str], letters: dict[str, str]) -> list[str]:
+    joined = "\n".join(names)
+    if not any(letter in joined for letter in letters):
+        return names
+    for letter, replacement in letters.items():
+        joined = joined.replace(letter, replacement)
+    return joined.split("\n")
 
 
 def _program(text: str, ending: str) -> Program:
@@ -116,27 +160,30 @@ def _refuse_complaints(log: str, ending: str, has_failed: bool) -> None:
 def _arrays(lp: Any) -> Program:
     import highspy  # noqa: PLC0415
 
-    kinds = np.array(list(map(int, lp.integrality_)) or [0] * lp.num_col_, dtype=np.int8)
-    names, rows = list(lp.col_names_), list(lp.row_names_)
+    names, rows = lp.col_names_, lp.row_names_
     if len(names) != lp.num_col_ or len(rows) != lp.num_row_:
         raise InputError("its rows or columns do not have distinct names")
+    kinds = _array(lp.integrality_ or [0] * len(names), np.int8)
     is_integer = kinds == int(highspy.HighsVarType.kInteger)
     for column in np.flatnonzero(~is_integer & (kinds != 0))[:1]:
         raise not_a_network(f"column {names[column]!r} is semi-continuous")
-    starts: Ints = np.array(lp.a_matrix_.start_, dtype=np.intp)
-    counts = starts[1:] - starts[:-1]
+    counts = np.diff(_array(lp.a_matrix_.start_, np.intp))
     return Program(
         column_names=names,
         cost=np.array(lp.col_cost_, dtype=np.float64),
-        lower=np.array(lp.col_lower_, dtype=np.float64),
-        upper=np.array(lp.col_upper_, dtype=np.float64),
+        lower=_array(lp.col_lower_),
+        upper=_array(lp.col_upper_),
         is_integer=is_integer,
         row_names=rows,
-        row_lower=np.array(lp.row_lower_, dtype=np.float64),
-        row_upper=np.array(lp.row_upper_, dtype=np.float64),
+        row_lower=_array(lp.row_lower_),
+        row_upper=_array(lp.row_upper_),
         entry_column=np.repeat(np.arange(len(counts)), counts),
-        entry_row=np.array(lp.a_matrix_.index_, dtype=np.intp)[: counts.sum()],
-        entry_value=np.array(lp.a_matrix_.value_, dtype=np.float64)[: counts.sum()],
+        entry_row=_array(lp.a_matrix_.index_, np.intp)[: counts.sum()],
+        entry_value=_array(lp.a_matrix_.value_)[: counts.sum()],
         constant=float(lp.offset_),
         maximises=lp.sense_ == highspy.ObjSense.kMaximize,
     )
+
+
+def _array(values: list[Any], kind: type = np.float64) -> Any:
+    return np.fromiter(values, kind, len(values))
