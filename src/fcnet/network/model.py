@@ -94,7 +94,7 @@ class Model:
         # A column that may be negative has an arc for each sign.
         is_split = np.isin(self._arc_column, self._arc_column[self._is_reversed])
         parts = np.maximum(np.where(self._is_reversed, -signed, signed), 0.0)
-        return np.where(is_split, parts, signed)
+        return np.asarray(np.where(is_split, parts, signed))
 
     def violations(self, values: ArrayLike) -> tuple[str, ...]:
         """Test values against the model's own rows, bounds and integrality.
