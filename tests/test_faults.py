@@ -249,8 +249,10 @@ def test_a_misspelt_hook_fails_when_it_is_registered():
 
 
 def test_a_name_that_two_plugins_take_is_an_error_for_that_name_alone(plugin, cli):
-    for _ in range(2):
-        plugin(offering(registry.IMPROVER, theirs=Descent))
+    for module in "one", "other":
+        rival = offering(registry.IMPROVER, theirs=Descent)
+        type(rival).__module__ = module
+        plugin(rival)
     with pytest.raises(
         fcnet.PluginError, match=r"'theirs' is taken by both .*Theirs.* and .*Theirs"
     ):

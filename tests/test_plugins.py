@@ -167,3 +167,39 @@ def test_an_edit_to_the_core_recompiles_a_third_partys_cached_kernel(tmp_path):
     old = "return wide(handle.direction[arc])"
     source.write_text(source.read_text().replace(old, f"{old} + 41"))
     assert run() == ["42", "0"]
+
+
+CELL = """
+class Mine:
+    def improve(self, basis, search):
+        calls.append({version})
+
+class Hooks:
+    @fcnet.hookimpl
+    def {hook}(self):
+        return {{"mine": Mine}}
+
+hooks = Hooks()
+fcnet.register(hooks)
+"""
+
+
+@pytest.mark.parametrize(
+    "again", ["the cell", "fcnet.register(hooks := Hooks())", "fcnet.register(hooks)"]
+)
+def test_a_notebook_cell_that_registers_a_plugin_can_be_run_again(again):
+    names = {"__name__": "notebook", "fcnet": fcnet, "calls": []}
+    exec(CELL.format(version=1, hook="fcnet_improvers"), names)
+    first = names["hooks"]
+    exec(CELL.format(version=2, hook="fcnet_improvers") if again == "the cell" else again, names)
+    latest = names["hooks"]
+    with pytest.raises(fcnet.PluginError, match="fcnet_improver"):
+        exec(CELL.format(version=3, hook="fcnet_improver"), dict(names))
+    try:
+        fcnet.solve(transportation(0), fcnet.GhostImage(improvers="mine"), iterations=1)
+    finally:
+        for each in {id(first): first, id(latest): latest}.values():
+            fcnet.unregister(each)
+    assert set(names["calls"]) == {2 if again == "the cell" else 1}
+    with pytest.raises(fcnet.InputError, match="unknown improver 'mine'"):
+        fcnet.solve(transportation(0), fcnet.GhostImage(improvers="mine"), iterations=1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import logging
 import os
@@ -67,6 +68,7 @@ class Registry:
         self._manager.add_hookspecs(hookspecs)
         self._packages: dict[str, str] = {}
         self._overruled: set[tuple[Slot, str]] = set()
+        self._superseded: list[object] = []
         self.hook = self._manager.hook
         self.failures: dict[str, str] = {}
 
@@ -78,16 +80,15 @@ class Registry:
             package = point.dist.name if point.dist else ""
             try:
                 plugin = point.load()
-                if not self._manager.is_registered(plugin):
-                    self.add(plugin, point.value, package)
+                self.add(plugin, point.value, package)
             except (Exception, SystemExit) as error:  # A script may exit when it is imported.
                 self._packages.setdefault(point.value, package)
                 self._fail(point.value, error)
 
     def add(self, plugin: object, name: str | None = None, package: str = "") -> None:
-        """Register a module or an object that has `fcnet_*` hooks."""
+        """Register a module or an object that has `fcnet_*` hooks, unless it is registered."""
         if self._manager.is_registered(plugin):
-            raise PluginError(f"plugin {plugin!r} is registered already")
+            return
         name = name or getattr(plugin, "__name__", f"{type(plugin).__name__} at {id(plugin):#x}")
         try:
             self._manager.register(plugin, name)
@@ -98,8 +99,27 @@ class Registry:
             raise PluginError(f"plugin {name!r}: {error}") from None
         self._packages[str(name)] = package
 
+    def renew(self, plugin: object) -> None:
+        """Register a plugin by hand, in place of any earlier version of it."""
+        earlier = [
+            (name, each)
+            for name, each in self._manager.list_name_plugin()
+            if not self._packages.get(name) and _supersedes(plugin, each)
+        ]
+        for _, each in earlier:
+            self.remove(each)
+        try:
+            self.add(plugin)
+        except PluginError:
+            for name, each in earlier:
+                self.add(each, name)
+            raise
+        self._superseded += [each for _, each in earlier if each is not plugin]
+
     def remove(self, plugin: object) -> None:
         """Forget a plugin."""
+        if not self._manager.is_registered(plugin) and any(e is plugin for e in self._superseded):
+            return
         if not self._manager.is_registered(plugin):
             raise PluginError(f"plugin {plugin!r} is not registered")
         self.failures.pop(str(self._manager.get_name(plugin)), None)
@@ -163,6 +183,25 @@ class Registry:
             _log.warning("plugin %r did not load: %s", plugin, self.failures[plugin])
 
 
+def _supersedes(new: object, old: object) -> bool:
+    """Say whether `new` comes from the same code as `old`, and wants one of its names."""
+    # The same module may have been reloaded.
+    return new is old or (_origin(new) == _origin(old) and bool(_offers(new) & _offers(old)))
+
+
+def _origin(plugin: Any) -> tuple[str, str]:
+    kind = plugin if hasattr(plugin, "__name__") else type(plugin)
+    return getattr(kind, "__module__", ""), getattr(kind, "__qualname__", kind.__name__)
+
+
+def _offers(plugin: object) -> set[tuple[Slot, str]]:
+    offers: set[tuple[Slot, str]] = set()
+    for slot in (*PART_SLOTS, FORMAT):
+        with contextlib.suppress(Exception):  # A hook that fails is reported when it is needed.
+            offers |= {(slot, name) for name in getattr(plugin, slot.hook, dict)()}
+    return offers
+
+
 def _checked(slot: Slot, offered: object) -> Mapping[Any, Any]:
     if not isinstance(offered, Mapping):
         raise TypeError(f"{slot.hook} must return a dict, not {offered!r}")
@@ -181,10 +220,36 @@ def installed() -> Registry:
 
 
 def register(plugin: object) -> None:
-    """Add a module or an object with `fcnet_*` hooks, without installing a package."""
-    installed().add(plugin)
+    """Add a plugin without installing a package.
+
+    Running the same code again, as in a notebook, replaces what it registered before: a
+    plugin takes the place of one with the same module and class name, if both hand over a
+    part or format of the same name.
+
+    Parameters
+    ----------
+    plugin
+        A module or an object with `fcnet_*` hooks.
+
+    Raises
+    ------
+    PluginError
+        If a hook is misspelt or has a wrong argument. An earlier version then stays.
+    """
+    installed().renew(plugin)
 
 
 def unregister(plugin: object) -> None:
-    """Remove a plugin that `register` added."""
+    """Remove a plugin that `register` added.
+
+    Parameters
+    ----------
+    plugin
+        What was registered. If a later version has replaced it, nothing happens.
+
+    Raises
+    ------
+    PluginError
+        If it is not registered.
+    """
     installed().remove(plugin)
