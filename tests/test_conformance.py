@@ -1,6 +1,7 @@
 """Every shipped plugin passes its conformance suite, and broken ones fail for the right reason."""
 
 import contextlib
+import itertools
 import random
 import re
 import threading
@@ -42,6 +43,10 @@ class TestCandidateLists(testing.CandidateListSuite):
     choose = shipped(registry.CANDIDATE_LIST)
 
 
+class TestBounders(testing.BounderSuite):
+    choose = shipped(registry.BOUNDER)
+
+
 class TestMethods(testing.MethodSuite):
     choose = shipped(registry.METHOD)
 
@@ -54,8 +59,8 @@ def first_failure(suite, action, patience=60):
     for name in own + [each for each in dir(suite) if each.startswith("test_") and each not in own]:
         test = getattr(tests, name)
         marks = getattr(test, "pytestmark", [])
-        for arguments in [[each] for each in marks[0].args[1]] if marks else [[]]:
-            test(*arguments)
+        for values in itertools.product(*(mark.args[1] for mark in marks)):
+            test(**{mark.args[0]: value for mark, value in zip(marks, values, strict=True)})
 
 
 def simplex(basis, costs, closed, search):
@@ -152,6 +157,10 @@ def boasting(self, basis, search):
     search.raise_bound(search.best.objective)
 
 
+def closing_all_unused(self, basis, search):
+    return fcnet.Bound(search.lower_bound, reduced_costs=1e9 * (search.best.flow == 0))
+
+
 BROKEN = {
     testing.SolverSuite: [
         (lambda *_: None, "returned None from the artificial basis, not a LinearStatus"),
@@ -191,6 +200,12 @@ BROKEN = {
         (lambda _, basis, *rest: basis.nonbasic()[:3], r"offered no pivot under 0, though arc \d+"),
         (pivoting, "moved the basis to another solution"),
         (marking, "erased the improver's mark"),
+    ],
+    testing.BounderSuite: [
+        (lambda _, basis, search: search.upper_bound, "reported the lower bound .* but a solution"),
+        (lambda *_: "low", "returned 'low', not a Bound"),
+        (lambda _, basis, search: basis.reset(), "left an infeasible flow"),
+        (closing_all_unused, r"gave reduced costs that rule out arc \d+"),
     ],
     testing.MethodSuite: [(boasting, "reported the lower bound .* but a solution costs")],
 }

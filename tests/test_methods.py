@@ -12,7 +12,7 @@ import fcnet
 from conftest import CASES, ROOT, read_table
 from fcnet import _process
 from fcnet.plugin import registry
-from fcnet.toolkit.merge import merge
+from fcnet.toolkit.merging import merge
 from fcnet.toolkit.pool import Pool
 from fcnet_plugins.improvers import Annealing, Descent, ExactSubset, Rerouting, TabuSearch
 from fcnet_plugins.methods import Auto, Population

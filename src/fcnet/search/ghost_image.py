@@ -10,7 +10,7 @@ from fcnet.plugin.interfaces import NetworkSolver, Observation, ParamUpdater
 from fcnet.plugin.search import Improver, Search
 from fcnet.search.stop import MaxIterations, StopRule, TimeLimit
 from fcnet.settings import DEFAULT_SOLVER, flag, number, several, whole
-from fcnet.toolkit.ghost_iteration import ghost_iteration
+from fcnet.toolkit.ghost_images import ghost_iteration
 from fcnet.transform.problem import Problem
 
 # The paper's iterations for each stage, by the arcs of its transportation problems.

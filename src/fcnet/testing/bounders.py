@@ -9,6 +9,7 @@ import pytest
 
 from fcnet.basis.basis import Basis
 from fcnet.plugin import registry
+from fcnet.plugin.bound import Bound
 from fcnet.plugin.search import Bounder, Method, Search
 from fcnet.testing import networks
 from fcnet.testing.suite import Suite, on_every_network, require_valid_bound
@@ -27,17 +28,21 @@ class BounderSuite(Suite):
     def test_its_bounds_are_valid(self, case: str, is_stopped: bool) -> None:
         """They are at every call, also when the search has stopped, and the flow stays feasible."""
         trial = self._trial(networks.CASES[case]())
-        for bound in self._steps(trial, is_stopped):
-            require_valid_bound(trial, case, max(bound, trial.bound))
+        for bound in self._bounds(trial, is_stopped):
+            require_valid_bound(trial, case, bound.value, bound.reduced_costs)
+        require_valid_bound(trial, case, trial.bound)
 
-    def _steps(self, trial: Trial, is_stopped: bool = False) -> list[Any]:
+    def _steps(self, trial: Trial) -> list[Any]:
+        return [bound.value for bound in self._bounds(trial, is_stopped=False)]
+
+    def _bounds(self, trial: Trial, is_stopped: bool) -> list[Bound]:
         trial.begin()
         trial.search.is_told_to_stop = is_stopped
         bounds = []
         for _ in range(_CALLS):
             bound = trial.watch(lambda: trial.search.bound(trial.part, trial.basis))
             trial.require_feasible("after a bound")
-            bounds += [bound.value] if bound else []
+            bounds += [bound] if bound else []
             if not (bound and bound.can_improve):
                 break
         return bounds

@@ -54,8 +54,8 @@ class Oracle:
             return "optimal", flow
         return "infeasible" if solve(0 * costs) is None else "unbounded", None
 
-    def attainable_cost(self) -> float:
-        """Return the true cost of a very good solution, which no lower bound may exceed."""
+    def good_flow(self) -> Floats | None:
+        """Return a very good solution, whose cost no lower bound may exceed."""
         problem, arcs = self._problem, self._problem.num_arcs
         most = np.minimum(problem.capacity, 10 * np.abs(problem.supply).sum() + 100)
         balances = np.hstack([self._rows, np.zeros_like(self._rows)])
@@ -69,8 +69,7 @@ class Oracle:
             ],
         )
         # HiGHS lets a trickle dodge its charge, so only its design is taken.
-        _, flow = self.linear_optimum(problem.cost, np.asarray(answer.x)[arcs:] < 0.5)
-        return math.inf if flow is None else self.cost(flow)
+        return self.linear_optimum(problem.cost, np.asarray(answer.x)[arcs:] < 0.5)[1]
 
 
 def exceeds(first: float, second: float) -> bool:

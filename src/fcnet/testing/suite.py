@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pytest
 
+from fcnet.arrays import Floats
 from fcnet.distributed.connection import pack
 from fcnet.errors import InputError
 from fcnet.network.check import check
@@ -101,12 +102,21 @@ class Suite:
         return result
 
 
-def require_valid_bound(trial: Trial, case: str, bound: float) -> None:
-    """Fail if a solution of one of the networks costs less than `bound`."""
-    if exceeds(bound, cost := _attainable_cost(case)):
+def require_valid_bound(trial: Trial, case: str, bound: float, extra: Floats | None = None) -> None:
+    """Fail if a solution of one of the networks costs less than `bound`, or its reduced costs."""
+    cost, used = _good_solution(case)
+    if exceeds(bound, cost):
         trial.fail(f"reported the lower bound {bound:.10g}, but a solution costs {cost:.10g}")
+    for arc in used:
+        if extra is not None and exceeds(bound + extra[arc], cost):
+            trial.fail(f"gave reduced costs that rule out arc {arc}, used at a cost of {cost:.10g}")
 
 
 @functools.cache
-def _attainable_cost(case: str) -> float:
-    return Oracle(Reduction(networks.CASES[case]()).problem).attainable_cost()
+def _good_solution(case: str) -> tuple[float, list[int]]:
+    """Return a solution's cost, and its arcs if reduced costs have to hold for it."""
+    problem = Reduction(networks.CASES[case]()).problem
+    if (flow := Oracle(problem).good_flow()) is None:
+        return np.inf, []
+    used = np.flatnonzero((flow > 0) & (flow <= problem.max_flow).all())
+    return Oracle(problem).cost(flow), used.tolist()

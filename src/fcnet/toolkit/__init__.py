@@ -2,9 +2,9 @@
 
 from fcnet.toolkit.bound_scheduler import BoundScheduler
 from fcnet.toolkit.core import Core
-from fcnet.toolkit.ghost_iteration import ghost_iteration
+from fcnet.toolkit.ghost_images import ghost_iteration
 from fcnet.toolkit.libraries import import_off_clock
-from fcnet.toolkit.merge import merge
+from fcnet.toolkit.merging import merge
 from fcnet.toolkit.operator_selector import OperatorSelector, Step
 from fcnet.toolkit.pool import Pool
 from fcnet.toolkit.volume import VolumeAscent
