@@ -17,8 +17,8 @@ import psutil
 import fcnet
 from fcnet.bench import generate
 from fcnet.distributed.connection import connect
-from fcnet.distributed.messages import MIGRANTS
-from fcnet.distributed.pace import beat_seconds, next_trade
+from fcnet.distributed.messages import MOST_SHARED_SOLUTIONS
+from fcnet.distributed.pace import heartbeat_seconds, next_trade
 from tables import choose_tables, print_table
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
@@ -38,7 +38,7 @@ class Idle:
 
     def run(self, basis, search):
         solutions, trade = [], next_trade(0)
-        while len({each.objective for each in solutions}) < MIGRANTS:
+        while len({each.objective for each in solutions}) < MOST_SHARED_SOLUTIONS:
             arc = search.rng.choice(basis.nonbasic())
             basis.pivot(arc)
             solutions.append(basis.snapshot())
@@ -99,7 +99,7 @@ def overhead(client, cluster):
     # The difference between a short and a long run leaves out the start and the end.
     for islands in ISLANDS:
         short, long = (cost(Idle(nap=0.1), islands, time_limit=each) for each in (2, 10))
-        yield row("Report", islands, long - short, 8 / beat_seconds(islands))
+        yield row("Report", islands, long - short, 8 / heartbeat_seconds(islands))
     for islands in ISLANDS:
         rounds = 320 // islands + 10
         short, long = (cost(Idle(), islands, iterations=at_trade(each)) for each in (2, 2 + rounds))

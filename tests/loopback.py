@@ -12,6 +12,7 @@ import sys
 import tempfile
 import threading
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -26,6 +27,11 @@ class Cluster:
         self.workers = {}
         self.processes = []
         self._folder = folder
+        self._log = Path(folder, "log")
+
+    def log(self):
+        """Return what the scheduler and the workers have printed."""
+        return self._log.read_text(errors="replace")
 
     def start_scheduler(self):
         self.address = self._address_of(self._spawn())
@@ -53,20 +59,21 @@ class Cluster:
             process.stdout.close()
 
     def _spawn(self, *arguments):
-        process = subprocess.Popen(
-            [sys.executable, __file__, *arguments],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            text=True,
-            env={**os.environ, "DASK_TEMPORARY_DIRECTORY": self._folder},
-        )
+        with self._log.open("a") as log:
+            process = subprocess.Popen(
+                [sys.executable, __file__, *arguments],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=log,
+                text=True,
+                env={**os.environ, "DASK_TEMPORARY_DIRECTORY": self._folder},
+            )
         self.processes.append(process)
         return process
 
-    @staticmethod
-    def _address_of(process):
+    def _address_of(self, process):
         address = process.stdout.readline().strip()
-        assert address.startswith(f"tcp://{HOST}:"), "a Dask process did not start"
+        assert address.startswith(f"tcp://{HOST}:"), self.log()
         return address
 
 

@@ -14,6 +14,7 @@ import pytest
 
 import fcnet
 from conftest import CASES, ROOT, read_table
+from contestants import wait_until
 from fcnet.distributed import connection, task
 from fcnet.distributed.connection import connect
 from loopback import running_cluster
@@ -27,6 +28,7 @@ FOR_EVER = [{"iterations": 10**9}, {"time_limit": 1000}]
 
 @pytest.fixture
 def client(cluster):
+    logged = len(cluster.log())
     with connect(cluster.address) as client:
         yield client
         # However a solve has ended, it leaves nothing behind.
@@ -34,6 +36,8 @@ def client(cluster):
         while any(client.run(_is_on_an_island).values()):
             assert time.monotonic() < give_up
             time.sleep(0.05)
+    # With a LocalCluster, the scheduler prints to the terminal of the user.
+    assert "Exception while handling" not in cluster.log()[logged:]
 
 
 def _is_on_an_island(dask_worker):
@@ -252,6 +256,25 @@ def test_an_island_whose_caller_falls_silent_stops(client):
             fcnet.solve(NETWORK, "gip", iterations=10**9, client=client, callback=callback)
     finally:
         client.run(lease, usual)
+
+
+def test_an_island_that_dask_restarts_after_its_solve_ends_at_once_and_quietly(cluster, client):
+    logged = len(cluster.log())
+    late = client.submit(task.run_island, "fcnet-over", 0, b"no job", fcnet.__version__)
+    assert late.result(timeout=task.LEASE_SECONDS / 2) is None
+    assert "Traceback" not in cluster.log()[logged:]
+
+
+def test_the_command_prints_no_traceback_when_it_loses_a_worker(cluster, client, tmp_path):
+    fcnet.write(NETWORK, tmp_path / "network.json")
+    command = [sys.executable, "-m", "fcnet", "solve", tmp_path / "network.json"]
+    command += ["--method=population", "--time-limit=2", f"--scheduler={cluster.address}"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as solve:
+        wait_until(lambda: all(client.run(_is_on_an_island).values()) or solve.poll() is not None)
+        cluster.kill_worker()
+        errors = solve.communicate()[1]
+    assert solve.returncode == 0, errors
+    assert "Traceback" not in errors
 
 
 def test_an_address_is_no_client():

@@ -9,12 +9,10 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fcnet.arrays import read_only
-from fcnet.distributed.connection import threads_of
 from fcnet.errors import FcnetError, InputError
 from fcnet.network import columns
 from fcnet.network.check import check
@@ -28,45 +26,16 @@ from fcnet.result.statistics import summed
 from fcnet.search.clock import Clock
 from fcnet.search.interrupts import catching_interrupts
 from fcnet.search.job import Job
-from fcnet.search.run import run_search
-from fcnet.search.stop import (
-    MaxGap,
-    MaxIterations,
-    Progress,
-    StopRule,
-    Target,
-    TimeLimit,
-)
+from fcnet.search.run import Executor, run_search
+from fcnet.search.stop import MaxGap, MaxIterations, Progress, StopRule, Target, TimeLimit
 from fcnet.search.team import Findings, Incumbent, Team
-from fcnet.search.threads import run_on_threads
-from fcnet.search.worker import Worker
-from fcnet.settings import number, whole
+from fcnet.search.threads import ThreadExecutor
+from fcnet.settings import number, validate, whole
 from fcnet.transform.problem import Problem
 from fcnet.transform.reduction import Reduction
 
 _MOST_WORKERS = 1024
 _DEFAULT_SECONDS = 10.0
-
-
-@attrs.frozen
-class _Arguments:
-    """Checks `solve`'s numbers, under the names that the caller knows."""
-
-    time_limit: float | None = attrs.field(validator=number(optional=True))
-    iterations: int | None = attrs.field(validator=whole(optional=True))
-    gap: float | None = attrs.field(validator=number(optional=True))
-    target: float | None = attrs.field(validator=number(least=-math.inf, optional=True))
-    seed: int = attrs.field(validator=whole())
-    workers: int | None = attrs.field(validator=whole(1, _MOST_WORKERS, optional=True))
-
-    def rules(self) -> list[StopRule]:
-        makers: list[tuple[Callable[..., StopRule], float | None]] = [
-            (Target, self.target),
-            (MaxGap, self.gap),
-            (MaxIterations, self.iterations),
-            (TimeLimit, self.time_limit),
-        ]
-        return [make(value) for make, value in makers if value is not None]
 
 
 def solve(
@@ -132,9 +101,17 @@ def solve(
         raise InputError(f"expected a Network, not {type(network).__name__}; see fcnet.read()")
     if not isinstance(stop, StopRule | None):
         raise InputError(f"stop must be a StopRule, not {stop!r}")
-    rules = _Arguments(time_limit, iterations, gap, target, seed, workers).rules()
+    validate(number(optional=True), time_limit=time_limit, gap=gap)
+    validate(number(least=-math.inf, optional=True), target=target)
+    validate(whole(optional=True), iterations=iterations)
+    validate(whole(), seed=seed)
+    validate(whole(1, _MOST_WORKERS, optional=True), workers=workers)
+    limits: dict[Callable[..., StopRule], float | None]
+    limits = {Target: target, MaxGap: gap, MaxIterations: iterations, TimeLimit: time_limit}
+    rules = [rule(value) for rule, value in limits.items() if value is not None]
     loop, name = parts.resolve_outermost(method), method if isinstance(method, str) else None
-    available = 1 if client is None else min(sum(threads_of(client).values()), _MOST_WORKERS)
+    executor = _executor_for(client)
+    available = min(executor.default_workers, _MOST_WORKERS)
     size = int(workers or available) if getattr(loop, "parallel", False) else 1
 
     clock = Clock()
@@ -147,7 +124,6 @@ def solve(
         rules.append(_default_stop(loop, name, reduction.problem))
     job = Job(reduction, loop, name, functools.reduce(operator.or_, rules), int(seed))
     team = Team(job, size, clock, callback)
-    executor = run_on_threads if client is None else functools.partial(_run_on_cluster, client)
     team.announce("start", network=network, method=loop)
     with clock.sparing_numba(), catching_interrupts(team):
         try:
@@ -166,10 +142,12 @@ def solve(
     return result
 
 
-def _run_on_cluster(client: Any, leader: Worker) -> str:
-    with leader.search.paused():
-        from fcnet.distributed.coordinator import run_on_islands  # noqa: PLC0415 - needs Dask
-    return leader.stop_reason() or run_on_islands(client, leader)
+def _executor_for(client: Any) -> Executor:
+    if client is None:
+        return ThreadExecutor()
+    from fcnet.distributed.executor import DaskExecutor  # noqa: PLC0415 - few solves need it
+
+    return DaskExecutor(client)
 
 
 def _result(team: Team, reason: str) -> Result:

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 
 from fcnet.errors import InputError, require
 
-_KNOCK_SECONDS = 5.0
+_PORT_SECONDS = 5.0
 _HANDSHAKE_SECONDS = 10.0
 WORKER_SECONDS = 10.0  # How long a scheduler may be without workers, as they may be starting.
 
@@ -25,11 +25,11 @@ def connect(address: str) -> Iterator[Any]:
     InputError
         If Dask is not installed, no scheduler answers there, or it has no workers.
     """
-    _knock(address)
+    _check_port(address)
     distributed = require("distributed", "dask")
     try:
         client = distributed.Client(address, timeout=_HANDSHAKE_SECONDS, set_as_default=False)
-    except Exception as error:  # What a stranger on that port provokes is of no one type.
+    except Exception as error:  # Another service on that port can cause an error of any type.
         raise InputError(f"{address} does not answer as a Dask scheduler: {error}") from None
     with client:
         threads_of(client)
@@ -61,8 +61,8 @@ def pack(message: object) -> bytes:
     return bytes(cloudpickle.dumps(message, protocol=5))
 
 
-def _knock(address: str) -> None:
-    """Fail at once if nothing listens. Dask would try again until its time was up."""
+def _check_port(address: str) -> None:
+    """Fail at once if nothing listens. Dask would retry until its timeout."""
     try:
         place = urlsplit(address if "://" in address else f"tcp://{address}")
         host, port = place.hostname, place.port
@@ -71,7 +71,7 @@ def _knock(address: str) -> None:
     if not (host and port):
         raise InputError(f"a scheduler's address is written tcp://HOST:PORT, not {address!r}")
     try:
-        socket.create_connection((host, port), _KNOCK_SECONDS).close()
+        socket.create_connection((host, port), _PORT_SECONDS).close()
     except (OSError, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"no Dask scheduler at {address}: {cause}") from None

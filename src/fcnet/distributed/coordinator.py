@@ -1,8 +1,8 @@
 """Run the islands of a solve, and pass on what they find.
 
-Under a time limit each report is answered at once with the news. Without one, islands
+Under a time limit each report is answered at once with what is new. Without one, islands
 trade in lockstep, and the trades are kept: an island that Dask starts again after its
-worker died replays them, and so comes to the very state that was lost.
+worker died replays them, and so comes to the state that was lost.
 """
 
 from __future__ import annotations
@@ -15,21 +15,21 @@ from typing import Any
 import attrs
 
 from fcnet.basis.basis import Snapshot
-from fcnet.distributed.link import Letter, Link
-from fcnet.distributed.messages import Assignment, Hold, Orders, Parcel, Report
-from fcnet.distributed.pace import beat_seconds
+from fcnet.distributed.messages import Assignment, Reply, Report, SharedItems, Update
+from fcnet.distributed.pace import heartbeat_seconds
 from fcnet.distributed.task import LEASE_SECONDS
+from fcnet.distributed.transport import Envelope, Transport
 from fcnet.errors import FcnetError
 from fcnet.search.bounds import Proof
-from fcnet.search.team import Findings, Team
+from fcnet.search.team import Findings
 from fcnet.search.worker import Worker
 
 _POLL_SECONDS = 0.02
 _LATE_SECONDS = 0.1  # How late a report may be before the clock goes on without it.
-_LAST_WORD_SECONDS = 0.6  # The wait for what stopped islands still hold,
+_FINAL_REPORT_SECONDS = 0.6  # The wait for the final reports of stopped islands,
 _OVERRUN_SECONDS, _OVERRUN_SHARE = 0.08, 0.03  # but at most this far past the time limit.
-_CLOSING_SECONDS = 0.03
-_COMPILING_BEATS = 10  # Loading cached kernels stops a clock for fewer reports in a row.
+_CLOSING_SECONDS = 0.03  # The wait for the last replies to leave, even after that.
+_COMPILING_HEARTBEATS = 10  # Loading cached kernels pauses a clock for fewer in a row.
 _log = logging.getLogger("fcnet")
 
 
@@ -37,42 +37,39 @@ _log = logging.getLogger("fcnet")
 class _Island:
     """What the coordinator knows of an island."""
 
-    line: str | None = None  # None until it starts, and once it has been told to stop.
+    channel: str | None = None  # None until it starts, and once it has been told to stop.
     iterations: int = 0
     best: Snapshot | None = None
     proof: Proof = attrs.Factory(Proof)
-    owed: Hold = attrs.Factory(Hold)
-    told_of: Snapshot | None = None  # The last best solution that it is known to have.
-    trades: list[Parcel] = attrs.Factory(list)
-    standing: Report | None = None  # The trade that it waits on, or its end.
+    undelivered: SharedItems = attrs.Factory(SharedItems)
+    known_best: Snapshot | None = None  # The last best solution that it is known to have.
+    trades: list[Update] = attrs.Factory(list)
+    waiting_report: Report | None = None  # The trade that it waits on, or its end.
     due: float = 0.0  # When its next report should have come.
     is_searching: bool = False
-    paused_beats: int = 0
+    paused_heartbeats: int = 0
 
     @property
     def has_ended(self) -> bool:
-        return self.standing is not None and self.standing.kind == "end"
+        return self.waiting_report is not None and self.waiting_report.kind == "end"
 
 
-def run_on_islands(client: Any, leader: Worker) -> str:
-    """Search on the cluster, publish to the leader's team what is found, and say why it ended."""
-    team = leader.team
-    job = Assignment(
-        job=team.job, islands=team.size, lockstep=team.lockstep, outset=leader.basis.snapshot()
-    )
-    return _Coordinator(Link(client, job), job, team).run()
+class Coordinator:
+    """Runs the search of a leader's team on islands, and publishes to it what they find."""
 
-
-class _Coordinator:
-    def __init__(self, link: Link, job: Assignment, team: Team) -> None:
-        self._link, self._job, self._reduction = link, job, team.job.reduction
-        self._team, self._clock = team, team.clock
-        self._islands = [_Island() for _ in range(job.islands)]
-        self._outset = Parcel(team.findings.snapshot, team.findings.proof)
-        self._held_since: float | None = None  # While the clock follows the islands' reports.
-        self._has_told_of_compiling = False
+    def __init__(self, client: Any, leader: Worker) -> None:
+        self._team = team = leader.team
+        self._clock, self._is_stopping = team.clock, False
+        job = Assignment(team.job, team.size, team.lockstep, leader.basis.snapshot())
+        self._transport = Transport(client, job)
+        self._islands = [_Island() for _ in range(team.size)]
+        self._interval = heartbeat_seconds(team.size) + _LATE_SECONDS
+        self._first_update = Update(team.findings.snapshot, team.findings.proof)
+        self._paused_since: float | None = None  # While the clock follows the islands' reports.
+        self._has_logged_compiling = False
 
     def run(self) -> str:
+        """Search until the solve is over, and return why it ended."""
         try:
             while not (reason := self._stop_reason()):
                 self._step()
@@ -80,76 +77,76 @@ class _Coordinator:
             self._team.fail(error)
             reason = "error"
         finally:
-            self._wind_up()
+            self._shut_down()
         return reason
 
     def _step(self) -> None:
-        letters = self._link.receive(_POLL_SECONDS)
-        for letter in letters:
-            self._read(letter)
-        self._keep_time(heard=bool(letters))
-        if not letters:
-            self._link.check_tasks()
-        elif not self._job.lockstep:
+        envelopes = self._transport.receive(_POLL_SECONDS)
+        for envelope in envelopes:
+            self._read(envelope)
+        self._follow_island_clocks(heard=bool(envelopes))
+        if not envelopes:
+            self._transport.check_tasks()
+        elif not self._team.lockstep:
             self._collect()
-        elif all(island.standing for island in self._islands):
+        elif all(island.waiting_report for island in self._islands):
             self._trade()
-        for number, _, report in letters:
-            if report and report.kind == "beat":
+        for number, _, report in envelopes:
+            if report and report.kind == "heartbeat":
                 island = self._islands[number]
-                self._tell(island, () if self._job.lockstep else (self._news_for(island),))
+                self._reply(island, () if self._team.lockstep else (self._update_for(island),))
 
     def _stop_reason(self) -> str | None:
         if self._team.stop_reason:
             return self._team.stop_reason
         if self._clock.seconds() >= self._team.job.rule.deadline:
             return "time_limit"
-        standings = [island.standing for island in self._islands]
-        if self._job.lockstep and not all(standings):
+        reports = [island.waiting_report for island in self._islands]
+        if self._team.lockstep and not all(reports):
             return None
-        ends = [each.reason for each in standings if each and each.kind == "end"]
+        ends = [each.reason for each in reports if each and each.kind == "end"]
         if decisive := [each for each in ends if each != "iterations"]:
             return decisive[0]
-        # Each island is owed its iterations, unless it waits for a trade that cannot come.
-        is_over = len(ends) == len(standings) or (self._job.lockstep and ends)
+        # Each island completes its iterations, unless it waits for a trade that cannot come.
+        is_over = len(ends) == len(reports) or (self._team.lockstep and ends)
         return "iterations" if is_over else None
 
-    def _read(self, letter: Letter) -> None:
-        island, report = self._islands[letter.island], letter.report
+    def _read(self, envelope: Envelope) -> None:
+        island, report = self._islands[envelope.island], envelope.report
+        is_current = envelope.channel == island.channel  # Otherwise its worker has been lost.
         if report is None:
-            self._meet(island, letter)
-        elif report.kind == "hello":
-            if letter.line == island.line:
-                self._welcome(island)
-        else:
-            self._note_findings(island, report)
-            if letter.line == island.line:
-                self._note_state(island, report)
-
-    def _meet(self, island: _Island, letter: Letter) -> None:
-        """Hear that an island is starting, for the first time or after its worker died."""
-        if island.has_ended:
-            self._link.send(letter.line, Orders(0.0, stop="finished"))
+            self._register(island, envelope)
             return
-        if island.line:
-            _log.warning("island %d lost its worker, and starts again on another", letter.island)
-            self._dismiss(island)
-        island.line, island.standing, island.is_searching = letter.line, None, False
+        self._note_findings(island, report)
+        if is_current and report.kind == "hello":
+            self._start(island)
+        elif is_current:
+            self._note_state(island, report)
+
+    def _register(self, island: _Island, envelope: Envelope) -> None:
+        """Note that an island is starting, for the first time or after its worker died."""
+        if island.has_ended or self._is_stopping:
+            self._transport.send(envelope.channel, Reply(0.0, stop=True))
+            return
+        if island.channel:
+            _log.warning("island %d lost its worker, and starts again on another", envelope.island)
+            self._stop(island)
+        island.channel, island.waiting_report, island.is_searching = envelope.channel, None, False
         island.due = time.monotonic() + LEASE_SECONDS
 
-    def _welcome(self, island: _Island) -> None:
-        island.told_of, island.is_searching = None, True
-        island.due = time.monotonic() + beat_seconds(self._job.islands) + _LATE_SECONDS
-        if self._job.lockstep:
-            self._tell(island, (self._outset, *island.trades))
+    def _start(self, island: _Island) -> None:
+        island.known_best, island.is_searching = None, True
+        island.due = time.monotonic() + self._interval
+        if self._team.lockstep:
+            self._reply(island, (self._first_update, *island.trades))
         else:
-            self._tell(island, (self._news_for(island),))
+            self._reply(island, (self._update_for(island),))
 
     def _note_findings(self, island: _Island, report: Report) -> None:
-        best = report.parcel.best
+        best = report.update.best
         if best and (island.best is None or best.objective < island.best.objective):
             island.best = best
-        island.proof = max(island.proof, report.parcel.proof, key=lambda each: each.value)
+        island.proof = max(island.proof, report.update.proof, key=lambda each: each.value)
         if report.statistics:
             self._team.statistics.append(report.statistics)
         island.iterations = max(island.iterations, report.iterations)
@@ -160,107 +157,98 @@ class _Coordinator:
 
     def _note_state(self, island: _Island, report: Report) -> None:
         self._clock.catch_up(report.seconds)
-        wait = (
-            LEASE_SECONDS if report.is_paused else beat_seconds(self._job.islands) + _LATE_SECONDS
-        )
-        island.due = time.monotonic() + wait
-        island.paused_beats = island.paused_beats + 1 if report.is_paused else 0
-        if island.paused_beats >= _COMPILING_BEATS and not self._has_told_of_compiling:
-            self._has_told_of_compiling = True
+        island.due = time.monotonic() + (LEASE_SECONDS if report.is_paused else self._interval)
+        island.paused_heartbeats = island.paused_heartbeats + 1 if report.is_paused else 0
+        if island.paused_heartbeats >= _COMPILING_HEARTBEATS and not self._has_logged_compiling:
+            self._has_logged_compiling = True
             _log.info("a worker is compiling kernels; later runs reuse them")
-        if report.kind != "beat":
-            island.standing = report
+        if report.kind != "heartbeat":
+            island.waiting_report = report
         if report.kind == "end":
-            self._dismiss(island)
-        if not self._job.lockstep:
-            self._spread(island, report.parcel.shared)
+            self._stop(island)
+        if not self._team.lockstep:
+            self._distribute(island, report.update.shared)
 
-    def _spread(self, sender: _Island, shared: tuple[Any, ...]) -> None:
+    def _distribute(self, sender: _Island, shared: tuple[Any, ...]) -> None:
         for island in self._islands:
             if island is not sender and not island.has_ended:
-                island.owed.add(shared)
+                island.undelivered.add(shared)
 
     def _trade(self) -> None:
-        """End a round. What each island gets depends on no message's time of arrival."""
+        """End a round. What each island gets does not depend on when reports arrived."""
         self._collect()
         if any(island.has_ended for island in self._islands):
             return
         for island in self._islands:
-            assert island.standing
-            self._spread(island, island.standing.parcel.shared)
+            assert island.waiting_report
+            self._distribute(island, island.waiting_report.update.shared)
         found = self._team.findings
         for island in self._islands:
-            island.trades.append(Parcel(found.snapshot, found.proof, island.owed.unload()))
-            island.standing = None
-            self._tell(island, (island.trades[-1],))
+            island.trades.append(Update(found.snapshot, found.proof, island.undelivered.take_all()))
+            island.waiting_report = None
+            self._reply(island, (island.trades[-1],))
 
     def _collect(self) -> None:
-        """Publish the islands' findings. The cheapest goes first, and spares the rest the check."""
+        """Publish the islands' findings. The cheapest goes first, so the rest need no check."""
         team, before = self._team, max(self._team.iterations)
         team.iterations[:] = [island.iterations for island in self._islands]
         team.publish(Findings(proof=max((i.proof for i in self._islands), key=lambda p: p.value)))
         bests = [island.best for island in self._islands if island.best]
         for best in sorted(bests, key=lambda each: each.objective):
-            team.publish(Parcel(best).findings(self._reduction, team.findings))
+            team.publish(Update(best).findings(team.job.reduction, team.findings))
         if max(team.iterations) > before:
             team.announce("iteration")
 
-    def _news_for(self, island: _Island) -> Parcel:
+    def _update_for(self, island: _Island) -> Update:
         found = self._team.findings
-        is_new = found.snapshot is not island.told_of
-        island.told_of = found.snapshot
-        return Parcel(found.snapshot if is_new else None, found.proof, island.owed.unload())
+        is_new = found.snapshot is not island.known_best
+        island.known_best = found.snapshot
+        return Update(
+            found.snapshot if is_new else None, found.proof, island.undelivered.take_all()
+        )
 
-    def _tell(self, island: _Island, parcels: tuple[Parcel, ...]) -> None:
-        if island.line:
-            self._link.send(island.line, Orders(self._clock.seconds(), parcels))
+    def _reply(self, island: _Island, updates: tuple[Update, ...]) -> None:
+        if island.channel:
+            self._transport.send(island.channel, Reply(self._clock.seconds(), updates))
 
-    def _dismiss(self, island: _Island) -> None:
-        if island.line:
-            self._link.send(island.line, Orders(0.0, stop="finished"))
-        island.line, island.due = None, 0.0
+    def _stop(self, island: _Island) -> None:
+        if island.channel:
+            self._transport.send(island.channel, Reply(0.0, stop=True))
+        island.channel, island.due = None, 0.0
 
-    def _keep_time(self, heard: bool) -> None:
+    def _follow_island_clocks(self, heard: bool) -> None:
         """Follow the islands' clocks while they report, as only they know when they compile."""
         now = time.monotonic()
-        is_in_touch = any(island.due > now for island in self._islands)
-        if is_in_touch and self._held_since is None:
+        is_report_due = any(island.due > now for island in self._islands)
+        if is_report_due and self._paused_since is None:
             self._clock.pause()
-            self._held_since = now
-        elif is_in_touch and heard:
-            self._held_since = now
-        elif not is_in_touch and self._held_since is not None:
+            self._paused_since = now
+        elif is_report_due and heard:
+            self._paused_since = now
+        elif not is_report_due and self._paused_since is not None:
             self._clock.resume()
             if not heard:
-                self._clock.catch_up(self._clock.seconds() + now - self._held_since)
-            self._held_since = None
+                self._clock.catch_up(self._clock.seconds() + now - self._paused_since)
+            self._paused_since = None
 
-    def _wind_up(self) -> None:
-        """Stop the islands, and wait a moment for what they have found since they last spoke."""
-        if self._held_since is not None:
+    def _shut_down(self) -> None:
+        """Stop the islands, and wait a moment for what they found since their last reports."""
+        if self._paused_since is not None:
             self._clock.resume()
-        awaited = {each.line for each in self._islands if each.line and each.is_searching}
+        self._is_stopping = True
+        awaited = {each.channel for each in self._islands if each.channel and each.is_searching}
         for island in self._islands:
-            self._dismiss(island)
+            self._stop(island)
         deadline = self._team.job.rule.deadline
         latest = deadline + max(_OVERRUN_SECONDS, _OVERRUN_SHARE * deadline)
-        give_up = min(self._clock.seconds() + _LAST_WORD_SECONDS, latest)
+        give_up = min(self._clock.seconds() + _FINAL_REPORT_SECONDS, latest)
         try:
             with contextlib.suppress(FcnetError):
                 while awaited and self._clock.seconds() < give_up:
-                    awaited -= self._last_words()
+                    for envelope in self._transport.receive(_POLL_SECONDS):
+                        self._read(envelope)
+                        if envelope.report and envelope.report.kind == "end":
+                            awaited.discard(envelope.channel)
         finally:
-            self._link.close(_CLOSING_SECONDS)
+            self._transport.close(max(give_up - self._clock.seconds(), _CLOSING_SECONDS))
             self._collect()
-
-    def _last_words(self) -> set[str]:
-        """Read what has come, and return the lines of the islands that have ended."""
-        ended = set()
-        for number, line, report in self._link.receive(_POLL_SECONDS):
-            if report is None:
-                self._link.send(line, Orders(0.0, stop="finished"))
-                continue
-            self._note_findings(self._islands[number], report)
-            if report.kind == "end":
-                ended.add(line)
-        return ended

@@ -16,29 +16,30 @@ from fcnet.search.subproblem import Labelled
 from fcnet.search.team import Findings
 from fcnet.transform.reduction import Reduction
 
-MIGRANTS = 4
+MOST_SHARED_SOLUTIONS = 4
+ReportKind = Literal["hello", "heartbeat", "trade", "end"]
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen
 class Assignment:
-    """All that an island needs. `outset` is the optimum of the plain unit costs."""
+    """All that an island needs. `linear_optimum` is for the plain unit costs."""
 
     job: Job
     islands: int
     lockstep: bool
-    outset: Snapshot
+    linear_optimum: Snapshot
 
 
 @attrs.frozen
-class Parcel:
-    """A trade: a best solution if there is a new one, a bound, and what methods have shared."""
+class Update:
+    """A best solution if there is a new one, a bound, and what methods have shared."""
 
     best: Snapshot | None
     proof: Proof = attrs.Factory(Proof)
     shared: tuple[Any, ...] = ()
 
     def findings(self, reduction: Reduction, known: Findings) -> Findings:
-        """Return what is better than `known`. No solution is believed without the check."""
+        """Return what is better than `known`. A solution must pass the check first."""
         best, findings = self.best, Findings()
         if best and not (known.snapshot and known.snapshot.objective <= best.objective):
             findings, _ = Findings.checked(reduction, best)
@@ -49,8 +50,8 @@ class Parcel:
 class Report:
     """From an island. It waits for an answer to a ``hello``, and in lockstep to a ``trade``."""
 
-    kind: Literal["hello", "beat", "trade", "end"]
-    parcel: Parcel
+    kind: ReportKind
+    update: Update
     seconds: float = 0.0
     is_paused: bool = False
     iterations: int = 0
@@ -60,15 +61,15 @@ class Report:
 
 
 @attrs.frozen
-class Orders:
-    """To an island: the time on the solve's clock, what it is owed, and why to stop if it must."""
+class Reply:
+    """To an island: the time on the solve's clock, its updates, and whether to stop."""
 
     seconds: float
-    parcels: tuple[Parcel, ...] = ()
-    stop: str | None = None
+    updates: tuple[Update, ...] = ()
+    stop: bool = False
 
 
-class Hold:
+class SharedItems:
     """What methods have shared since the last trade.
 
     Threads can afford to share every solution that they make. Between islands only the
@@ -80,23 +81,17 @@ class Hold:
         self._others: list[Any] = []
 
     def add(self, items: Iterable[Any]) -> None:
-        """Take items in."""
+        """Keep items until the next trade."""
         for item in items:
             content = item.item if isinstance(item, Labelled) else item
             if not isinstance(content, Snapshot):
                 self._others.append(item)
-            elif self._has_room_for(content.objective):
+            elif all(content.objective != cost for cost, _ in self._solutions):
                 bisect.insort(self._solutions, (content.objective, item), key=lambda each: each[0])
-                del self._solutions[MIGRANTS:]
+                del self._solutions[MOST_SHARED_SOLUTIONS:]
 
-    def _has_room_for(self, objective: float) -> bool:
-        held = self._solutions
-        if len(held) == MIGRANTS and objective >= held[-1][0]:
-            return False
-        return all(objective != cost for cost, _ in held)
-
-    def unload(self) -> tuple[Any, ...]:
-        """Give up all that is held."""
+    def take_all(self) -> tuple[Any, ...]:
+        """Return the items, and forget them."""
         items = *(item for _, item in self._solutions), *self._others
         self._solutions, self._others = [], []
         return items

@@ -5,8 +5,8 @@ from fcnet.search.team import ITERATIONS_PER_ROUND
 _LONGEST_ROUND = 200
 
 
-def beat_seconds(islands: int) -> float:
-    """Return the time between an island's reports. It grows, so that their total rate does not."""
+def heartbeat_seconds(islands: int) -> float:
+    """Return the time between an island's reports. Together they send at most 100 a second."""
     return max(0.2, islands / 100)
 
 

@@ -1,45 +1,66 @@
-"""The task that Dask runs for an island, and that island's end of the line.
+"""The task that Dask runs for an island, and that island's queues.
 
-The scheduler imports this module too, so it must stay light.
+The scheduler imports this module too, so it must not import numba.
 """
 
 from __future__ import annotations
 
 import pickle
+import threading
 import uuid
+from contextlib import closing, suppress
 from importlib import import_module
 from importlib.metadata import version
 from typing import Any
 
 from fcnet.errors import FcnetError
 
-LEASE_SECONDS = 60.0  # An island that hears nothing for this long takes its caller to be dead.
+LEASE_SECONDS = 60.0  # An island that gets no reply for this long takes its caller to be dead.
 
 
-class Line:
-    """One island's two queues."""
+class Channel:
+    """One island's two queues: the solve's for reports, and its own for replies."""
 
     def __init__(self, solve: str, island: int) -> None:
-        from distributed import Queue, get_client  # noqa: PLC0415
+        from distributed import Event, Queue, get_client  # noqa: PLC0415
 
-        # A second run of the task gets a new queue, or its dead forerunner's wait would
-        # swallow the first message.
-        self._return_address = island, f"{solve}-{uuid.uuid4().hex}"
-        client = get_client()
-        self._up, self._down = Queue(solve, client), Queue(self._return_address[1], client)
+        # Each run of the task has its own queue. The scheduler still serves the last `get`
+        # of a run whose worker died, and that would take the next run's first reply.
+        name, client = f"{solve}-{uuid.uuid4().hex}", get_client()
+        self._sender, self._is_running = (island, name), Event(solve, client)
+        self._reports, self._replies = Queue(solve, client), Queue(name, client)
+
+    def is_open(self) -> bool:
+        """Say whether the solve is still running, and the scheduler can be reached."""
+        with suppress(Exception):
+            return bool(self._is_running.is_set())
+        return False
 
     def send(self, packed: bytes | None) -> None:
         """Send a pickled report, or None to say that the island is starting."""
-        self._up.put([*self._return_address, packed])
+        self._reports.put([*self._sender, packed])
 
     def receive(self) -> Any:
-        """Wait for the next orders."""
-        return pickle.loads(self._down.get(timeout=LEASE_SECONDS))
+        """Return the next reply, or None if none comes within the lease."""
+        # A `get` that times out makes the scheduler print a traceback, so a timer ends the wait.
+        timer = threading.Timer(LEASE_SECONDS, self._end_wait)
+        timer.daemon = True
+        timer.start()
+        try:
+            packed = self._replies.get()
+        finally:
+            timer.cancel()
+        return pickle.loads(packed) if packed else None
 
     def close(self) -> None:
         """Let the scheduler forget the queues."""
-        self._up.close()
-        self._down.close()
+        with suppress(Exception):
+            self._reports.close()
+            self._replies.close()
+
+    def _end_wait(self) -> None:
+        with suppress(Exception):  # Without a scheduler, the `get` fails by itself.
+            self._replies.put(None)
 
 
 def run_island(solve: str, island: int, job: bytes, callers_version: str) -> None:
@@ -50,9 +71,11 @@ def run_island(solve: str, island: int, job: bytes, callers_version: str) -> Non
         raise FcnetError(f"the worker has fcnet {own}, but the caller has {callers_version}")
     # Islands in lockstep wait for each other, so none may have to wait for another's thread.
     secede()
-    line = Line(solve, island)
-    try:
-        line.send(None)  # The caller's clock now waits, as it does for any import.
-        import_module("fcnet.distributed.island").live(pickle.loads(job), island, line)
-    finally:
-        line.close()
+    with closing(Channel(solve, island)) as channel:
+        try:
+            channel.send(None)  # The caller's clock now waits, as it does for any import.
+            if channel.is_open():  # Dask may restart a lost island after the solve has ended.
+                import_module("fcnet.distributed.island").run(pickle.loads(job), island, channel)
+        except Exception:
+            if channel.is_open():  # Otherwise only the worker's log would get the error.
+                raise

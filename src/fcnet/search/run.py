@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import Protocol
 
 from fcnet.basis.basis import Basis
 from fcnet.diagnosis.finding import find_causes
@@ -14,8 +15,14 @@ from fcnet.plugin.interfaces import LinearStatus
 from fcnet.search.team import Findings, Incumbent, Team
 from fcnet.search.worker import Worker, WorkerSearch
 
-# Runs the method on all of the team's workers, from the leader's basis, and says why they ended.
-Executor = Callable[[Worker], str]
+
+class Executor(Protocol):
+    """Where workers run: on threads, or on a cluster. It has `default_workers` of them."""
+
+    default_workers: int
+
+    def run(self, leader: Worker) -> str:
+        """Run the method on all of a team's workers, from the leader's basis. Say why it ended."""
 
 
 def run_search(team: Team, start: Incumbent | None, executor: Executor) -> str:
@@ -37,7 +44,7 @@ def run_search(team: Team, start: Incumbent | None, executor: Executor) -> str:
     reason = "finished"  # A start may be feasible within the check's tolerance, and nothing else.
     can_begin = getattr(job.method, "starts_without_solution", False) and leader.basis.is_feasible
     if leader.search.has_solution or can_begin:
-        reason = executor(leader)
+        reason = executor.run(leader)
         team.trade()
     if team.findings.incumbent is None and reason not in ("interrupted", "error"):
         raise NumericalError(

@@ -1,4 +1,4 @@
-"""The coordinator's end of the lines to its islands.
+"""Start a solve's islands, and carry the coordinator's messages to and from them.
 
 Every call to Dask is made on one of two threads of its own, so that a cluster that hangs
 delays neither the time limit nor Ctrl-C.
@@ -18,27 +18,27 @@ from typing import Any, NamedTuple
 
 from fcnet.distributed import task
 from fcnet.distributed.connection import pack, threads_of
-from fcnet.distributed.messages import Assignment, Orders, Report
+from fcnet.distributed.messages import Assignment, Reply, Report
 from fcnet.errors import FcnetError
 
 _IDLE_SECONDS = 1.0
 
 
-class Letter(NamedTuple):
-    """A report, or None from an island that is starting, with the line that answers it."""
+class Envelope(NamedTuple):
+    """A report, or None from an island that is starting, with the queue for its replies."""
 
     island: int
-    line: str
+    channel: str
     report: Report | None
 
 
-class Link:
+class Transport:
     """Starts the islands of a job, and carries their messages."""
 
     def __init__(self, client: Any, job: Assignment) -> None:
         self._client, self._name = client, f"fcnet-{uuid.uuid4().hex}"
-        self._arrivals: queue.SimpleQueue[Letter | Exception] = queue.SimpleQueue()
-        self._departures: queue.SimpleQueue[tuple[str, Orders] | None] = queue.SimpleQueue()
+        self._incoming: queue.SimpleQueue[Envelope | Exception] = queue.SimpleQueue()
+        self._outgoing: queue.SimpleQueue[tuple[str, Reply] | None] = queue.SimpleQueue()
         self._futures: dict[int, Any] = {}
         try:
             packed = pack(job)
@@ -46,20 +46,20 @@ class Link:
             raise FcnetError(f"the method cannot be sent to the cluster: {error}") from error
         self._sender = self._start(lambda: self._send_all(packed, job.islands))
 
-    def send(self, line: str, orders: Orders) -> None:
-        """Send orders, without waiting. One to stop is the last on its line."""
-        self._departures.put((line, orders))
+    def send(self, channel: str, reply: Reply) -> None:
+        """Send a reply, without waiting. One to stop is the last on its channel."""
+        self._outgoing.put((channel, reply))
 
-    def receive(self, seconds: float) -> list[Letter]:
-        """Return the letters that have come, after waiting up to `seconds` for the first."""
-        letters: list[Letter] = []
+    def receive(self, seconds: float) -> list[Envelope]:
+        """Return the envelopes that have come, after waiting up to `seconds` for the first."""
+        envelopes: list[Envelope] = []
         with contextlib.suppress(queue.Empty):
-            while isinstance(arrival := self._arrivals.get(not letters, seconds), Letter):
-                letters.append(arrival)
-            if not letters:
-                raise FcnetError(f"the cluster failed: {arrival}") from arrival
-            self._arrivals.put(arrival)  # The letters before it may hold a better solution.
-        return letters
+            while isinstance(item := self._incoming.get(not envelopes, seconds), Envelope):
+                envelopes.append(item)
+            if not envelopes:
+                raise FcnetError(f"the cluster failed: {item}") from item
+            self._incoming.put(item)  # The envelopes before it may hold a better solution.
+        return envelopes
 
     def check_tasks(self) -> None:
         """Raise if Dask has given up on an island."""
@@ -72,8 +72,8 @@ class Link:
                 raise FcnetError(f"island {island} failed on the cluster: {cause}") from error
 
     def close(self, seconds: float) -> None:
-        """Let go of the cluster, waiting up to `seconds` for the last orders to leave."""
-        self._departures.put(None)
+        """End the solve on the cluster, waiting up to `seconds` for the last replies to leave."""
+        self._outgoing.put(None)
         self._sender.join(seconds)
 
     def _start(self, work: Callable[[], None]) -> threading.Thread:
@@ -81,37 +81,39 @@ class Link:
             try:
                 work()
             except Exception as error:
-                self._arrivals.put(error)
+                self._incoming.put(error)
 
-        thread = threading.Thread(target=guarded, name="fcnet-link", daemon=True)
+        thread = threading.Thread(target=guarded, name="fcnet-transport", daemon=True)
         thread.start()
         return thread
 
     def _send_all(self, job: bytes, islands: int) -> None:
-        from distributed import Queue  # noqa: PLC0415
+        from distributed import Event, Queue  # noqa: PLC0415
 
-        reports = Queue(self._name, self._client)
+        reports, is_running = Queue(self._name, self._client), Event(self._name, self._client)
+        is_running.set()
         receiver = self._start(lambda: self._receive_all(reports))
-        lines: dict[str, Any] = {}
+        channels: dict[str, Any] = {}
         try:
             self._submit(job, islands)
-            while departure := self._next_departure():
-                line, orders = departure
-                if line not in lines:
-                    lines[line] = Queue(line, self._client)
-                lines[line].put(pack(orders))
-                if orders.stop:
-                    lines.pop(line).close()
+            while outgoing := self._next_outgoing():
+                channel, reply = outgoing
+                if channel not in channels:
+                    channels[channel] = Queue(channel, self._client)
+                channels[channel].put(pack(reply))
+                if reply.stop:
+                    channels.pop(channel).close()
         finally:
             self._futures.clear()  # Dask drops the tasks that have not begun.
+            is_running.clear()
             reports.put([])
             receiver.join()
             reports.close()
 
-    def _next_departure(self) -> tuple[str, Orders] | None:
+    def _next_outgoing(self) -> tuple[str, Reply] | None:
         while True:
             with contextlib.suppress(queue.Empty):
-                return self._departures.get(timeout=_IDLE_SECONDS)
+                return self._outgoing.get(timeout=_IDLE_SECONDS)
             threads_of(self._client)  # Without any worker, Dask would wait for ever.
 
     def _submit(self, job: bytes, islands: int) -> None:
@@ -136,6 +138,6 @@ class Link:
             )
 
     def _receive_all(self, reports: Any) -> None:
-        while envelope := reports.get():
-            island, line, packed = envelope
-            self._arrivals.put(Letter(island, line, pickle.loads(packed) if packed else None))
+        while message := reports.get():
+            island, channel, packed = message
+            self._incoming.put(Envelope(island, channel, pickle.loads(packed) if packed else None))
