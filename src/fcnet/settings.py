@@ -53,12 +53,38 @@ def _within(kind: type, noun: str, least: float, most: float, optional: bool) ->
 
 
 def whole(least: int = 0, most: float = math.inf, *, optional: bool = False) -> _Validator:
-    """Accept a whole number in a range, and None if `optional`."""
+    """Accept a whole number in a range.
+
+    Parameters
+    ----------
+    least, most
+        The range, with both ends.
+    optional
+        Accept None too.
+
+    Returns
+    -------
+    callable
+        An attrs validator, which raises `InputError` for any other value.
+    """
     return _within(Integral, "a whole number", least, most, optional)
 
 
 def number(least: float = 0, most: float = math.inf, *, optional: bool = False) -> _Validator:
-    """Accept a finite number in a range, and None if `optional`."""
+    """Accept a finite number in a range.
+
+    Parameters
+    ----------
+    least, most
+        The range, with both ends.
+    optional
+        Accept None too.
+
+    Returns
+    -------
+    callable
+        An attrs validator, which raises `InputError` for any other value.
+    """
     return _within(Real, "a finite number", least, most, optional)
 
 
@@ -68,7 +94,18 @@ def flag() -> _Validator:
 
 
 def choice(*options: str) -> _Validator:
-    """Accept one of a few words."""
+    """Accept one of a few words.
+
+    Parameters
+    ----------
+    *options
+        The words.
+
+    Returns
+    -------
+    callable
+        An attrs validator, which raises `InputError` for any other value.
+    """
     return _validator(lambda value: value in options, f"one of {', '.join(options)}")
 
 
@@ -79,7 +116,18 @@ def validate(validator: _Validator, /, **arguments: object) -> None:
 
 
 def several(parts: Any) -> tuple[Any, ...]:
-    """Convert a list of parts, one part, or names joined by commas, to a tuple."""
+    """Convert the value of a field that holds several parts.
+
+    Parameters
+    ----------
+    parts
+        A list or tuple of parts, one part, or names joined by commas.
+
+    Returns
+    -------
+    tuple
+        The parts and names.
+    """
     if isinstance(parts, str):
         return tuple(name.strip() for name in parts.split(",") if name.strip())
     return tuple(parts) if isinstance(parts, list | tuple) else (parts,)

@@ -8,7 +8,13 @@ from fcnet.settings import DEFAULT_SOLVER
 
 @attrs.frozen(kw_only=True)
 class Linear:
-    """One linear solve that ignores the charges when it chooses flows, and then pays them."""
+    """One linear solve that ignores the charges when it chooses flows, and then pays them.
+
+    Parameters
+    ----------
+    solver
+        The linear solver, or its registered name.
+    """
 
     solver: NetworkSolver | str = DEFAULT_SOLVER
 

@@ -11,9 +11,16 @@ from fcnet_plugins.bounders import BranchAndBound, MipBound
 class Mip:
     """The whole big-M model in HiGHS, with tightened bounds and every answer re-costed.
 
-    One iteration is one run of HiGHS, for all the time that is left. Without a time
-    limit, iteration i gets i times `nodes` nodes. If HiGHS ends without a proof that
-    holds, the `bounders` go on from there: by default, branch and bound on the network solver.
+    One iteration is one run of HiGHS, for all the time that is left.
+
+    Parameters
+    ----------
+    solver
+        The linear solver, or its registered name.
+    nodes
+        Without a time limit, iteration i gets i times so many nodes.
+    bounders
+        These go on from where HiGHS ends without a proof that holds.
     """
 
     solver: NetworkSolver | str = DEFAULT_SOLVER

@@ -62,8 +62,14 @@ class _BranchAndCut(_Peer):
 class Highs(_BranchAndCut):
     """HiGHS as a MIP user would run it: the big-M model, default settings, one thread.
 
-    One iteration is one run, for all the time that is left. Without a time limit,
-    iteration i starts afresh with i times `nodes` nodes.
+    One iteration is one run, for all the time that is left.
+
+    Parameters
+    ----------
+    solver
+        The linear solver that costs each answer afresh, or its registered name.
+    nodes
+        Without a time limit, iteration i starts afresh with i times so many nodes.
     """
 
     name = "highs"
@@ -74,8 +80,14 @@ class Highs(_BranchAndCut):
 class Scip(_BranchAndCut):
     """SCIP on the big-M model, with default settings. It needs the extra ``peers``.
 
-    One iteration is one run, for all the time that is left. Without a time limit,
-    iteration i starts afresh with i times `nodes` nodes.
+    One iteration is one run, for all the time that is left.
+
+    Parameters
+    ----------
+    solver
+        The linear solver that costs each answer afresh, or its registered name.
+    nodes
+        Without a time limit, iteration i starts afresh with i times so many nodes.
     """
 
     name = "scip"
@@ -86,9 +98,17 @@ class Scip(_BranchAndCut):
 class CpSat(_Peer):
     """CP-SAT on the big-M model, for pure networks. It needs the extra ``peers``.
 
-    With several `threads` it runs several strategies. One iteration is one run, for all
-    the time that is left. Without a time limit, iteration i starts afresh with i
-    times `effort` of CP-SAT's deterministic seconds.
+    One iteration is one run, for all the time that is left.
+
+    Parameters
+    ----------
+    solver
+        The linear solver that costs each answer afresh, or its registered name.
+    threads
+        With several, CP-SAT runs several strategies.
+    effort
+        Without a time limit, iteration i starts afresh with i times so many of CP-SAT's
+        deterministic seconds.
     """
 
     name = "cp-sat"

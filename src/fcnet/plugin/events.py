@@ -13,8 +13,16 @@ EventKind = Literal["start", "new_best", "new_bound", "iteration", "end"]
 class Event:
     """Where a solve stood when something happened.
 
-    `objective` and `lower_bound` are None until there is one. `flow` is the best
-    flow so far, in the user's terms; a result's history leaves it out.
+    Attributes
+    ----------
+    kind
+        ``start``, ``new_best``, ``new_bound``, ``iteration`` or ``end``.
+    seconds, iteration
+        The time spent, and the most iterations that a worker has completed.
+    objective, lower_bound
+        The best cost and bound. Each is None until there is one.
+    flow
+        The best flow so far, in the user's terms. A result's history leaves it out.
     """
 
     kind: EventKind

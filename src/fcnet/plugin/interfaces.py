@@ -84,7 +84,15 @@ class ParamUpdater(Protocol):
 
 
 class Block(NamedTuple):
-    """Arcs to look at, and the most pivots to make among them before asking again."""
+    """What a `CandidateList` gives back.
+
+    Attributes
+    ----------
+    arcs
+        The arcs to look at.
+    pivots
+        The most pivots to make among them before asking again.
+    """
 
     arcs: Ints
     pivots: int = 1

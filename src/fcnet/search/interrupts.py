@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from fcnet.search.team import Team
 
 # `timeout` and other launchers pass one signal on twice, to the process and to its group.
-_ECHO_SECONDS = 0.25
+_REPEAT_SECONDS = 0.25
 _SIGNALS = signal.SIGINT, signal.SIGTERM
 
 
@@ -33,7 +33,7 @@ class Interrupts:
             self._first_at = time.monotonic()
             for team in self.teams:
                 team.halt("interrupted")
-        elif time.monotonic() - self._first_at > _ECHO_SECONDS:
+        elif time.monotonic() - self._first_at > _REPEAT_SECONDS:
             raise KeyboardInterrupt
 
 

@@ -16,8 +16,12 @@ from fcnet.settings import number, whole
 class Progress:
     """How far a solve has come.
 
-    `stalled` counts the iterations completed since the best solution last improved.
-    `objective` and `lower_bound` are infinite until there is one.
+    Attributes
+    ----------
+    iterations, stalled
+        The iterations completed in all, and since the best solution last improved.
+    objective, lower_bound
+        The best cost and bound. Each is infinite until there is one.
     """
 
     iterations: int
@@ -57,7 +61,13 @@ class StopRule(ABC):
 
 @attrs.frozen
 class TimeLimit(StopRule):
-    """Stop after some seconds."""
+    """Stop after some seconds.
+
+    Parameters
+    ----------
+    seconds
+        The limit, which leaves out compiling.
+    """
 
     seconds: float = attrs.field(validator=number())
 
@@ -77,7 +87,13 @@ class TimeLimit(StopRule):
 
 @attrs.frozen
 class MaxIterations(StopRule):
-    """Stop when each worker has made some iterations."""
+    """Stop when each worker has made some iterations.
+
+    Parameters
+    ----------
+    iterations
+        The number for each worker.
+    """
 
     iterations: int = attrs.field(validator=whole())
 
@@ -92,7 +108,13 @@ class MaxIterations(StopRule):
 
 @attrs.frozen
 class MaxStall(StopRule):
-    """Stop after some iterations in a row without a new best."""
+    """Stop after some iterations in a row without a new best.
+
+    Parameters
+    ----------
+    iterations
+        How many, at least 1.
+    """
 
     iterations: int = attrs.field(validator=whole(least=1))
 
@@ -103,7 +125,13 @@ class MaxStall(StopRule):
 
 @attrs.frozen
 class Target(StopRule):
-    """Stop at a solution that costs `cost` or less."""
+    """Stop at a solution that is good enough.
+
+    Parameters
+    ----------
+    cost
+        The most that it may cost.
+    """
 
     cost: float = attrs.field(validator=number(least=-math.inf))
 
@@ -114,7 +142,13 @@ class Target(StopRule):
 
 @attrs.frozen
 class MaxGap(StopRule):
-    """Stop when the relative gap to the lower bound is at most `gap`: 0.01 is 1%."""
+    """Stop when the best solution is near enough to the lower bound.
+
+    Parameters
+    ----------
+    gap
+        The most that they may differ, as a share of the solution's cost: 0.01 is 1%.
+    """
 
     gap: float = attrs.field(validator=number())
 

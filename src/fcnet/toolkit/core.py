@@ -15,6 +15,14 @@ _LEAST_OPENNESS = 1e-3
 class Core:
     """Each node's most promising arcs, and any others that have been of use.
 
+    Parameters
+    ----------
+    relaxed
+        A basis at the optimum of the relaxation, whose reduced costs rank the arcs.
+    arcs_per_node
+        How many arcs to take into each node, and out of it. Where most arcs have no charge
+        it takes four times as many, since a node's cheapest then often lead to a closed site.
+
     Attributes
     ----------
     rank
@@ -24,10 +32,7 @@ class Core:
     """
 
     def __init__(self, relaxed: Basis, arcs_per_node: int) -> None:
-        """Rank the arcs by their reduced costs in the relaxation."""
         problem = relaxed.problem
-        # Where few arcs are charged, as at plants, a node's cheapest arcs mostly lead to
-        # something closed.
         is_mostly_free = np.count_nonzero(problem.fixed) < problem.num_arcs / 2
         self._problem = problem
         self._most = arcs_per_node * (_WIDENING if is_mostly_free else 1)
@@ -70,7 +75,7 @@ class Core:
             self._index()
 
     def best_first(self, arcs: Ints | None = None) -> Ints:
-        """Sort some arcs, or all of the core, so that a part's basis takes the most promising."""
+        """Sort some arcs, or all of the core, the most promising first, as a basis prefers."""
         arcs = np.flatnonzero(self.rank < self._most) if arcs is None else arcs
         return arcs[np.argsort(self.rank[arcs].astype(np.int16), kind="stable")]
 

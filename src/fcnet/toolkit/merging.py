@@ -1,4 +1,4 @@
-"""Take the better half of each independent difference between two solutions.
+"""Take the better side of each independent difference between two solutions.
 
 The arcs on which two feasible flows differ fall into connected groups, and each
 group keeps every balance on its own. On a large network a search improves some
@@ -15,7 +15,18 @@ _SAME_FLOW = 1e-12
 
 
 def merge(problem: Problem, first: Snapshot, second: Snapshot) -> Floats | None:
-    """Return a flow that costs less than both solutions, if mixing their groups gives one."""
+    """Mix two solutions, taking the cheaper side of each connected group of differences.
+
+    Parameters
+    ----------
+    problem, first, second
+        The problem, and two feasible solutions of it.
+
+    Returns
+    -------
+    numpy.ndarray or None
+        A feasible flow that costs less than both, if there is such a mixture.
+    """
     room = len(first.arcs) + len(second.arcs)
     arcs, amounts, changes = np.empty(room, dtype=np.int64), np.empty(room), np.empty(room)
     solutions = first.arcs, first.amounts, second.arcs, second.amounts

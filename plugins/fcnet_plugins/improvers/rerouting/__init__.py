@@ -16,7 +16,7 @@ _LEAST_PATIENCE = 3
 
 
 class _Record:
-    """How many failures rerouting has earned the right to. Where pivots do well, it has few."""
+    """How many moves may fail before rerouting stops. This grows after each that succeeds."""
 
     patience = _LEAST_PATIENCE
 

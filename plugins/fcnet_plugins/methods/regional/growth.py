@@ -9,7 +9,7 @@ from fcnet.kernels import Floats, Int32s, Ints, ReadOnly, early, inline, kernel
 from fcnet.toolkit import Core
 
 _CENTRE_DRAWS = 16
-_BUCKETS = 256  # Distances are small whole numbers, so a ring of buckets is the queue.
+_BUCKETS = 256  # Distances are small whole numbers, so the queue is a circular bucket list.
 _UNSEEN, _INSIDE = np.iinfo(np.int32).max, -1
 
 

@@ -1,4 +1,4 @@
-"""One worker's solution of a large problem, which changes a patch at a time."""
+"""One worker's solution of a large problem, which changes one region at a time."""
 
 from __future__ import annotations
 

@@ -17,7 +17,13 @@ _DESCENT = Sweep(sinking=0.3, tolerance=0.01)
 
 @attrs.frozen
 class Polish:
-    """A method that runs its `improvers` in turn on the flow in hand, once in each iteration."""
+    """A method that improves the flow in hand, and makes no ghost image.
+
+    Parameters
+    ----------
+    improvers
+        The parts, or their registered names. Each iteration runs them in turn.
+    """
 
     improvers: tuple[Improver | str, ...] = attrs.field(converter=several)
 
@@ -59,7 +65,13 @@ class Reimage(Polish):
 
 @attrs.frozen
 class Refocus(Reimage):
-    """A `Reimage` of one wide image, which lets any arc in, and then two narrow ones."""
+    """A `Reimage` of one wide image, which lets any arc in, and then two narrow ones.
+
+    Parameters
+    ----------
+    improvers, updater, images
+        As in `Reimage`.
+    """
 
     updater: ParamUpdater | str = "wide-then-narrow"
     images: int = attrs.field(default=3, validator=whole(1))
