@@ -78,6 +78,42 @@ def transportation(seed, rows=8, cols=12, most=20):
     return fcnet.Network.from_transportation(supply, demand, cost, fixed)
 
 
+def irregular_transportation(seed, unit=None):
+    """Draw sources and sinks with missing and parallel lanes, limits, ranges and shortages.
+
+    `unit` multiplies all amounts, and `None` instead draws large ones that share no divisor.
+    """
+    rng = np.random.default_rng(seed)
+    sources, sinks = rng.integers(1, 6, 2)
+    nodes, arcs = sources + sinks, 2 + sources * sinks
+    tail, head = rng.integers(sources, size=arcs), sources + rng.integers(sinks, size=arcs)
+
+    def amounts(most, size):
+        if unit is None:
+            return np.floor(10 ** rng.uniform(0, 4.5, size))
+        return rng.integers(1, most, size) * unit
+
+    def some(values, otherwise):
+        return np.where(rng.random(len(values)) < rng.choice([0, 0.4]), values, otherwise)
+
+    most = rng.choice([4, 12, 300])
+    flow = amounts(most, arcs) * (rng.random(arcs) < 0.6)
+    net = np.bincount(tail, flow, nodes) - np.bincount(head, flow, nodes)
+    per_unit = 10 / max(flow.max(), unit or 1)
+    return fcnet.Network(
+        tail=tail,
+        head=head,
+        min_net=net - some(amounts(most, nodes), 0),
+        max_net=net + some(amounts(most, nodes), 0),
+        cost=rng.uniform(-2, 8, arcs) * per_unit,
+        fixed=some(np.zeros(arcs), rng.integers(1, 100, arcs)),
+        lower=some(flow * (rng.random(arcs) < 0.3), 0),
+        capacity=some(flow + amounts(most, arcs) * rng.integers(2, size=arcs), np.inf),
+        node_fixed=some(rng.integers(0, 50, nodes) * (np.arange(nodes) < sources), 0),
+        shortage_cost=some(np.where(net < 0, 15 * per_unit, np.inf), np.inf),
+    )
+
+
 def depot_network(
     seed, echelons, sites=5, customers=8, *, lane_charge=0, shortages=False, irregular=False
 ):

@@ -15,7 +15,7 @@ import fcnet
 from fcnet.plugin import parts, registry
 from fcnet.testing.trial import Trial
 from fcnet.transform.reduction import Reduction
-from oracles import KINDS, depot_network, random_network
+from oracles import KINDS, depot_network, irregular_transportation, random_network
 
 SEEDS = range(int(os.environ.get("FCNET_BOUND_SEEDS", "4")))
 CALLS = 8
@@ -34,6 +34,10 @@ DRAWS = {
     "depots-with-lane-charges": functools.partial(depot_network, echelons=2, lane_charge=30),
     "depots-with-shortages": functools.partial(depot_network, echelons=2, shortages=True),
     "irregular-depots": functools.partial(depot_network, echelons=3, irregular=True),
+    "transportation": functools.partial(irregular_transportation, unit=1),
+    "transportation-in-dozens": functools.partial(irregular_transportation, unit=12),
+    "transportation-of-fractions": functools.partial(irregular_transportation, unit=np.pi / 7),
+    "transportation-in-bulk": irregular_transportation,
 }
 
 

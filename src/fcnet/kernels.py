@@ -11,7 +11,7 @@ other memory, so pass arcs through `Basis.arc_indices` first.
 
 from fcnet._jit.ahead import early
 from fcnet._jit.decorators import brief, helper, inline, kernel, wide
-from fcnet._jit.signatures import Int32s, ReadOnly
+from fcnet._jit.signatures import FloatMatrix, Int32s, ReadOnly
 from fcnet.arrays import Bools, Floats, Ints
 from fcnet.basis.handle import Handle
 from fcnet.basis.journal import remember
@@ -33,6 +33,7 @@ from fcnet.basis.pivot_filter import is_stuck, might_beat
 
 __all__ = [
     "Bools",
+    "FloatMatrix",
     "Floats",
     "Handle",
     "Int32s",

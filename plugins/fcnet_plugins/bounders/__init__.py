@@ -6,11 +6,17 @@ import fcnet
 from fcnet_plugins.bounders.branching import BranchAndBound
 from fcnet_plugins.bounders.mip import MipBound
 from fcnet_plugins.bounders.mip_attempts import MipAttempts
+from fcnet_plugins.bounders.single_nodes import SingleNodes
 
-__all__ = ["BranchAndBound", "MipAttempts", "MipBound"]
+__all__ = ["BranchAndBound", "MipAttempts", "MipBound", "SingleNodes"]
 
 
 @fcnet.hookimpl
 def fcnet_bounders() -> dict[str, Callable[..., fcnet.Bounder]]:
     """Hand over the bounders."""
-    return {"branch-and-bound": BranchAndBound, "mip": MipBound, "mip-attempts": MipAttempts}
+    return {
+        "branch-and-bound": BranchAndBound,
+        "mip": MipBound,
+        "mip-attempts": MipAttempts,
+        "single-nodes": SingleNodes,
+    }

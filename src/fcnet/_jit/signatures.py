@@ -18,7 +18,8 @@ ReadOnly = Annotated[_Array, _READ_ONLY]
 FloatMatrix = Annotated[Floats, _MATRIX]
 
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
-_DTYPES = "bool", "int8", "int16", "int32", "int64", "uint32", "uint64", "float32", "float64"
+_WHOLE_DTYPES = "int8", "int16", "int32", "int64", "uint16", "uint32", "uint64"
+_DTYPES = "bool", *_WHOLE_DTYPES, "float32", "float64"
 _ELEMENTS: dict[Any, str] = {NDArray[np.dtype(name).type]: name for name in _DTYPES}  # type: ignore[misc]
 _ELEMENTS[Ints] = "int64"
 
