@@ -53,7 +53,8 @@ def _load(scip: Any, model: LinearModel) -> list[Any]:
     ]
     for places, factors, low, high in model.rows():
         terms = (factor * variables[each] for each, factor in zip(places, factors, strict=True))
-        scip.addCons(pyscipopt.ExprCons(pyscipopt.quicksum(terms), _finite(low), _finite(high)))
+        row = pyscipopt.scip.ExprCons(pyscipopt.quicksum(terms), _finite(low), _finite(high))
+        scip.addCons(row)
     return variables
 
 
