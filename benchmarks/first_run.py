@@ -1,13 +1,16 @@
 """Compare this install with another, with nothing compiled and with everything.
 
-python benchmarks/first_run.py OTHER_PYTHON [cold] [warm]
+python benchmarks/first_run.py OTHER_PYTHON
 
 OTHER_PYTHON is the interpreter of an environment that has another version of fcnet.
 Give it the same versions of Python and numba, and two cores with nothing else to do.
+It takes under three minutes.
 """
 
 import argparse
 import os
+import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -21,6 +24,8 @@ import fcnet
 from timing import networks
 
 _DEPOTS = Path(__file__).parents[1] / "examples" / "depots.json"
+_COLD_REPEATS = 2
+_SECONDS_PER_CASE = 4.0
 # Each line that it reads is a file and an improver. It answers with the CPU seconds.
 _WARM_SERVER = """
 import functools, sys, time, fcnet
@@ -58,17 +63,19 @@ def write_networks(folder):
         fcnet.write(network, folder / f"{name}.json")
 
 
-def environment(folder, cache):
-    """Keep kernels in `cache`, and let both installs keep Python's bytecode, as pip does."""
-    variables = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONPYCACHEPREFIX": str(folder)}
+def environment(folder):
+    """Keep kernels in `folder`, and let both installs keep Python's bytecode, as pip does."""
+    variables = os.environ | {
+        "NUMBA_CACHE_DIR": str(folder / "kernels"),
+        "PYTHONPYCACHEPREFIX": str(folder / "bytecode"),
+    }
     variables.pop("PYTHONDONTWRITEBYTECODE", None)
     return variables
 
 
-def solve_seconds(python, arguments, folder, cache):
+def wall_seconds(folder, *command):
     began = perf_counter()
-    command = [python, "-m", "fcnet", "solve", *arguments]
-    subprocess.run(command, env=environment(folder, cache), check=True, capture_output=True)
+    subprocess.run(command, env=environment(folder), check=True, capture_output=True)
     return perf_counter() - began
 
 
@@ -76,62 +83,58 @@ def report(label, ours, theirs):
     print(f"| {label} | {ours:.3f} | {theirs:.3f} | {ours / theirs:.2f} |", flush=True)
 
 
-def cold(pythons, folder, repeats):
-    """Print the fastest wall times of the command line with an empty cache."""
-    inputs = {"`examples/depots.json`": [_DEPOTS]}
-    for name in "dense", "gains", "roads":
-        inputs[f"`{name}`, 2 iterations"] = [folder / f"{name}.json", "--iterations", "2"]
-    for label, arguments in inputs.items():
-        times = [
-            [
-                solve_seconds(each, arguments, folder, tempfile.mkdtemp(dir=folder))
-                for each in pythons
-            ]
-            for _ in range(repeats)
-        ]
-        report(f"Cold: {label}", *np.min(times, axis=0))
+def command_line(pythons, folder):
+    """Print the fastest wall times of `fcnet solve`, with an empty cache and with a full one."""
+
+    def solve_with_each():
+        return [wall_seconds(folder, each, "-m", "fcnet", "solve", _DEPOTS) for each in pythons]
+
+    cold = []
+    for _ in range(_COLD_REPEATS):  # The first also writes the bytecode.
+        shutil.rmtree(folder / "kernels", ignore_errors=True)
+        cold.append(solve_with_each())
+    report("Cold: `fcnet solve examples/depots.json`", *np.min(cold, axis=0))
+    report("The same again", *np.min([solve_with_each() for _ in range(3)], axis=0))
 
 
-def warm(pythons, folder, repeats):
+def warm(pythons, folder):
     """Print the least CPU times of seeded solves, which the two installs take in turn."""
     options = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True, "bufsize": 1}
-    options["env"] = environment(folder, folder / "kept")
+    options["env"] = environment(folder)
+    ratios = []
     with (
         subprocess.Popen([pythons[0], "-c", _WARM_SERVER], **options) as ours,
         subprocess.Popen([pythons[1], "-c", _WARM_SERVER], **options) as theirs,
     ):
         for name, improver, iterations in _WARM_CASES:
             request = f"{folder / name}.json {improver} {iterations}"
-            answers = [[ask(each, request) for each in (ours, theirs)] for _ in range(10 * repeats)]
+            ask([ours, theirs], request)  # This compiles what is missing.
+            answers, end = [], perf_counter() + _SECONDS_PER_CASE
+            while perf_counter() < end:
+                answers.append([*ask([ours], request), *ask([theirs], request)])
             times, objectives = np.min(answers, axis=0).T
             note = "" if objectives[0] == objectives[1] else " (the answers differ)"
             report(f"Warm: `{name}`, improver `{improver}`{note}", *times)
+            ratios.append(times[0] / times[1])
+    print(f"| Warm: the geometric mean | | | {statistics.geometric_mean(ratios):.3f} |")
 
 
-def ask(server, request):
-    print(request, file=server.stdin)
-    return [float(word) for word in server.stdout.readline().split()]
+def ask(servers, request):
+    for server in servers:
+        print(request, file=server.stdin)
+    return [[float(word) for word in server.stdout.readline().split()] for server in servers]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other_python")
-    parser.add_argument("tables", nargs="*", metavar="cold|warm", default=["cold", "warm"])
-    parser.add_argument("--repeats", type=int, default=2)
-    arguments = parser.parse_args()
-    pythons = sys.executable, arguments.other_python
+    pythons = sys.executable, parser.parse_args().other_python
     print("| Run | This install, s | The other, s | Ratio |\n| --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write_networks(folder)
-        times = [
-            [solve_seconds(each, [_DEPOTS], folder, folder / "kept") for each in pythons]
-            for _ in range(1 + 3 * arguments.repeats)
-        ]
-        report("Warm: `examples/depots.json`, wall time", *np.min(times, axis=0))
-        for table in cold, warm:
-            if table.__name__ in arguments.tables:
-                table(pythons, folder, arguments.repeats)
+        command_line(pythons, folder)
+        warm(pythons, folder)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,8 @@
 
 import ast
 import contextlib
+import heapq
+import inspect
 import io
 import os
 import subprocess
@@ -18,7 +20,6 @@ from fcnet._jit import ahead
 from fcnet._jit.cache import CORE_PACKAGES
 from fcnet._jit.decorators import KERNELS
 from fcnet._jit.signatures import signature_of
-from fcnet._jit.table import TableType
 from fcnet.plugin import registry
 from fcnet.report import terminal
 
@@ -29,7 +30,7 @@ SOURCES = [*CORE.rglob("*.py"), *Path(fcnet_plugins.__file__).parent.rglob("*.py
 # types are compared too.
 EVERY_PART = """
 import attrs, fcnet
-from fcnet._jit import decorators, events, signatures, table
+from fcnet._jit import decorators, events, signatures
 from fcnet.bench import generate
 from fcnet.plugin import registry
 
@@ -52,7 +53,7 @@ with events.on_compile(lambda kernel, types: print("compiled", kernel.__name__, 
         fcnet.solve(generate(family, 15_000, seed=1), "regional", iterations=2, time_limit=1)
     fcnet.solve(fcnet.Network.from_arrays([0], [1], [2, -2], capacity=1))
 for name, kernel in decorators.KERNELS.items():
-    declared = [signatures.signature_of(kernel, table.TableType(kind)) for kind in (False, True)]
+    declared = [signatures.signature_of(kernel, kind) for kind in (False, True)]
     for used in set(kernel.signatures) - set(declared):
         print("not annotated so:", name, used)
 """
@@ -73,14 +74,48 @@ network = fcnet.Network.from_arrays([0, 0], [1, 1], [2, -2], cost=[3, 1])
 print(fcnet.solve(network, "linear").objective)
 """
 
+# A plugin's module that nothing imports until its part runs.
+ON_DEMAND = """
+from typing import NamedTuple
+import numpy as np
+from fcnet import kernels
+from fcnet.kernels import Floats, Handle, Int32s, Matrix, ReadOnly
 
-def python(*arguments, **environment):
+class Graph(NamedTuple):
+    head: ReadOnly[Int32s]
+    lengths: ReadOnly[Matrix[Floats]]
+
+@kernels.kernel
+def annotated(handle: Handle, graph: Graph, rng: np.random.Generator, pair: tuple[int, bool]):
+    return graph.lengths[0, graph.head[0]] + pair[0]
+
+@kernels.brief
+def bare(value):
+    return value
+
+@kernels.brief
+def mistaken(value: float):
+    return value[0]
+"""
+CALL_ON_DEMAND = """
+import numpy as np, fcnet
+from fcnet.transform.reduction import Reduction
+from lazy.inner.loops import Graph, annotated
+problem = Reduction(fcnet.Network.from_arrays([0], [1], [2, -2])).problem
+lengths = np.frombuffer(np.arange(4.0).tobytes()).reshape(2, 2)
+graph, rng = Graph(problem.head, lengths), np.random.default_rng()
+print(annotated(fcnet.Basis(problem).handle, graph, rng, (5, True)), end=" ")
+print(sum(annotated.stats.cache_hits.values()))
+"""
+
+
+def python(*arguments, stream="stdout", **environment):
     command = [sys.executable, *arguments]
     run = subprocess.run(
         command, env=os.environ | environment, capture_output=True, text=True, check=False
     )
     assert run.returncode == 0, run.stderr
-    return run.stdout
+    return getattr(run, stream)
 
 
 def decorated(path, *decorators):
@@ -95,19 +130,51 @@ def decorated(path, *decorators):
 
 def test_the_command_knows_the_types_of_every_shipped_kernel():
     registry.installed()
+    assert ahead.import_kernels() == {}
     known = [
         kernel.__name__
         for name, kernel in KERNELS.items()
-        if name.startswith(("fcnet.", "fcnet_plugins.")) and signature_of(kernel, TableType(False))
+        if name.startswith(("fcnet.", "fcnet_plugins.")) and signature_of(kernel, False)
     ]
     written = [name for path in SOURCES for name in decorated(path, "kernel", "brief")]
     assert sorted(known) == sorted(written)
 
 
 def test_after_the_command_no_shipped_part_compiles():
-    python("-m", "fcnet", "compile")
     assert python("-m", "fcnet", "compile") == "all kernels are compiled\n"
     assert python("-c", EVERY_PART) == ""
+
+
+def test_the_command_finds_a_plugins_kernels_and_names_those_that_it_leaves(tmp_path):
+    files = {
+        "lazy-1.dist-info/METADATA": "Name: lazy\nVersion: 1\n",
+        "lazy-1.dist-info/entry_points.txt": "[fcnet]\nlazy = lazy\n",
+        "lazy/__init__.py": "",
+        "lazy/script.py": "open(__file__ + '.ran', 'w')",
+        "lazy/extra.py": "import no_such_extra\n@kernel\ndef never(): pass",
+        "lazy/inner/loops.py": ON_DEMAND,
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    said = python("-m", "fcnet", "compile", "--quiet", stream="stderr", PYTHONPATH=str(tmp_path))
+    left = [line.split()[0] for line in said.splitlines()]
+    assert left == ["lazy.extra", "lazy.inner.loops:mistaken", "lazy.inner.loops:bare"]
+    assert python("-c", CALL_ON_DEMAND, PYTHONPATH=str(tmp_path)) == "6.0 1\n"
+    assert not (tmp_path / "lazy" / "script.py.ran").exists()
+
+
+def test_shipped_code_takes_helpers_only_from_folders_that_its_cache_follows():
+    ahead.import_kernels()
+    compiled = {path: decorated(path, "helper", "inline", "kernel", "brief") for path in SOURCES}
+    followed = [CORE / name for name in CORE_PACKAGES]
+    for module in list(sys.modules.values()):
+        path = Path(vars(module).get("__file__") or "")
+        for value in vars(module).values() if compiled.get(path) else ():
+            if inspect.isfunction(value):
+                home = Path(value.__code__.co_filename)
+                if value.__name__ in compiled.get(home, ()):
+                    assert home.parent in [path.parent, *followed], (path, value)
 
 
 def test_the_fingerprint_covers_every_public_kernel():
@@ -152,7 +219,7 @@ def children(monkeypatch):
 
 @pytest.mark.parametrize("may_finish", [True, False])
 def test_a_child_compiles_into_the_cache_and_ends_with_its_block(theirs, children, may_finish):
-    (job,) = ahead.missing_jobs([theirs.last], [TableType(False)])
+    (job,) = ahead.missing_jobs([f"{theirs.__name__}:last"], [False])
     with ahead.child_compiling([job]):
         (child,) = children
         child.wait(lambda: not may_finish)
@@ -164,7 +231,7 @@ def test_a_child_compiles_into_the_cache_and_ends_with_its_block(theirs, childre
 
 def test_a_child_that_cannot_start_is_no_error(theirs, monkeypatch):
     monkeypatch.setattr(sys, "executable", "/no/such/python")
-    (job,) = ahead.missing_jobs([theirs.last], [TableType(False)])
+    (job,) = ahead.missing_jobs([f"{theirs.__name__}:last"], [False])
     with ahead.child_compiling([job]):
         ahead.compile_job(job)
     assert ahead.was_stored(job)
@@ -191,6 +258,21 @@ def test_progress_names_the_kernel_that_is_being_compiled(theirs, monkeypatch, c
         theirs.last((1.0, 2.0))
     assert shown[0].startswith("compiling kernel 1, last;")
     assert "no solution yet" in gauge.__rich__().plain
+
+
+def test_helpers_may_allocate_call_numbas_library_and_raise():
+    @kernels.helper
+    def smallest(values):
+        if not len(values):
+            raise ValueError("no values")
+        heap = list(values.copy())
+        heapq.heapify(heap)
+        return heapq.heappop(heap)
+
+    compiled = kernels.kernel(lambda values: smallest(values))  # noqa: PLW0108
+    assert compiled(np.array([3.0, 1.0, 2.0])) == 1
+    with pytest.raises(ValueError, match="no values"):
+        compiled(np.zeros(0))
 
 
 def test_a_helper_that_handles_python_objects_runs(capsys):

@@ -11,7 +11,7 @@ other memory, so pass arcs through `Basis.arc_indices` first.
 
 from fcnet._jit.ahead import early
 from fcnet._jit.decorators import brief, helper, inline, kernel, wide
-from fcnet._jit.signatures import FloatMatrix, Int32s, ReadOnly
+from fcnet._jit.signatures import FloatMatrix, Int32s, Matrix, ReadOnly
 from fcnet.arrays import Bools, Floats, Ints
 from fcnet.basis.handle import Handle
 from fcnet.basis.journal import remember
@@ -38,6 +38,7 @@ __all__ = [
     "Handle",
     "Int32s",
     "Ints",
+    "Matrix",
     "ReadOnly",
     "add_work",
     "basic_arc",

@@ -5,10 +5,15 @@ kernel, and neither waits for the other, so a child that fails or lags costs onl
 """
 
 import contextlib
+import importlib
+import itertools
 import logging
 import os
-import pkgutil
+import re
+import sys
 from collections.abc import Callable, Iterable, Iterator
+from importlib.metadata import entry_points
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 import numba
@@ -23,6 +28,7 @@ from fcnet._jit.table import TableType
 _Kernel = TypeVar("_Kernel", bound=Callable[..., Any])
 _log = logging.getLogger("fcnet")
 _early: list[Any] = []
+_DEFINES_KERNEL = re.compile(rb"^@(\w+\.)*(kernel|brief)\b", re.MULTILINE)
 
 
 class Job(NamedTuple):
@@ -52,38 +58,57 @@ def early(kernel: _Kernel) -> _Kernel:
     return kernel
 
 
-def missing_jobs(kernels: Iterable[Any], handle_types: Iterable[TableType]) -> list[Job]:
-    """List what is not on disk yet, of those kernels whose annotations give their types."""
-    names = {kernel: name for name, kernel in KERNELS.copy().items() if "<locals>" not in name}
-    jobs: dict[Job, None] = {}  # A kernel without a handle is the same job for each type.
-    for handle_type in handle_types:
-        for kernel in filter(names.__contains__, kernels):
-            signature = signature_of(kernel, handle_type)
-            if signature is not None and not _is_stored(kernel, signature):
-                jobs[Job(names[kernel], signature)] = None
+def import_kernels() -> dict[str, BaseException]:
+    """Import each module that defines a kernel, in fcnet and in the packages of its plugins.
+
+    That finds the ones that are imported only on demand. Return why any could not be imported.
+    """
+    failures: dict[str, BaseException] = {}
+    for package in sorted({each.module.split(".")[0] for each in entry_points(group="fcnet")}):
+        for folder in map(Path, getattr(sys.modules.get(package), "__path__", ())):
+            for path in sorted(folder.rglob("*.py")):
+                if _DEFINES_KERNEL.search(path.read_bytes()):
+                    name = ".".join([package, *path.relative_to(folder).with_suffix("").parts])
+                    try:
+                        importlib.import_module(name.removesuffix(".__init__"))
+                    except (Exception, SystemExit) as error:
+                        failures[name] = error
+    return failures
+
+
+def missing_jobs(names: Iterable[str], kinds: Iterable[bool]) -> list[Job]:
+    """List what is not on disk yet, for pure (False) and generalized (True) networks.
+
+    A kernel whose annotations do not give its types is left out.
+    """
+    jobs: dict[Job, None] = {}  # A kernel without a handle is the same job for each kind.
+    for generalized, name in itertools.product(kinds, names):
+        signature = signature_of(KERNELS[name], generalized)
+        if signature is not None and not was_stored(Job(name, signature), if_unknown=False):
+            jobs[Job(name, signature)] = None
     return list(jobs)
 
 
-def _is_stored(kernel: Any, signature: tuple[Any, ...]) -> bool:
-    cache = getattr(kernel, "_cache", None)
-    return isinstance(cache, Cache) and cache.holds(signature, kernel.targetctx)
-
-
-def was_stored(job: Job) -> bool:
-    """Whether a compiled job's code is on disk. numba's own cache is taken on trust."""
+def was_stored(job: Job, *, if_unknown: bool = True) -> bool:
+    """Whether a job's code is on disk. That is unknown if numba's own cache is in use."""
     kernel = KERNELS[job.name]
-    if isinstance(getattr(kernel, "_cache", None), Cache):
-        return _is_stored(kernel, job.signature)
-    return _can_store(job)
+    if isinstance(cache := getattr(kernel, "_cache", None), Cache):
+        return cache.holds(job.signature, kernel.targetctx)
+    return if_unknown and _can_store(job)
 
 
 def _can_store(job: Job) -> bool:
     return KERNELS[job.name].stats.cache_path is not None
 
 
-def compile_job(job: Job) -> None:
-    """Compile a kernel in this process, unless it is in the cache by now."""
-    pkgutil.resolve_name(job.name).compile(job.signature)
+def compile_job(job: Job) -> Exception | None:
+    """Compile a kernel in this process, unless it is in the cache by now. Return any failure."""
+    try:
+        importlib.import_module(job.name.partition(":")[0])
+        KERNELS[job.name].compile(job.signature)
+    except Exception as error:
+        return error
+    return None
 
 
 def serve(request: tuple[str, list[Job]], report: Callable[[Any], None]) -> None:
@@ -92,8 +117,7 @@ def serve(request: tuple[str, list[Job]], report: Callable[[Any], None]) -> None
     if hasattr(os, "nice"):
         os.nice(10)  # The parent's search and its own compiling come first.
     for job in jobs:
-        with contextlib.suppress(Exception):  # The parent reports it, if it needs this kernel.
-            compile_job(job)
+        compile_job(job)  # The parent meets any failure itself, if it needs this kernel.
 
 
 @contextlib.contextmanager
@@ -119,11 +143,12 @@ def compiling_early() -> Iterator[None]:
         if not has_logged:
             has_logged = True
             _log.info("compiling kernels; later runs reuse them, and the clock waits")
-        handle_types = [each for each in argument_types if isinstance(each, TableType)]
-        if handle_types and not has_child:
+        kinds = [each.generalized for each in argument_types if isinstance(each, TableType)]
+        if kinds and not has_child:
             has_child = True
-            others = [each for each in _early if each is not kernel]
-            children.enter_context(child_compiling(missing_jobs(others, handle_types)))
+            names = {each: name for name, each in KERNELS.copy().items() if each is not kernel}
+            others = [names[each] for each in _early if each in names]
+            children.enter_context(child_compiling(missing_jobs(others, kinds)))
 
     with contextlib.ExitStack() as children, on_compile(start):
         yield

@@ -43,11 +43,6 @@ CORE_FINGERPRINT = _digest(
 )
 
 
-def is_shipped(function: Callable[..., Any]) -> bool:
-    """Whether a function belongs to fcnet or to one of the plugins that come with it."""
-    return str(function.__module__).startswith(("fcnet.", "fcnet_plugins."))
-
-
 def attach_cache(kernel: Any) -> None:
     """Give a kernel a `Cache`, or numba's own if this release has no place for ours."""
     with contextlib.suppress(OSError, RuntimeError):  # There is no source file, or no folder.
@@ -107,7 +102,8 @@ class Cache:
                 return None
             # To refresh is to import the whole compiler, which takes longer than a small
             # solve. Our kernels need only the runtime. Others' may need more, as to hash a string.
-            if runtime and IS_KNOWN_RELEASE and is_shipped(self._function):
+            is_ours = self._function.__module__.startswith(("fcnet.", "fcnet_plugins."))
+            if runtime and IS_KNOWN_RELEASE and is_ours:
                 runtime.initialize(context)
             else:
                 context.refresh()

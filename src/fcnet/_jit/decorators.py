@@ -22,7 +22,7 @@ wide = cast("Callable[[Any], int]", np.int64)
 # An unsigned index spares numba's test for a negative one.
 unsigned = cast("Callable[[Any], int]", np.uint32)
 
-# The kernels of all modules that have been imported, by ``module:name``.
+# The top-level kernels of all modules that have been imported, by ``module:name``.
 KERNELS: dict[str, Any] = {}
 
 
@@ -55,7 +55,8 @@ def _cached(function: _Function, *, nogil: bool) -> _Function:
     compiled = numba.njit(nogil=nogil, **_OPTIONS, **KERNEL_OPTIONS)(function)
     if is_jitted(compiled):  # It is not under NUMBA_DISABLE_JIT.
         attach_cache(compiled)
-        KERNELS[f"{function.__module__}:{function.__qualname__}"] = compiled
+        if "<locals>" not in function.__qualname__:
+            KERNELS[f"{function.__module__}:{function.__qualname__}"] = compiled
     return cast("_Function", compiled)
 
 

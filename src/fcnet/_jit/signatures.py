@@ -7,40 +7,45 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from fcnet._jit.table import Table, TableType
-from fcnet.arrays import Floats, Ints
+from fcnet._jit.table import Table
+from fcnet.arrays import Floats, Ints, read_only
 
 _Array = TypeVar("_Array")
 _READ_ONLY, _MATRIX = "read-only", "matrix"
 
 Int32s = NDArray[np.int32]
 ReadOnly = Annotated[_Array, _READ_ONLY]
-FloatMatrix = Annotated[Floats, _MATRIX]
+Matrix = Annotated[_Array, _MATRIX]
+FloatMatrix = Matrix[Floats]
 
-_SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
-_WHOLE_DTYPES = "int8", "int16", "int32", "int64", "uint16", "uint32", "uint64"
-_DTYPES = "bool", *_WHOLE_DTYPES, "float32", "float64"
-_ELEMENTS: dict[Any, str] = {NDArray[np.dtype(name).type]: name for name in _DTYPES}  # type: ignore[misc]
-_ELEMENTS[Ints] = "int64"
+_ELEMENTS: dict[Any, Any] = {NDArray[each]: each for each in np.sctypeDict.values()}  # type: ignore[valid-type]
+_ELEMENTS[Ints] = np.int64
 
 
-def signature_of(kernel: Any, handle_type: TableType) -> tuple[Any, ...] | None:
+def signature_of(kernel: Any, generalized: bool) -> tuple[Any, ...] | None:
     """Return the numba types of a kernel's arguments, or None if annotations do not tell."""
-    function = kernel.py_func
-    names = function.__code__.co_varnames[: function.__code__.co_argcount]
+    code = kernel.py_func.__code__
     try:
-        hints = typing.get_type_hints(function, include_extras=True)
-        return tuple(_numba_type(hints[name], handle_type) for name in names)
+        hints = typing.get_type_hints(kernel.py_func, include_extras=True)
+        names = code.co_varnames[: code.co_argcount]
+        return tuple(numba.typeof(_example(hints[name], generalized)) for name in names)
     except (KeyError, NameError, TypeError):
         return None
 
 
-def _numba_type(hint: Any, handle_type: TableType) -> Any:
-    if isinstance(hint, type):
-        return handle_type if issubclass(hint, Table) else _SCALARS[hint]
+def _example(hint: Any, generalized: bool) -> Any:
+    """Return a value of the annotated type. An unknown one raises `KeyError` or `TypeError`."""
     if typing.get_origin(hint) is tuple:
-        return numba.types.Tuple([_numba_type(each, handle_type) for each in typing.get_args(hint)])
-    array, *notes = typing.get_args(hint) if typing.get_origin(hint) is Annotated else [hint]
-    element = numba.from_dtype(np.dtype(_ELEMENTS[array]))
-    dimensions = 2 if _MATRIX in notes else 1
-    return numba.types.Array(element, dimensions, "C", readonly=_READ_ONLY in notes)
+        return tuple(_example(each, generalized) for each in typing.get_args(hint))
+    if hasattr(hint, "_fields"):  # A named tuple.
+        hints = typing.get_type_hints(hint, include_extras=True)
+        return hint(*(_example(hints[name], generalized) for name in hint._fields))
+    if hint is np.random.Generator:
+        return np.random.default_rng(0)
+    if isinstance(hint, type) and issubclass(hint, Table):
+        return hint(generalized=generalized)
+    if isinstance(hint, type) and issubclass(hint, int | float | np.number):
+        return hint()
+    plain, *notes = typing.get_args(hint) if typing.get_origin(hint) is Annotated else [hint]
+    array = np.empty((2, 2) if _MATRIX in notes else 2, dtype=_ELEMENTS[plain])
+    return read_only(array) if _READ_ONLY in notes else array

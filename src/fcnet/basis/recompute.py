@@ -113,10 +113,9 @@ def _closing_arcs_generalized(handle: Handle, sums: Floats) -> bool:
             loss = cycle_loss(handle, node)
             within &= _recompute_arc(handle, sums, node, surplus / loss, magnitude / abs(loss))
         else:
-            trial[handle.parent[node], _SURPLUS] += surplus * handle.carry[node]
-            trial[handle.parent[node], _SUBTREE] += (magnitude + abs(surplus)) * abs(
-                handle.carry[node]
-            )
+            parent, carry = handle.parent[node], handle.carry[node]
+            trial[parent, _SURPLUS] += surplus * carry
+            trial[parent, _SUBTREE] += (magnitude + abs(surplus)) * abs(carry)
         node = wide(handle.before[node])
     return within
 
