@@ -75,6 +75,6 @@ class WideThenNarrow:
             np.maximum(peaks, seen.peak, out=peaks)
             return _FLOW_WEIGHT * seen.flow + _PEAK_WEIGHT * peaks
         peaks[:] = seen.flow
-        mean_flow = peaks.sum() / max(np.count_nonzero(peaks), 1)
+        mean_flow = peaks.sum() / max(int(np.count_nonzero(peaks)), 1)
         v: Floats = _FLOW_WEIGHT * seen.flow + mean_flow * self.least_width ** search.rng.random()
         return v

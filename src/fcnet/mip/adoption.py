@@ -75,7 +75,7 @@ def is_well_scaled(problem: Problem) -> bool:
 
     amounts = np.concatenate([problem.supply, problem.max_flow[problem.fixed > 0], [1.0]])
     limits = np.append(problem.supply, problem.max_flow[np.isfinite(problem.max_flow)])
-    return (
+    return bool(
         is_within(amounts, 1e7)
         and np.abs(limits[limits != 0]).min(initial=1.0) >= 1e-3
         and is_within(np.append(problem.cost, problem.fixed), 1e9)

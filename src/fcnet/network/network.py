@@ -132,7 +132,7 @@ class Network:
             node_extras=columns.extras("node_extras", node_extras, nodes),
             model=model,
         )
-        validate(self)
+        validate(attrs.asdict(self, recurse=False), self.describe_arc, self.cost_with_nodes)
 
     @classmethod
     def from_arrays(

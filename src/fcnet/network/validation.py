@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
 from fcnet.arrays import Bools, Floats, compact, plain_number
 from fcnet.errors import InputError
 from fcnet.network.columns import CLOSED
-
-if TYPE_CHECKING:
-    from fcnet.network.network import Network
 
 # Products of a few such numbers stay clear of floating-point overflow.
 LARGEST = 1e60
@@ -32,14 +29,19 @@ class FieldError(InputError):
     field = ""
 
 
-def validate(network: Network) -> None:
-    """Raise `InputError` for the first node or arc that breaks a rule."""
-    if fault := _first_fault(_node_rules(network)):
+def validate(
+    fields: Mapping[str, Any], describe_arc: Callable[[int], str], total_cost: Callable[[], Floats]
+) -> None:
+    """Raise `InputError` for the first node or arc that breaks a rule.
+
+    `fields` are a network's, by name. `total_cost` gives its `cost_with_nodes`.
+    """
+    if fault := _first_fault(_node_rules(fields)):
         node, field, cause = fault
-        error = FieldError(f"node {network.names[node]!r}: {cause}", node=node)
-    elif fault := _first_fault(_arc_rules(network)):
+        error = FieldError(f"node {fields['names'][node]!r}: {cause}", node=node)
+    elif fault := _first_fault(_arc_rules(fields, total_cost)):
         arc, field, cause = fault
-        error = FieldError(f"{network.describe_arc(arc)}: {cause}", arc=arc)
+        error = FieldError(f"{describe_arc(arc)}: {cause}", arc=arc)
     else:
         return
     error.field = field
@@ -64,31 +66,32 @@ def _range(field: str, values: Floats, least: float, most: float) -> Iterator[_R
     yield field, outside, f"{name} must be finite and within {LARGEST:g} of 0, not {{}}", (values,)
 
 
-def _node_rules(network: Network) -> Iterator[_Rule]:
-    low, high = network.min_net, network.max_net
+def _node_rules(fields: Mapping[str, Any]) -> Iterator[_Rule]:
+    low, high = fields["min_net"], fields["max_net"]
     yield from _range("min_net", low, -np.inf, LARGEST)
     yield from _range("max_net", high, -LARGEST, np.inf)
     yield "min_net", low > high, "min_net {} is above max_net {}", (low, high)
-    yield from _range("cost", network.node_cost, -LARGEST, LARGEST)
-    yield from _range("fixed", network.node_fixed, 0, LARGEST)
-    yield from _range("capacity", network.node_capacity, 0, np.inf)
-    price = network.shortage_cost
+    yield from _range("cost", fields["node_cost"], -LARGEST, LARGEST)
+    yield from _range("fixed", fields["node_fixed"], 0, LARGEST)
+    yield from _range("capacity", fields["node_capacity"], 0, np.inf)
+    price = fields["shortage_cost"]
     yield from _range("shortage_cost", np.where(price == np.inf, 0, price), 0, LARGEST)
 
 
-def _arc_rules(network: Network) -> Iterator[_Rule]:
-    lower, capacity = network.lower, network.capacity
-    yield from _range("cost", network.cost, -LARGEST, LARGEST)
-    yield from _range("fixed", network.fixed, 0, LARGEST)
+def _arc_rules(fields: Mapping[str, Any], total_cost: Callable[[], Floats]) -> Iterator[_Rule]:
+    lower, capacity = fields["lower"], fields["capacity"]
+    yield from _range("cost", fields["cost"], -LARGEST, LARGEST)
+    yield from _range("fixed", fields["fixed"], 0, LARGEST)
     yield from _range("lower", lower, 0, LARGEST)
     yield from _range("capacity", capacity, 0, np.inf)
     yield "lower", lower > capacity, "lower {} is above capacity {}", (lower, capacity)
-    forced = (lower > 0) & (network.state == CLOSED)
+    forced = (lower > 0) & (fields["state"] == CLOSED)
     yield "state", forced, "it is closed, but lower {} forces it open", (lower,)
-    for field, values in ("gain", network.gain), ("tail_multiplier", network.tail_multiplier):
+    for field in "gain", "tail_multiplier":
+        values = fields[field]
         yield from _range(field, values, -LARGEST, LARGEST)
         yield field, np.abs(values) < 1 / LARGEST, f"{field} must not be 0 or next to it", ()
-    if compact(network.node_cost).any():
-        total = network.cost_with_nodes()
+    if compact(fields["node_cost"]).any():
+        total = total_cost()
         message = f"with its nodes' costs a unit costs {{}}, which is not within {LARGEST:g} of 0"
         yield "cost", np.abs(total) > LARGEST, message, (total,)

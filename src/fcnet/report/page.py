@@ -20,8 +20,7 @@ from fcnet.report.scene import cycle_scene, flow_scene, overview_scene
 from fcnet.report.templating import Table, render
 from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.cause import Cycle
-from fcnet.result.result import Result
-from fcnet.result.summary import facts
+from fcnet.result.result import Result, facts
 from fcnet.words import counted
 
 _MOST_ROWS = 2000  # A browser sorts this many at once, and the page stays small enough to mail.

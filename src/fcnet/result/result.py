@@ -11,14 +11,16 @@ import attrs
 import numpy as np
 
 from fcnet.arrays import Floats, plain_number
+from fcnet.network.check import check
 from fcnet.network.network import Network
 from fcnet.plugin.events import Event
+from fcnet.result import summary
 from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.cause import Cause
 from fcnet.result.entries import arc_entries
 from fcnet.result.gap import relative_gap
 from fcnet.result.statistics import PartStatistics
-from fcnet.result.summary import summary_text
+from fcnet.words import counted, printable
 
 SOLUTION_VERSION = 1
 
@@ -93,11 +95,26 @@ class Result:
         return gap if math.isfinite(gap) else None
 
     def summary(self) -> str:
-        """Return the lines with which ``fcnet solve`` ends."""
-        return summary_text(self)
+        """Sum up the result, as ``fcnet solve`` does at its end.
+
+        Returns
+        -------
+        str
+            The status, the objective and the bound, and then the flows or the causes.
+        """
+        lines = [summary.line(label, printable(text)) for label, text in facts(self)]
+        if self.flow is not None and self.flow.any():
+            lines += summary.flow_lines(self.network, self.flow)
+        return "\n".join([*lines, *(summary.line("Cause", str(each)) for each in self.causes)])
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the JSON object of a solution file."""
+        """Convert the result to plain values.
+
+        Returns
+        -------
+        dict
+            The JSON object of a solution file.
+        """
         return {**all_but_flows(self), "flows": list(flow_entries(self))}
 
     def _repr_html_(self) -> str:
@@ -105,6 +122,23 @@ class Result:
         # The report is built on this package, so it cannot be imported ahead of time.
         html: str = import_module("fcnet.report.page").notebook_html(self)
         return html
+
+
+def facts(result: Result) -> list[tuple[str, str]]:
+    """Return each label of the summary, with its text."""
+    network, status = result.network, result.status
+    found = [("Status", summary.STATUSES.get(status, status))]
+    if result.flow is not None:
+        found += [
+            ("Objective", summary.cost_line(network, check(network, result.flow))),
+            summary.bound_fact(network, result.objective, result.lower_bound, status == "optimal"),
+            *summary.usage_facts(CostBreakdown(network, result.flow)),
+        ]
+    elif status != "unknown" and not result.causes:
+        found.append(("Cause", "not found: the time ran out, or rounding hides it"))
+    ending = summary.ENDINGS.get(result.stop_reason, result.stop_reason)
+    run = f"{counted(result.iterations, 'iteration')} in {result.seconds:.2f} s"
+    return [*found, ("Search", f"{result.method}, {run}, ended by {ending}")]
 
 
 def all_but_flows(result: Result) -> dict[str, Any]:

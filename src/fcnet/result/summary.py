@@ -1,29 +1,25 @@
-"""The few lines that sum up a result, wherever it is shown."""
+"""The wording of the few lines that sum up a result, wherever it is shown."""
 
 from __future__ import annotations
-
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fcnet.arrays import Floats, Ints
-from fcnet.network.check import Check, check
+from fcnet.network.check import Check
 from fcnet.network.network import Network
 from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.entries import arc_entries
-from fcnet.words import counted, figure, listed, percent, printable, rounded
-
-if TYPE_CHECKING:
-    from fcnet.result.result import Result
+from fcnet.result.gap import relative_gap
+from fcnet.words import figure, listed, percent, printable, rounded
 
 _NAMES_SHOWN = 5
 _ALL_FLOWS_UP_TO, _LARGEST_FLOWS = 20, 10
-_STATUSES = {
+STATUSES = {
     "infeasible": "infeasible: no flow meets every balance and bound",
     "unbounded": "unbounded: the cost can be lowered without limit",
     "unknown": "unknown: the search stopped before it found a solution",
 }
-_ENDINGS = {
+ENDINGS = {
     "optimal": "a proof",
     "infeasible": "a proof",
     "unbounded": "a proof",
@@ -38,27 +34,9 @@ _ENDINGS = {
 }
 
 
-def summary_text(result: Result) -> str:
-    """Return the facts, and then the flows or the causes."""
-    lines = [_line(label, printable(text)) for label, text in facts(result)]
-    if result.flow is not None and result.flow.any():
-        lines += _flow_lines(result.network, result.flow)
-    return "\n".join([*lines, *(_line("Cause", str(cause)) for cause in result.causes)])
-
-
-def facts(result: Result) -> list[tuple[str, str]]:
-    """Return each label of the summary, with its text."""
-    network = result.network
-    found = [("Status", _STATUSES.get(result.status, result.status))]
-    if result.flow is not None:
-        found.append(("Objective", cost_line(network, check(network, result.flow))))
-        found.append(_bound(result))
-        found += _usage(CostBreakdown(network, result.flow))
-    elif result.status != "unknown" and not result.causes:
-        found.append(("Cause", "not found: the time ran out, or rounding hides it"))
-    ending = _ENDINGS.get(result.stop_reason, result.stop_reason)
-    run = f"{counted(result.iterations, 'iteration')} in {result.seconds:.2f} s"
-    return [*found, ("Search", f"{result.method}, {run}, ended by {ending}")]
+def line(label: str, text: str) -> str:
+    """Return a line of the summary."""
+    return f"{label + ':':<15}{text}".rstrip()
 
 
 def cost_line(network: Network, verdict: Check) -> str:
@@ -84,19 +62,21 @@ def largest(amounts: Floats, count: int) -> Ints:
     return places[np.argsort(-amounts[places], kind="stable")[:count]]
 
 
-def _bound(result: Result) -> tuple[str, str]:
-    label, sign = ("Upper bound", -1) if maximises(result.network) else ("Lower bound", 1)
-    if result.lower_bound is None or result.objective is None:
+def bound_fact(
+    network: Network, objective: float | None, bound: float | None, is_optimal: bool
+) -> tuple[str, str]:
+    """Return the label and the text that say what the bound proves."""
+    label, sign = ("Upper bound", -1) if maximises(network) else ("Lower bound", 1)
+    if bound is None or objective is None:
         return label, "none yet, so how far this is from the optimum is not known"
-    gap = "" if result.gap is None else f" (gap {percent(result.gap)})"
-    saving = rounded(result.objective - result.lower_bound)
-    meaning = f"no solution beats this one by more than {saving}"
-    if result.status == "optimal":
-        meaning = "no solution beats this one"
-    return label, f"{figure(sign * result.lower_bound)}{gap}: {meaning}"
+    gap = relative_gap(objective, bound)
+    share = f" (gap {percent(gap)})" if np.isfinite(gap) else ""
+    margin = "" if is_optimal else f" by more than {rounded(objective - bound)}"
+    return label, f"{figure(sign * bound)}{share}: no solution beats this one{margin}"
 
 
-def _usage(breakdown: CostBreakdown) -> list[tuple[str, str]]:
+def usage_facts(breakdown: CostBreakdown) -> list[tuple[str, str]]:
+    """Return the labels and the texts that say what a solution opens, and what it leaves over."""
     network, arcs = breakdown.network, breakdown.open_arcs
     charged = np.count_nonzero(network.fixed[arcs])
     opened = f"{len(arcs)} of {network.num_arcs}"
@@ -122,14 +102,11 @@ def _left_over(network: Network, left: Floats, total: float) -> str:
     return f"{rounded(left.sum())} of {rounded(total)}: {where}"
 
 
-def _line(label: str, text: str) -> str:
-    return f"{label + ':':<15}{text}".rstrip()
-
-
-def _flow_lines(network: Network, flow: Floats) -> list[str]:
+def flow_lines(network: Network, flow: Floats) -> list[str]:
+    """Return the lines that list the flows, or the largest of them."""
     few = np.count_nonzero(flow) <= _ALL_FLOWS_UP_TO
     arcs = np.flatnonzero(flow) if few else largest(flow, _LARGEST_FLOWS)
-    lines = [_line("Flows", "" if few else f"the {len(arcs)} largest")]
+    lines = [line("Flows", "" if few else f"the {len(arcs)} largest")]
     for entry in arc_entries(network, arcs, flow[arcs]):
         column = f" ({entry['column']})" if "column" in entry else ""
         lines.append(f"  {entry['from']} -> {entry['to']}{column}: {figure(entry['flow'])}")

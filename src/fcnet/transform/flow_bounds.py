@@ -2,21 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from fcnet.arrays import Floats, compact, sum_by
-
-if TYPE_CHECKING:
-    from fcnet.transform.problem import Problem
+from fcnet.transform.problem_data import ProblemData
 
 _MOST_ROUNDS = 200
 _MOST_ARC_VISITS = 2_000_000
 _ROUNDING_MARGIN = 1e-13
 
 
-def max_flow(problem: Problem) -> Floats:
+def max_flow(problem: ProblemData) -> Floats:
     """Return bounds, perhaps infinite, that one optimal solution obeys all at once."""
     bound = np.minimum(problem.capacity, total_flow(problem))
     rounds = min(max(_MOST_ARC_VISITS // max(problem.num_arcs, 1), 1), _MOST_ROUNDS)
@@ -30,7 +26,7 @@ def max_flow(problem: Problem) -> Floats:
     return bound
 
 
-def useful_flow(problem: Problem, bound: Floats) -> Floats:
+def useful_flow(problem: ProblemData, bound: Floats) -> Floats:
     """Replace the infinite bounds by the most that anything else in the problem moves."""
     finite = np.isfinite(bound)
     if finite.all():
@@ -39,7 +35,7 @@ def useful_flow(problem: Problem, bound: Floats) -> Floats:
     return np.where(finite, bound, estimate)
 
 
-def total_flow(problem: Problem) -> Floats | float:
+def total_flow(problem: ProblemData) -> Floats | float:
     """Bound the flow on any arc by all that enters the network or circles in it.
 
     A flow is a sum of paths and cycles. Dropping a cycle that earns nothing raises
@@ -61,7 +57,7 @@ def total_flow(problem: Problem) -> Floats | float:
     return np.inf
 
 
-def _implied_by_balances(problem: Problem, bound: Floats) -> Floats:
+def _implied_by_balances(problem: ProblemData, bound: Floats) -> Floats:
     """No arc takes more from a node than can reach it, or brings more than can leave."""
     supply = np.append(problem.supply, 0.0)
     size = len(supply)

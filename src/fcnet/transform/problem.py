@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from fcnet.arrays import Floats, Ints, read_only
+from fcnet.arrays import Floats, read_only
 from fcnet.transform import flow_bounds
+from fcnet.transform.problem_data import ProblemData
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
 
 
 @attrs.frozen(kw_only=True, eq=False, repr=False, slots=False)
-class Problem:
+class Problem(ProblemData):
     """Minimise ``offset + cost @ x + fixed[x > 0].sum()``.
 
     The constraints are ``incidence @ x == supply`` and ``0 <= x <= capacity``.
@@ -36,28 +37,6 @@ class Problem:
     is_integral
         Whether every basic solution has whole flows, so that pivots are exact.
     """
-
-    tail: Ints
-    head: Ints
-    cost: Floats
-    fixed: Floats
-    capacity: Floats
-    gain: Floats
-    tail_multiplier: Floats
-    supply: Floats
-    offset: float
-    is_pure: bool
-    is_integral: bool
-
-    @property
-    def num_nodes(self) -> int:
-        """The number of nodes that have a balance."""
-        return len(self.supply)
-
-    @property
-    def num_arcs(self) -> int:
-        """The number of arcs."""
-        return len(self.tail)
 
     @cached_property
     def num_charges(self) -> int:

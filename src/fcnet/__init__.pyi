@@ -1,0 +1,55 @@
+# The public names. Type checkers read this file, and so does `__init__.py`.
+import typing
+
+from .basis.basis import Basis as Basis, Snapshot as Snapshot
+from .basis.pivot import Move as Move
+from .errors import (
+    FcnetError as FcnetError,
+    InputError as InputError,
+    NumericalError as NumericalError,
+    PluginError as PluginError,
+)
+from .formats.frames import from_pandas as from_pandas, to_pandas as to_pandas
+from .formats.graphs import from_networkx as from_networkx, to_networkx as to_networkx
+from .formats.reading import read as read
+from .formats.solution import read_solution as read_solution, write_solution as write_solution
+from .formats.writing import write as write
+from .network.builder import NetworkBuilder as NetworkBuilder
+from .network.check import Check as Check, check as check
+from .network.network import Network as Network
+from .plugin.bound import Bound as Bound
+from .plugin.context import Context as Context
+from .plugin.events import Event as Event
+from .plugin.hookspecs import Format as Format, Source as Source, hookimpl as hookimpl
+from .plugin.interfaces import (
+    Block as Block,
+    CandidateList as CandidateList,
+    LinearStatus as LinearStatus,
+    NetworkSolver as NetworkSolver,
+    Observation as Observation,
+    ParamUpdater as ParamUpdater,
+)
+from .plugin.registry import register as register, unregister as unregister
+from .plugin.search import (
+    Bounder as Bounder,
+    Improver as Improver,
+    Method as Method,
+    Search as Search,
+)
+from .result.cause import Cause as Cause
+from .result.result import Result as Result
+from .result.statistics import PartStatistics as PartStatistics
+from .search.ghost_image import GhostImage as GhostImage
+from .search.stop import (
+    MaxGap as MaxGap,
+    MaxIterations as MaxIterations,
+    MaxStall as MaxStall,
+    Progress as Progress,
+    StopRule as StopRule,
+    Target as Target,
+    TimeLimit as TimeLimit,
+)
+from .solving import solve as solve
+from .transform.problem import Problem as Problem
+
+def __getattr__(name: str) -> typing.Any: ...
