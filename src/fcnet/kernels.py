@@ -25,6 +25,7 @@ from fcnet.basis.linear import (
     is_pure,
     linear_pivot,
     multipliers,
+    next_in_tree,
     reduced_cost,
     work,
 )
@@ -57,6 +58,7 @@ __all__ = [
     "linear_pivot",
     "might_beat",
     "multipliers",
+    "next_in_tree",
     "pivot",
     "preview",
     "reduced_cost",

@@ -50,6 +50,12 @@ def basic_arc(handle: Handle, node: int) -> int:
 
 
 @inline
+def next_in_tree(handle: Handle, node: int) -> int:
+    """Return the node that follows in a preorder of the basis. The outside starts and ends it."""
+    return wide(handle.after[node])
+
+
+@inline
 def work(handle: Handle) -> int:
     """Return a count of the steps that kernels have spent on this basis.
 
