@@ -18,7 +18,7 @@ def contents(network):
     for name, value in attrs.asdict(network, recurse=False).items():
         if isinstance(value, dict):
             found[name] = {heading: list(map(str, cells)) for heading, cells in value.items()}
-        elif name != "model":
+        elif name not in ("model", "interpretation"):
             found[name] = list(value)
     return found
 

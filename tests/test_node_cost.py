@@ -112,7 +112,7 @@ def test_a_cost_column_is_an_extra_only_as_the_first_release_wrote_it(
     (tmp_path / "a.csv").write_text(f"{arcs}\nA,B,1,5\n")
     (tmp_path / "a.nodes.csv").write_text(f"{nodes}\nA,5,,2\nB,,5,\n")
     assert fcnet.read(tmp_path / "a.csv", **options).node_cost.tolist() == [2 * is_used, 0]
-    assert ('--column "cost=cost"' in caplog.text) != is_used
+    assert ('--column "a.nodes.csv:cost=cost"' in caplog.text) != is_used
 
 
 @pytest.mark.parametrize(

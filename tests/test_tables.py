@@ -119,9 +119,12 @@ def test_tables_come_in_a_folder_beside_each_other_packed_or_under_any_name(tmp_
 
 def cost_of(folder, cell, separator=";", **options):
     arcs = separator.join(["from", "to", "cost\na", "b", f'"{cell}"\n'])
-    return read(folder, arcs, separator.join(["name", "demand\na", "\nb", "1\n"]), **options).cost[
-        0
-    ]
+    return read(
+        folder,
+        arcs,
+        separator.join(["name", "supply", "demand\na", "1", "\nb", "", "1\n"]),
+        **options,
+    ).cost[0]
 
 
 @pytest.mark.parametrize(
@@ -195,7 +198,7 @@ def test_a_separator_that_all_but_tells_the_decimal_mark_gets_a_notice(tmp_path,
 
 
 def test_one_table_settles_the_decimal_mark_of_the_other(tmp_path):
-    network = read(tmp_path, "from;to;cost\na;b;1.250\n", "name;supply\na;0,5\nb;\n")
+    network = read(tmp_path, "from;to;cost\na;b;1.250\n", "name;supply;demand\na;0,5;\nb;;0,5\n")
     assert (network.cost[0], network.max_net[0]) == (1250, 0.5)
 
 
@@ -222,7 +225,7 @@ def test_one_table_settles_the_decimal_mark_of_the_other(tmp_path):
             "arcs.csv: row 1, column F: both 'cost' and 'Unit cost'.*--column",
         ),
         ("carrier", "state", r"arcs.csv: row 2, column F \(state\): unknown state 'rail'.*=extra"),
-        ("from,", "von,", "arcs.csv: row 1: the arcs table needs a column 'from'.*--column"),
+        ("from,", "whence,", "arcs.csv: row 1: the arcs table needs a column 'from'.*--column"),
         ("Città,,40", "NA,,40", r"nodes.csv: row 5, column A \(name\): 'NA' is on row 3 already"),
         ("007,,1200", "007,,-5", r"nodes.csv: row 4, column C \(demand\): .*0 or more, not -5"),
         ("007,,1200", "007,3,5", "nodes.csv: row 4, .*both supply and demand"),
@@ -444,7 +447,7 @@ def test_a_tableau_is_matched_by_names_and_an_empty_cost_is_no_lane(tmp_path, sh
         ({"A": COSTS[1:], "B": COSTS[1:]}, "cannot tell which .*--sheet"),
         (
             {"cost": COSTS, "B": CHARGES},
-            'seems to hold the fixed; name one with --sheet "TITLE=fixed"',
+            'cannot tell which .* --sheet "B=fixed"',
         ),
         ({"cost": COSTS, "fixed": CHARGES[:2]}, "sheet 'fixed': 'Oslo' is missing"),
         (
@@ -457,13 +460,12 @@ def test_a_tableau_is_matched_by_names_and_an_empty_cost_is_no_lane(tmp_path, sh
         ),
         (
             {"cost": COSTS, "fixed": [*CHARGES, ["Demand", 8]]},
-            "says 8, but the sheet of costs says 7",
+            "says 8, but 'cost' says 7",
         ),
         (
             {"cost": [*COSTS[:4], ["Demand", 12, None, 7]]},
-            "row 5, column C: the demand of 'Oslo' is missing",
+            "row 5, column C: the demand of 'Oslo.*' is missing",
         ),
-        ({"cost": [*COSTS[:3], COSTS[4], COSTS[3]]}, "'Demand' must come last"),
     ],
 )
 def test_a_faulty_tableau_is_refused_with_its_cell(tmp_path, sheets, message):

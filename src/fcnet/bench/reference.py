@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping
 from numbers import Real
 
 from fcnet.errors import InputError
+from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.delimited import Delimited
-from fcnet.formats.tables.headings import Choices
 from fcnet.formats.tables.numbers import Numbers, decimal_mark, read_sheet
 from fcnet.formats.tables.sheet import Sheet, Wishes, as_list, as_text
 from fcnet.formats.text import PathLike, naming, read_text

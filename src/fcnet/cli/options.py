@@ -37,11 +37,13 @@ Decimal = Annotated[
 ]
 Columns = Annotated[
     list[str] | None,
-    _reading("--column", "HEADING=FIELD", "What a column holds: cost, fixed, ..., or extra."),
+    _reading("--column", "HEADING=FIELD", "What a column holds: cost, fixed*1000, ..., or extra."),
 ]
 Sheets = Annotated[
     list[str] | None,
-    _reading("--sheet", "TITLE=ROLE", "What a sheet holds: arcs, nodes, cost or fixed."),
+    _reading(
+        "--sheet", "TITLE=ROLE", "What a sheet holds: arcs, nodes, cost, fixed, capacity or ignore."
+    ),
 ]
 
 

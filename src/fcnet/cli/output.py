@@ -43,18 +43,20 @@ def _write(stream: TextIO, pieces: Iterable[str]) -> OSError | None:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        say(record.getMessage())
+        is_doubt = record.name == "fcnet.reading" and record.levelno == logging.WARNING
+        say("warning: " * is_doubt + record.getMessage())
 
 
 @contextmanager
 def showing_notices(quiet: bool = False) -> Iterator[None]:
     """Print the library's log. When `quiet`, that is only warnings, and how the input was read."""
     log, handler = logging.getLogger("fcnet"), _Notices()
-    reading = log.getChild("reading")
-    levels = {log: log.level, reading: reading.level}
+    reading = log.getChild("reading"), log.getChild("understood")
+    levels = {each: each.level for each in (log, *reading)}
     log.addHandler(handler)
     log.setLevel(logging.WARNING if quiet else logging.INFO)
-    reading.setLevel(logging.INFO)
+    for each in reading:
+        each.setLevel(logging.INFO)
     try:
         yield
     finally:

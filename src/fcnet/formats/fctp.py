@@ -61,7 +61,7 @@ def render(network: Network) -> Iterator[str]:
     cost, fixed = network.cost.reshape(rows, cols), network.fixed.reshape(rows, cols)
     held = attrs.asdict(Network.from_transportation(supply, demand, cost, fixed), recurse=False)
     for field, values in held.items():
-        if field != "model" and not np.array_equal(values, getattr(network, field)):
+        if values is not None and not np.array_equal(values, getattr(network, field)):
             raise InputError(
                 f".fctp holds only a plain matrix, and would lose this network's {field}"
             )

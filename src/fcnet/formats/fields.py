@@ -60,6 +60,17 @@ def node_fields(network: Network) -> dict[str, Column]:
     return {"name": np.array(network.names, dtype=object), **_in_use(optional)}
 
 
+def table_node_fields(network: Network) -> dict[str, Column]:
+    """Return `node_fields`, with a supply of 0 where a table's capacity would pass for one."""
+    columns = node_fields(network)
+    is_unfed = np.ones(network.num_nodes, dtype=bool)
+    is_unfed[network.head[network.head != network.tail]] = False
+    is_idle = is_unfed & (network.min_net == 0) & (network.max_net == 0)
+    if (is_unclear := is_idle & np.isfinite(network.node_capacity)).any():
+        columns["supply"] = np.where(is_unclear, 0.0, columns.get("supply", np.nan))
+    return columns
+
+
 def records(columns: dict[str, Column], length: int) -> Iterator[dict[str, Any]]:
     """Yield each row as a dict, without its gaps."""
     for run in runs(length):

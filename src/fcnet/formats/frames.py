@@ -13,8 +13,11 @@ from fcnet.arrays import runs
 from fcnet.errors import InputError, require
 from fcnet.formats import fields
 from fcnet.formats.tables import headings
-from fcnet.formats.tables.assembly import assemble
+from fcnet.formats.tables.assembly import assemble, two_lists
+from fcnet.formats.tables.choices import Choices
+from fcnet.formats.tables.doubts import as_extra_heading
 from fcnet.formats.tables.sheet import Block, Cell, Cells, Row, Sheet, Wishes, as_text
+from fcnet.formats.tables.vocabulary import ARCS, NODES, Kind
 from fcnet.network.columns import TEXT, Column
 from fcnet.network.network import Network
 
@@ -34,9 +37,9 @@ def from_pandas(
     InputError
         Naming the frame, the row's label, the column and the cause.
     """
-    chosen = headings.Choices(columns or {})
-    sheets = _Frame(arcs, headings.ARCS, chosen), _Frame(nodes, headings.NODES, chosen)
-    return assemble(*sheets, chosen, decimal)
+    chosen = Choices(columns or {})
+    sheets = _Frame(arcs, ARCS, chosen), _Frame(nodes, NODES, chosen)
+    return assemble(lambda _: two_lists(*sheets, chosen), chosen, decimal)
 
 
 def to_pandas(network: Network) -> tuple[Any, Any]:
@@ -47,7 +50,7 @@ def to_pandas(network: Network) -> tuple[Any, Any]:
     adds a solution.
     """
     pandas = require("pandas")
-    arcs, nodes = fields.arc_fields(network), fields.node_fields(network)
+    arcs, nodes = fields.arc_fields(network), fields.table_node_fields(network)
     for field in fields.ARC_DEFAULTS:
         if field in arcs or field in ("cost", "fixed"):
             arcs[field] = getattr(network, field).copy()
@@ -56,15 +59,15 @@ def to_pandas(network: Network) -> tuple[Any, Any]:
     if "exact" in nodes:
         nodes["exact"] = nodes["exact"] != ""
     return (
-        pandas.DataFrame(_with_extras(arcs, network.arc_extras, headings.ARCS)),
-        pandas.DataFrame(_with_extras(nodes, network.node_extras, headings.NODES)),
+        pandas.DataFrame(_with_extras(arcs, network.arc_extras, ARCS)),
+        pandas.DataFrame(_with_extras(nodes, network.node_extras, NODES)),
     )
 
 
 def _with_extras(
-    own: dict[str, Column], extras: Mapping[str, Column], kind: headings.Kind
+    own: dict[str, Column], extras: Mapping[str, Column], kind: Kind
 ) -> dict[str, Column]:
-    table = own | {headings.as_extra_heading(h, kind): cells for h, cells in extras.items()}
+    table = own | {as_extra_heading(h, cells, kind): cells for h, cells in extras.items()}
     return {h: cells.astype(object) if cells.dtype == TEXT else cells for h, cells in table.items()}
 
 
@@ -73,12 +76,14 @@ class _Frame(Sheet):
 
     is_typed = False
 
-    def __init__(self, frame: Any, kind: headings.Kind, chosen: headings.Choices) -> None:
-        super().__init__(f"the {kind.noun} frame")
+    def __init__(self, frame: Any, kind: Kind, chosen: Choices) -> None:
+        super().__init__(f"the {kind.noun} frame", kind.noun)
         if not isinstance(frame, require("pandas").DataFrame):
             raise InputError(f"{kind.noun} must be a pandas DataFrame, not {type(frame).__name__}")
         self._labels = frame.index
-        if not headings.fields_in(map(str, frame.columns), kind, chosen) >= set(kind.required):
+        if not headings.fields_in(self.title, map(str, frame.columns), kind, chosen) >= set(
+            kind.required
+        ):
             if frame.index.nlevels == len(kind.required):
                 frame = frame.reset_index(names=list(kind.required))
             elif any(frame.index.names):
@@ -87,6 +92,8 @@ class _Frame(Sheet):
 
     def rows(self) -> Iterator[Row]:
         yield _HEADER, list(map(str, self._frame.columns))
+        for block in self.blocks(_HEADER, self._frame.shape[1], Wishes()):
+            yield from ((number, block.row(k)) for k, number in enumerate(block.numbers))
 
     def blocks(self, header: int, width: int, wishes: Wishes) -> Iterator[Block]:
         for run in runs(len(self._frame)):

@@ -7,10 +7,12 @@ so the library stays silent. A warning says that the problem may not be the one 
 import logging
 
 log = logging.getLogger("fcnet.reading")
+# It gets the overview of every reading of tables, as INFO.
+overview_log = logging.getLogger("fcnet.understood")
 
 
 class Notices:
-    """The lines of one reading of tables. A reading that starts again drops them."""
+    """The lines of one reading of tables."""
 
     def __init__(self) -> None:
         self._lines: dict[tuple[str, str], tuple[int, str]] = {}
@@ -22,6 +24,10 @@ class Notices:
     def warn(self, label: str, kind: str, line: str) -> None:
         """Keep a warning, on the same terms."""
         self._lines.setdefault((label, kind), (logging.WARNING, line))
+
+    def lines(self, level: int) -> tuple[str, ...]:
+        """Return the notices, which are INFO, or the warnings."""
+        return tuple(line for own, line in self._lines.values() if own == level)
 
     def log(self) -> None:
         """Send the lines to the log."""

@@ -40,10 +40,16 @@ def read(
         ``"point"`` or ``"comma"``, for tables whose numbers do not tell.
     columns
         The field that a table's heading stands for, or ``"extra"``, as in
-        ``{"Freight": "cost"}``.
+        ``{"Freight": "cost"}``. ``"cost*0.5"`` also multiplies the numbers, and
+        the key ``"Plants:Cost"`` means one sheet's column.
     sheets
         What a workbook's sheet holds, by its title: ``"arcs"``, ``"nodes"``,
-        or a tableau's ``"cost"`` or ``"fixed"``.
+        a matrix of ``"cost"``, ``"fixed"`` or ``"capacity"``, or ``"ignore"``.
+
+    Returns
+    -------
+    Network
+        If it came from tables, its `interpretation` says what was understood of them.
 
     Raises
     ------

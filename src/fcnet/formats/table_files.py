@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -12,11 +12,14 @@ import numpy as np
 from fcnet.errors import InputError
 from fcnet.formats import fields, sheet_writing
 from fcnet.formats.notices import Notices
-from fcnet.formats.tables import headings, roles
-from fcnet.formats.tables.assembly import assemble
+from fcnet.formats.tables import roles, version_1
+from fcnet.formats.tables.assembly import assemble, two_lists
+from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.delimited import Delimited
+from fcnet.formats.tables.doubts import as_extra_heading
+from fcnet.formats.tables.regions import tables_on
 from fcnet.formats.tables.sheet import Sheet, wrap
-from fcnet.formats.tables.tableau import read_tableau
+from fcnet.formats.tables.vocabulary import ARCS, NODES, Kind
 from fcnet.formats.tables.workbook import open_workbook
 from fcnet.formats.text import (
     OLE,
@@ -34,18 +37,19 @@ from fcnet.network.network import Network
 from fcnet.plugin.hookspecs import Source
 
 _ENDINGS = ".csv", ".tsv", ".txt", ".xlsx"
+# Text of more bytes than this is one list, and is not searched for other tables.
+_LONGEST_SEARCHED = 2**18
 
 
 def recognise(text: str) -> bool:
     """Whether a text has the header of an arcs table."""
     if text[:1000].lstrip().startswith("{"):
         return False
-    chosen = headings.Choices({})
+    chosen = Choices({})
     try:
-        found = headings.find_header(Delimited(text, "", chosen), headings.ARCS, chosen)[1]
+        return roles.holds_lanes(Delimited(text, "", chosen), chosen)
     except InputError:
         return False
-    return found >= {"from", "to"}
 
 
 def holds_tables(folder: PathLike) -> bool:
@@ -89,56 +93,52 @@ def _beside(arcs: Path) -> Path:
 
 def load(source: Source, is_workbook: bool = False) -> Network:
     """Read tables from a file or a folder."""
-    chosen = headings.Choices(source.columns)
+    chosen = Choices(source.columns, source.sheets)
     path, data, nodes = source.path, source.data, source.nodes
     if path.is_dir():
         path, nodes = _only_table(path, "arcs"), nodes or _only_table(path, "nodes")
         with naming(path):
             data, is_workbook = read_bytes(path), False
     with naming(path):
-        if is_workbook or data.startswith((ZIP, OLE)):
-            given = {
-                t: role for t, role in source.sheets.items() if not (nodes and role == "nodes")
-            }
-            sheets = open_workbook(data, os.fspath(path))
-            found: dict[str, Sheet] = {**roles.find_roles(sheets, given, chosen, nodes is None)}
-        else:
-            found = {
-                "arcs": Delimited(decode(data, source.encoding, path), os.fspath(path), chosen)
-            }
-            nodes = nodes or _nodes_beside(path, found["arcs"], chosen)
-        if "cost" in found:
-            if nodes or source.columns:
-                raise InputError("it holds a tableau, so --nodes and --column have no use")
-            return read_tableau(found["cost"], found.get("fixed"), source.decimal)
+        sheets = _sheets(path, data, source, chosen, is_workbook)
+        if sheets[:1] and sheets[0].separator and not nodes and _beside(path).is_file():
+            nodes = _beside(path)
+        node_sheets, is_long = None, len(data) > _LONGEST_SEARCHED
         if nodes:
-            found["nodes"] = _node_sheet(nodes, source, chosen)
-        if source.sheets and all(sheet.separator for sheet in found.values()):
-            raise InputError("--sheet goes with workbooks, and this is a text table")
-        return assemble(found["arcs"], found["nodes"], chosen, source.decimal)
+            with naming(nodes):
+                data = read_bytes(nodes)
+                node_sheets = _sheets(nodes, data, source, chosen)
+        is_long = is_long or len(data) > _LONGEST_SEARCHED
+
+        def find(notices: Notices) -> roles.Tables:
+            both = [*sheets, *(node_sheets or ())]
+            is_list = bool(sheets and sheets[0].separator) and roles.holds_lanes(sheets[0], chosen)
+            if is_list and not nodes and (is_long or len(tables_on(sheets[0])) == 1):
+                near = _tables_in(path.parent, "nodes")
+                hint = near[0] if near else "FILE"
+                raise InputError(f"an arcs table needs its nodes table: give --nodes {hint}")
+            if (
+                len(both) == 2
+                and not source.sheets
+                and ((is_list and is_long) or version_1.wrote(*both))
+            ):
+                return two_lists(both[0], both[1], chosen)
+            return roles.find_tables(sheets, node_sheets, chosen, notices)
+
+        return assemble(find, chosen, source.decimal)
 
 
 def load_workbook(source: Source) -> Network:
-    """Read tables or a tableau from a workbook."""
+    """Read the tables in a workbook."""
     return load(source, is_workbook=True)
 
 
-def _nodes_beside(path: Path, arcs: Sheet, chosen: headings.Choices) -> Path:
-    if _beside(path).is_file():
-        return _beside(path)
-    headings.read_header(arcs, headings.ARCS, chosen, Notices())
-    near = _tables_in(path.parent, "nodes")
-    raise InputError(
-        f"an arcs table needs its nodes table: give --nodes {near[0] if near else 'FILE'}"
-    )
-
-
-def _node_sheet(path: Path, source: Source, chosen: headings.Choices) -> Sheet:
-    with naming(path):
-        data = read_bytes(path)
-        if data.startswith((ZIP, OLE)):
-            return roles.only_nodes(open_workbook(data, os.fspath(path)), source.sheets, chosen)
-        return Delimited(decode(data, source.encoding, path), os.fspath(path), chosen)
+def _sheets(
+    path: Path, data: bytes, source: Source, chosen: Choices, is_workbook: bool = False
+) -> Sequence[Sheet]:
+    if is_workbook or data.startswith((ZIP, OLE)):
+        return open_workbook(data, os.fspath(path))
+    return [Delimited(decode(data, source.encoding, path), os.fspath(path), chosen)]
 
 
 def save_text(network: Network, path: Path, separator: str) -> None:
@@ -163,12 +163,13 @@ def save_workbook(network: Network, path: Path) -> None:
 def _tables(network: Network) -> dict[str, dict[str, Column]]:
     names = _as_cells(np.array(network.names, dtype=object))
     arcs = fields.arc_fields(network) | {"from": names[network.tail], "to": names[network.head]}
-    nodes = fields.node_fields(network) | {"name": names}
+    arcs["cost"] = network.cost  # A blank among unit costs would get a warning.
+    nodes = fields.table_node_fields(network) | {"name": names}
     # A cost after supply and demand would read back as an extra: see `tables.version_1`.
     first = ("cost", "supply", "demand") if "cost" in nodes else ("supply", "demand")
     return {
-        "arcs": _table(arcs, ("cost", "fixed"), network.arc_extras, headings.ARCS),
-        "nodes": _table(nodes, first, network.node_extras, headings.NODES),
+        "arcs": _table(arcs, ("cost", "fixed"), network.arc_extras, ARCS),
+        "nodes": _table(nodes, first, network.node_extras, NODES),
     }
 
 
@@ -176,13 +177,13 @@ def _table(
     own: dict[str, Column],
     always: tuple[str, ...],
     extras: Mapping[str, Column],
-    kind: headings.Kind,
+    kind: Kind,
 ) -> dict[str, Column]:
     gaps = np.broadcast_to(np.nan, len(own[kind.required[0]]))
     table = dict.fromkeys((*kind.required, *always), gaps) | own
     for heading, cells in extras.items():
         kept = cells if cells.dtype == np.float64 else np.where(cells == "", "", _as_cells(cells))
-        table[_as_cell(headings.as_extra_heading(heading, kind))] = kept
+        table[_as_cell(as_extra_heading(heading, cells, kind))] = kept
     return table
 
 

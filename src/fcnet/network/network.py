@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from fcnet.arrays import Floats, Ints, compact, read_only
 from fcnet.errors import InputError
 from fcnet.network import columns
+from fcnet.network.interpretation import Interpretation
 from fcnet.network.model import Model
 from fcnet.network.validation import validate
 
@@ -23,7 +24,7 @@ class Network:
     The goal is to minimise ``sum(cost * x) + sum(fixed[x > 0])``, plus the nodes'
     costs, charges and shortage costs, with ``lower <= x <= capacity`` and every node's
     net outflow between `min_net` and `max_net`. Any argument but `tail`, `head`,
-    `min_net` and the last four may be one value for all.
+    `min_net` and the last five may be one value for all.
 
     Parameters
     ----------
@@ -56,6 +57,8 @@ class Network:
     model
         Set when the network was read from MPS or LP: it maps a flow to the
         model's columns.
+    interpretation
+        Set when the network was read from tables: what was understood of them.
 
     Raises
     ------
@@ -83,6 +86,7 @@ class Network:
     arc_extras: Mapping[str, columns.Column]
     node_extras: Mapping[str, columns.Column]
     model: Model | None
+    interpretation: Interpretation | None
 
     def __init__(
         self,
@@ -107,6 +111,7 @@ class Network:
         arc_extras: Mapping[str, ArrayLike] | None = None,
         node_extras: Mapping[str, ArrayLike] | None = None,
         model: Model | None = None,
+        interpretation: Interpretation | None = None,
     ) -> None:
         nodes = columns.length("min_net", min_net)
         arcs = columns.length("tail", tail)
@@ -131,6 +136,7 @@ class Network:
             arc_extras=columns.extras("arc_extras", arc_extras, arcs),
             node_extras=columns.extras("node_extras", node_extras, nodes),
             model=model,
+            interpretation=interpretation,
         )
         validate(attrs.asdict(self, recurse=False), self.describe_arc, self.cost_with_nodes)
 
@@ -224,7 +230,12 @@ class Network:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle from an earlier release lacks the fields that came later.
-        defaults: dict[str, Any] = {"arc_extras": {}, "node_extras": {}, "model": None}
+        defaults: dict[str, Any] = {
+            "arc_extras": {},
+            "node_extras": {},
+            "model": None,
+            "interpretation": None,
+        }
         no_costs = _Repeated(0.0, len(state["names"]))
         for name, value in {**defaults, "node_cost": no_costs, **state}.items():
             object.__setattr__(self, name, _frozen(value))

@@ -51,6 +51,7 @@ def write_report(result: Result, path: PathLike, *, title: str = "fcnet solution
         "solution.html",
         title=title,
         facts=[*facts(result), ("Network", size + ("" if network.is_pure else ", with gains"))],
+        understood=network.interpretation,
         causes=_causes(result),
         pictures=_pictures(result, breakdown),
         charts=_charts(result) if breakdown else [],

@@ -144,6 +144,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
 def all_but_flows(result: Result) -> dict[str, Any]:
     """Return the JSON object without its flows, which may be too many to hold as objects."""
     figures = {"objective": result.objective, "lower_bound": result.lower_bound, "gap": result.gap}
+    understood = result.network.interpretation
     return {
         "version": SOLUTION_VERSION,
         "status": result.status,
@@ -154,6 +155,7 @@ def all_but_flows(result: Result) -> dict[str, Any]:
         "method": result.method,
         "seed": result.seed,
         **_where_they_apply(result),
+        **({"interpretation": understood.to_dict()} if understood else {}),
     }
 
 

@@ -10,8 +10,9 @@ from itertools import islice
 from fcnet.errors import InputError
 from fcnet.formats.solution.columns import VERSION_HEADING
 from fcnet.formats.solution.flows import WITHOUT_SOLUTION, Flows, StoredSolution
+from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.delimited import Delimited
-from fcnet.formats.tables.headings import ROWS_SEARCHED, Choices
+from fcnet.formats.tables.headings import ROWS_SEARCHED
 from fcnet.formats.tables.numbers import Numbers, read_sheet
 from fcnet.formats.tables.sheet import (
     Block,

@@ -30,7 +30,10 @@ def write_text_table(result: Result, path: PathLike) -> None:
 
 
 def write_sheets(result: Result, path: PathLike) -> None:
-    """Write the sheets Flows, Nodes and Summary; without a solution, Summary and Causes."""
+    """Write the sheets Flows, Nodes and Summary; without a solution, Summary and Causes.
+
+    For a network from tables, the sheet Input says what was understood of them.
+    """
     sheets: dict[str, Table] = {}
     if result.flow is not None:
         breakdown = CostBreakdown(result.network, result.flow)
@@ -40,6 +43,8 @@ def write_sheets(result: Result, path: PathLike) -> None:
     sheets["Summary"] = {"item": items, "value": values}
     if result.causes:
         sheets["Causes"] = cause_table(result.causes)
+    if understood := result.network.interpretation:
+        sheets["Input"] = {"what was understood": understood.lines()}
     cells = sum(len(column) for table in sheets.values() for column in table.values())
     if cells > _QUICK_CELLS:
         _log.info("a workbook of %s cells takes a while; CSV is far quicker", f"{cells:,}")
@@ -48,7 +53,9 @@ def write_sheets(result: Result, path: PathLike) -> None:
 
 def _summary_rows(result: Result) -> list[tuple[str, Any]]:
     rows = [
-        (key, each) for key, each in all_but_flows(result).items() if not isinstance(each, list)
+        (key, each)
+        for key, each in all_but_flows(result).items()
+        if not isinstance(each, list | dict)
     ]
     if result.flow is not None:
         verdict, breakdown = (
@@ -64,4 +71,6 @@ def _summary_rows(result: Result) -> list[tuple[str, Any]]:
             ("unused_supply", breakdown.unused.sum()),
             ("unmet_demand", breakdown.unmet.sum()),
         ]
+    warnings = understood.warnings if (understood := result.network.interpretation) else ()
+    rows += [(f"warning {n}", line) for n, line in enumerate(warnings, 1)]
     return rows + [(f"cause {n}", cause.message) for n, cause in enumerate(result.causes, 1)]

@@ -1,300 +1,241 @@
-"""Make a network from an arcs table and a nodes table."""
+"""Make a network from lists of lanes and of sites, and say what was understood."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Mapping
+from itertools import combinations
 from typing import Any
 
+import attrs
 import numpy as np
 
 from fcnet.arrays import Floats, Ints
-from fcnet.errors import InputError
-from fcnet.formats import fields, limits
-from fcnet.formats.notices import Notices
-from fcnet.formats.tables import headings, version_1
+from fcnet.formats import fields
+from fcnet.formats.notices import Notices, overview_log
+from fcnet.formats.tables import gaps, version_1
+from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.columns import Columns
-from fcnet.formats.tables.headings import ARCS, NODES, Header, Kind
-from fcnet.formats.tables.node_index import MISSING, NodeIndex
-from fcnet.formats.tables.numbers import COMMA, POINT, Numbers, decimal_mark
-from fcnet.formats.tables.sheet import (
-    Block,
-    Cell,
-    Sheet,
-    Wishes,
-    as_list,
-    as_text,
-    is_blank,
-    is_fence,
-    mentions_total,
-    says_total,
-)
-from fcnet.network.builder import net_range, unknown_node
+from fcnet.formats.tables.conversion import Conversion
+from fcnet.formats.tables.doubts import Doubts
+from fcnet.formats.tables.headings import Header, read_header
+from fcnet.formats.tables.joining import Joined, join_lanes
+from fcnet.formats.tables.lists import LaneList, SiteList
+from fcnet.formats.tables.matrix import Margins, MatrixCells
+from fcnet.formats.tables.node_index import NodeIndex
+from fcnet.formats.tables.numbers import COMMA, Numbers, decimal_mark
+from fcnet.formats.tables.roles import Tables, holds_lanes
+from fcnet.formats.tables.sheet import Sheet
+from fcnet.formats.tables.sites import Sites
+from fcnet.formats.tables.towns import part_towns
+from fcnet.formats.tables.vocabulary import ARCS, NODES
+from fcnet.network.columns import collapse
+from fcnet.network.interpretation import Interpretation, TableUse
 from fcnet.network.network import Network
 from fcnet.network.validation import FieldError
+from fcnet.words import counted
 
 
-class Reading:
-    """What the sheets of one network share while they are read."""
-
-    def __init__(self, decimal: str | None, commas: frozenset[str]) -> None:
-        self.notices = Notices()
-        self._given, self._commas = decimal_mark(decimal), commas
-        # Files with different separators come from different programs, and may differ in this too.
-        self.by_separator: dict[str, Numbers] = {}
-
-    def numbers(self, sheet: Sheet) -> Numbers:
-        """Return the reader for a sheet's numbers."""
-        mark = COMMA if sheet.separator in self._commas else self._given
-        return self.by_separator.setdefault(sheet.separator, Numbers(sheet.separator, mark))
+def two_lists(arcs: Sheet, nodes: Sheet, chosen: Choices) -> Tables:
+    """Take two sheets as they are: one list of lanes, and one of sites."""
+    is_version_1 = version_1.wrote(arcs, nodes)
+    lanes = read_header(arcs, ARCS, chosen, is_version_1=is_version_1)
+    if holds_lanes(nodes, chosen) and not is_version_1 and "name" not in next(nodes.rows())[1]:
+        raise nodes.error("this is the arcs table, not the nodes table")
+    names = {text for end in ARCS.required for text in lanes.texts(lanes.fields[end])}
+    return Tables(
+        [lanes], [read_header(nodes, NODES, chosen, is_version_1=is_version_1, names=names)]
+    )
 
 
-def settle(read: Callable[[Reading], Callable[[], Network]], decimal: str | None) -> Network:
-    """Read the cells, again if the decimal mark was misjudged, and then build the network."""
-    reading = Reading(decimal, frozenset())
+def assemble(find: Callable[[Notices], Tables], chosen: Choices, decimal: str | None) -> Network:
+    """Return the network in the tables that `find` gives, and log what was understood."""
+    notices = Notices()
     try:
-        build = read(reading)
-        misjudged = [key for key, each in reading.by_separator.items() if each.needs_second_reading]
-        if misjudged:
-            del build
-            reading = Reading(decimal, frozenset(misjudged))
-            build = read(reading)
-        for numbers in reading.by_separator.values():
-            numbers.finish(reading.notices)
-        return build()
+        network = _Assembly(find(notices), chosen, decimal_mark(decimal), notices).network()
+        for line in network.interpretation.overview() if network.interpretation else ():
+            overview_log.info("%s", line)
+        return network
     finally:  # A notice may explain an error.
-        reading.notices.log()
+        notices.log()
 
 
-def assemble(arcs: Sheet, nodes: Sheet, chosen: headings.Choices, decimal: str | None) -> Network:
-    """Return the network in two tables."""
-    return settle(lambda reading: _Tables(arcs, nodes, chosen, reading).network, decimal)
+class _Assembly:
+    def __init__(self, tables: Tables, chosen: Choices, mark: str | None, notices: Notices) -> None:
+        self._tables, self._chosen, self._notices = tables, chosen, notices
+        headers = [*tables.lanes, *tables.sites]
+        for header in headers:
+            if not isinstance(header.sheet, MatrixCells):
+                chosen.meet(header.sheet.title, map(header.key, range(len(header.headings))))
+        chosen.check_columns()
+        self._doubts = {header: Doubts(header, chosen, notices) for header in headers}
+        for doubts in self._doubts.values():
+            doubts.raise_or_warn()
+        self._factors = Conversion(headers, chosen, notices).factors
+        # Files with different separators come from different programs, and may differ in this too.
+        numbers = {h.sheet.separator: Numbers(h.sheet.separator, mark) for h in headers}
+        self._read_cells(numbers)
+        if any(each.needs_second_reading for each in numbers.values()):
+            marks = {k: COMMA if each.needs_second_reading else mark for k, each in numbers.items()}
+            numbers = {separator: Numbers(separator, each) for separator, each in marks.items()}
+            self._lanes.clear()
+            self._read_cells(numbers)
+        for each in numbers.values():
+            each.finish(notices)
 
-
-class _Tables:
-    """One reading of both tables."""
-
-    def __init__(
-        self, arcs: Sheet, nodes: Sheet, chosen: headings.Choices, reading: Reading
-    ) -> None:
-        self._chosen, self._notices = chosen, reading.notices
-        first_rows = [next(sheet.rows(), (0, []))[1] for sheet in (arcs, nodes)]
-        is_old = nodes.is_typed and version_1.is_its_layout(*first_rows)
-        self._arcs, self._nodes = (
-            Columns(
-                headings.read_header(sheet, kind, chosen, self._notices, is_old),
-                reading.numbers(sheet),
-            )
-            for sheet, kind in ((arcs, ARCS), (nodes, NODES))
-        )
-        chosen.check_used([*self._arcs.header.headings, *self._nodes.header.headings])
-        header = self._nodes.header
-        node_blocks = [
-            self._without_asides(block, header, NODES, self._doubtful_nodes(block))
-            for block in nodes.blocks(header.row, len(header.headings), Wishes())
+    def _read_cells(self, numbers: Mapping[str, Numbers]) -> None:
+        tables, notices = self._tables, self._notices
+        self._sites = [SiteList(h, numbers[h.sheet.separator], notices) for h in tables.sites]
+        self._names = self._sites[0].names
+        if len(self._sites) > 1:
+            nodes: dict[str, int] = {}
+            for table in self._sites:
+                table.nodes = np.array(
+                    [nodes.setdefault(n, len(nodes)) for n in table.names], dtype=np.intp
+                )
+            self._names = list(nodes)
+        index = NodeIndex(self._names, tables.lanes[0].sheet.name)
+        self._lanes: list[LaneList] = [
+            LaneList(h, numbers[h.sheet.separator], notices, index, tables.sites)
+            for h in tables.lanes
         ]
-        self._names = self._names_in(node_blocks)
-        self._ends = self._read_arcs(NodeIndex(self._names, arcs.name))
-        for block in self._without_totals(node_blocks):
-            self._nodes.add(block)
-
-    def _doubtful_nodes(self, block: Block) -> list[int]:
-        header = self._nodes.header
-        column = header.fields["name"]
-        odd = "", header.headings[column]
-        return [k for k, cell in enumerate(as_list(block.columns[column])) if as_text(cell) in odd]
-
-    def _names_in(self, blocks: list[Block]) -> list[str]:
-        header = self._nodes.header
-        column, names = header.fields["name"], []
-        for block in blocks:
-            names += header.sheet.names(as_list(block.columns[column]))
-        limits.check_count(len(names), "nodes", limits.MOST_NODES)
-        if len(set(names)) < len(names):
-            first_rows: dict[str, int] = {}
-            for name, row in zip(
-                names, (n for block in blocks for n in block.numbers), strict=True
-            ):
-                if first_rows.setdefault(name, row) != row and not (
-                    says_total(name) or is_fence(name)
-                ):
-                    raise header.error(
-                        f"{name!r} is on row {first_rows[name]} already", row, "name"
-                    )
-        return names
-
-    def _read_arcs(self, index: NodeIndex) -> Ints:
-        header = self._arcs.header
-        ends = header.fields["from"], header.fields["to"]
-        wishes = Wishes(
-            numbers={k for field, k in header.fields.items() if field in fields.ARC_DEFAULTS},
-            widths=dict.fromkeys(ends, index.width) if index.width else {},
-        )
-        parts = [np.zeros((2, 0), dtype=np.int32)]
-        for whole in header.sheet.blocks(header.row, len(header.headings), wishes):
-            block, found = whole, np.array([index.find(whole.columns[end]) for end in ends])
-            if (is_doubtful := (found == MISSING).any(axis=0)).any():
-                doubtful = np.flatnonzero(is_doubtful).tolist()
-                block = self._without_asides(whole, header, ARCS, doubtful, found)
-                found = found[:, ~is_doubtful]
-            self._arcs.add(block)
-            parts.append(found)
-            wishes.trusts_points = self._arcs.numbers.mark == POINT
-            limits.check_count(self._arcs.length, "arcs", limits.MOST_ARCS)
-        return np.concatenate(parts, axis=1)
-
-    def _without_asides(
-        self,
-        block: Block,
-        header: Header,
-        kind: Kind,
-        doubtful: list[int],
-        found: Ints | None = None,
-    ) -> Block:
-        """Leave out the doubtful rows that are no data. For arcs, any other is an error."""
-        asides = set()
-        for index in doubtful:
-            cells, row = block.row(index), block.numbers[index]
-            if is_blank(cells) or _repeats(header, cells):
-                asides.add(index)
-            elif what := _aside(cells, header, kind, is_first=row == header.row + 1):
-                asides.add(index)
-                self._pass_over(header, row, what)
-            else:
-                self._refuse_if_nameless(cells, header, kind, row)
-                if found is not None:
-                    field = "from" if found[0, index] == MISSING else "to"
-                    name = header.sheet.name(cells[header.fields[field]])
-                    raise header.error(self._unknown(name), row, field)
-        return (
-            block.only([k for k in range(len(block.numbers)) if k not in asides])
-            if asides
-            else block
-        )
-
-    def _refuse_if_nameless(self, cells: list[Cell], header: Header, kind: Kind, row: int) -> None:
-        for field in kind.required:
-            cell = cells[header.fields[field]]
-            if not (header.sheet.name(cell) or as_text(cell)):
-                hint = "; keep_default_na=False keeps a name like NA"
-                if header.sheet.is_typed:
-                    hint = "; a row of sums needs the label Total"
-                raise header.error(f"the node's name is missing{hint}", row, field)
-
-    def _unknown(self, name: str) -> str:
-        message = unknown_node(name, self._names)
-        if message.endswith("?"):
-            return message
-        return f"{message}; every node needs a row in {self._nodes.header.sheet.label}"
-
-    def _pass_over(self, header: Header, row: int, what: str) -> None:
-        self._notices.note(
-            header.sheet.label, what, f"{header.sheet.place(row)}: left out as {what}"
-        )
-
-    def _without_totals(self, blocks: list[Block]) -> list[Block]:
-        """Leave out each node called Total, or the like, that no arc touches."""
-        header = self._nodes.header
-        is_kept = np.zeros(len(self._names), dtype=bool)
-        is_kept[self._ends] = True
-        result, start = [], 0
-        for block in blocks:
-            kept = is_kept[start : start + len(block.numbers)]
-            start += len(kept)
-            for index in np.flatnonzero(~kept).tolist():
-                label = block.row(index)[header.fields["name"]]
-                kept[index] = not (header.sheet.is_typed and (says_total(label) or is_fence(label)))
-                if not kept[index]:
-                    what = "a note" if is_fence(label) else "a totals row"
-                    self._pass_over(header, block.numbers[index], f"{what} ({as_text(label)!r})")
-            result.append(block if kept.all() else block.only(np.flatnonzero(kept).tolist()))
-        if not is_kept.all():
-            self._names = [name for name, kept in zip(self._names, is_kept, strict=True) if kept]
-            self._ends = (np.cumsum(is_kept, dtype=np.int32) - 1)[self._ends]
-        return result
+        has_lanes = np.zeros(len(self._names), dtype=bool)
+        for lanes in self._lanes:
+            has_lanes[lanes.ends] = True
+        for table in self._sites:
+            table.read_values(has_lanes)
 
     def network(self) -> Network:
         """Check the values and return the network."""
-        arcs, nodes = self._arcs, self._nodes
-        self._warn_of_absences()
-        low, high = self._net_ranges()
-        arguments: dict[str, Any] = arcs.take_all(fields.ARC_DEFAULTS | {"state": 0})
-        for field, values in nodes.take_all(fields.NODE_DEFAULTS | {"state": 0}).items():
+        for table in (*self._lanes, *self._sites):
+            self._finish_columns(table)
+        uses = self._table_uses()
+        sites, ends, lanes = self._join()
+        self._complete(sites, lanes)
+        low, high = sites.net_ranges()
+        arguments: dict[str, Any] = _with_defaults(lanes.values, fields.ARC_DEFAULTS)
+        for field, values in _with_defaults(sites.joined.values, fields.NODE_DEFAULTS).items():
             arguments[fields.NODE_ATTRIBUTES.get(field, field)] = values
+        arguments["arc_extras"] = lanes.extras(self._notices)
+        arguments["node_extras"] = sites.joined.extras(self._notices)
+        with np.errstate(over="ignore"):
+            supply, demand = float(high[high > 0].sum()), 0.0 - float(high[high < 0].sum())
+        interpretation = Interpretation(
+            tables=uses,
+            supply=supply,
+            demand=demand,
+            notes=self._notices.lines(logging.INFO),
+            warnings=self._notices.lines(logging.WARNING),
+        )
         try:
             return Network(
-                tail=self._ends[0],
-                head=self._ends[1],
+                tail=ends[0],
+                head=ends[1],
                 min_net=low,
                 max_net=high,
-                names=self._names,
-                arc_extras=arcs.extras(self._notices),
-                node_extras=nodes.extras(self._notices),
+                names=sites.names,
+                interpretation=interpretation,
                 **arguments,
             )
         except FieldError as error:
-            table, index = (nodes, error.node or 0) if error.arc is None else (arcs, error.arc)
-            raise table.header.error(error, table.row_number(index), error.field) from None
+            if error.arc is None:
+                raise sites.joined.error(error, error.node or 0, error.field) from None
+            raise lanes.error(error, error.arc, error.field) from None
 
-    def _warn_of_absences(self) -> None:
-        for table, wanted in (self._arcs, ("cost", "fixed")), (self._nodes, fields.NODE_AMOUNTS):
-            header = table.header
-            if not table.length:
-                self._notices.warn(
-                    header.sheet.label, "empty", f"{header.sheet.label}: the table has no rows"
-                )
-            elif not header.fields.keys() & set(wanted):
-                self._notices.warn(
-                    header.sheet.label,
-                    "absent",
-                    f"{header.sheet.place(header.row)}: no column holds {wanted[0]} or {wanted[1]};"
-                    f' --column "HEADING={wanted[0]}" names one',
-                )
+    def _finish_columns(self, table: Columns) -> None:
+        """Convert a list's numbers, and repeat on all its rows what the first rows were asked."""
+        header, doubts = table.header, self._doubts[table.header]
+        for column in header.uses:
+            if (factor := self._factors.get((header, column), 1.0)) != 1:
+                with np.errstate(over="ignore"):
+                    table.values(column)[:] *= factor
+        for field in header.fields:
+            for first, second in combinations(header.columns(field), 2):
+                if (~np.isnan(table.values(first)) & ~np.isnan(table.values(second))).any():
+                    doubts.check_rivals(first, second)
+        for column in doubts.undecided() if table.length > len(header.sample) else ():
+            if doubts.may_be_rule(column):
+                doubts.check_rule(column, table.own_texts(column))
 
-    def _net_ranges(self) -> tuple[Floats, Floats]:
-        given = {field: self._nodes.take(field) for field in (*fields.NODE_AMOUNTS, "exact")}
-        supply, demand = (np.where(np.isnan(given[k]), 0.0, given[k]) for k in ("supply", "demand"))
-        high = supply - np.where(supply == 0, demand, 0.0)
-        low = np.where((demand > 0) | (given["exact"] == 1), high, 0.0)
-        # That covers a plain source or sink. Any other row goes by the rules in full.
-        is_plain = (
-            (np.minimum(supply, demand) == 0)
-            & np.isnan(given["min_net"])
-            & np.isnan(given["max_net"])
+    def _join(self) -> tuple[Sites, Ints, Joined[LaneList]]:
+        names = list(self._names)
+        seconds = part_towns(names, self._sites, self._lanes, self._notices)
+        # Nodes are numbered as the lists name them, and a totals row is none.
+        listed = np.concatenate(
+            [*(t.nodes for t in self._sites), np.array([*seconds.values()], dtype=np.intp)]
         )
-        for node in np.flatnonzero(~is_plain).tolist():
-            row: dict[str, Any] = {
-                k: float(v[node]) for k, v in given.items() if not math.isnan(v[node])
-            }
-            try:
-                low[node], high[node] = net_range(**row)
-            except InputError as error:
-                field = min(row.keys() - {"exact"}, key=row.__getitem__)
-                cause = f"node {self._names[node]!r}: {error}"
-                raise self._nodes.header.error(cause, self._nodes.row_number(node), field) from None
-        return low, high
+        order = listed[np.sort(np.unique(listed, return_index=True)[1])]
+        number = np.zeros(len(names), dtype=np.int32)
+        number[order] = np.arange(len(order))
+        ends, lanes = join_lanes(self._lanes, self._notices)
+        if not np.array_equal(order, np.arange(len(order))):
+            ends = number[ends]
+        places: dict[SiteList, Ints | slice] = {table: number[table.nodes] for table in self._sites}
+        joined = Joined(len(order), places)
+        sites = Sites(
+            [names[node] for node in order.tolist()], joined, ends, self._chosen, self._notices
+        )
+        sites.move_demands({int(number[a]): int(number[b]) for a, b in seconds.items()})
+        return sites, ends, lanes
+
+    def _complete(self, sites: Sites, lanes: Joined[LaneList]) -> None:
+        """Work out what the tables leave unsaid, and ask about what is missing."""
+        notices = self._notices
+        for table in lanes.tables:
+            has_costs = "cost" in table.header.fields or (
+                "cost" in lanes.values
+                and not np.isnan(lanes.get("cost")[lanes.entries(table)]).all()
+            )
+            gaps.check_costs(self._doubts[table.header], has_costs, notices)
+        gaps.check_strays(sites)
+        sites.split_amounts()
+        sites.supply_from_capacity()
+        sites.check_margins()
+        is_driven = bool((lanes.get("cost") < 0).any() or (lanes.get("lower") > 0).any())
+        is_driven = is_driven or bool((sites.joined.get("exact") == 1).any())
+        gaps.check_amounts(sites, [self._doubts[t.header] for t in self._sites], is_driven, notices)
+        gaps.point_out_lane_blanks(lanes, notices)
+        gaps.point_out_site_blanks(sites, notices)
+
+    def _table_uses(self) -> tuple[TableUse, ...]:
+        """Return what each table is read as. The parts of a matrix share one entry."""
+        uses: dict[str, TableUse] = {}
+        for table in (*self._lanes, *self._sites):
+            use = _use_of(table)
+            if isinstance(table.header.sheet, Margins) and (matrix := uses.get(use.name)):
+                columns, left_out = matrix.columns + use.columns, matrix.left_out + use.left_out
+                uses[use.name] = attrs.evolve(matrix, columns=columns, left_out=left_out)
+            else:
+                uses[use.name + " " * (use.name in uses)] = use
+        left_out_tables = (TableUse(name=s.title, role="left out") for s in self._tables.left_out)
+        return *uses.values(), *left_out_tables
 
 
-def _repeats(header: Header, cells: list[Cell]) -> bool:
-    """Whether a row is the header again, as in files that were joined."""
-    texts = header.sheet.names(cells[: len(header.headings)])
-    return len(header.fields) > 1 and texts == header.headings
+def _use_of(table: Columns) -> TableUse:
+    header: Header = table.header
+    role = counted(table.length, "lane" if header.kind is ARCS else "site")
+    columns = [
+        (header.key(k), use.field.name + (f"*{use.factor:.15g}" if use.factor else ""))
+        for k, use in sorted(header.uses.items())
+    ]
+    if isinstance(header.sheet, MatrixCells):
+        role, columns = (
+            f"a matrix of {role}, from its {columns[0][0]} to its {columns[1][0]}",
+            columns[2:],
+        )
+    elif isinstance(header.sheet, Margins):
+        role, columns = "sites, from its margins alone", columns[1:]
+    left_out = tuple(map(header.key, table.own_columns()))
+    return TableUse(name=header.sheet.title, role=role, columns=tuple(columns), left_out=left_out)
 
 
-def _aside(cells: list[Cell], header: Header, kind: Kind, is_first: bool) -> str:
-    """Say what a row without known nodes is, if people add such rows to a table."""
-    if not header.sheet.is_typed:
-        return ""
-    names = [cells[header.fields[field]] for field in kind.required]
-    given = [name for name in names if as_text(name)]
-    is_label = mentions_total if len(given) < len(names) else says_total
-    if all(map(is_label, given)) and any(map(is_label, cells)):
-        return "a totals row"
-    values = [as_text(cells[k]) for field, k in header.fields.items() if field not in kind.required]
-    has_digits = any(char.isdigit() for value in values for char in value)
-    if is_first and not given and not has_digits:
-        return "a row of units"
-    texts = [text for text in map(as_text, cells) if text]
-    if len(texts) == 1 and texts[0].startswith(("#", "*", "```")):
-        return "a note"
-    return ""
+def _with_defaults(
+    values: Mapping[str, Floats], defaults: Mapping[str, float]
+) -> dict[str, Floats]:
+    """Return those of some fields that the lists have, with the default in each gap."""
+    result = {}
+    for field, default in {**defaults, "state": 0}.items():
+        if field in values:
+            values[field][np.isnan(values[field])] = default
+            result[field] = collapse(values[field])
+    return result

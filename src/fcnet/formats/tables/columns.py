@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 from array import array
-from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
@@ -16,11 +15,13 @@ from fcnet.formats.notices import Notices
 from fcnet.formats.tables.headings import Header
 from fcnet.formats.tables.numbers import Numbers
 from fcnet.formats.tables.sheet import Block, Cell, Cells, as_list, as_text, column_letters
-from fcnet.network.columns import STATES, TEXT, Column, collapse, state_code
+from fcnet.formats.tables.vocabulary import MARKED_EXTRA
+from fcnet.formats.tables.wording import without_unit
+from fcnet.network.columns import STATES, TEXT, Column, state_code
 
-_FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1", "wahr", "vrai"), 1) | dict.fromkeys(
-    ("false", "no", "n", "0", "", "falsch", "faux"), 0
-)
+FLAGS = dict.fromkeys(
+    ("true", "yes", "y", "x", "1", "wahr", "vrai", "ja", "oui"), 1
+) | dict.fromkeys(("false", "no", "n", "0", "", "falsch", "faux", "nein", "non"), 0)
 # Numbers that come out as they went in: not 007, 1.50 or a 20-digit code.
 _PLAIN_NUMBERS = re.compile(
     r"(?:(?:-?(?:0|[1-9]\d{0,14})(?:\.\d{0,19}[1-9])?(?:e[+-]\d+)?)?\n)*+", re.A
@@ -35,23 +36,24 @@ class Columns:
         self.length = 0
         self.numbers = numbers
         self._row_numbers: list[range | Column] = []
-        self._values: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
+        self._values = {k: array("d") for k, u in header.uses.items() if u.field.content != "name"}
         self._extras: dict[int, list[Column]] = {}
         self._is_text: set[int] = set()
 
     def add(self, block: Block) -> None:
         """Take the rows of a block."""
         header, rows = self.header, block.numbers
-        extra_cells = (self.length + len(rows)) * (len(block.columns) - len(header.fields))
+        extra_cells = (self.length + len(rows)) * (len(block.columns) - len(header.uses))
         limits.check_count(extra_cells, "extra cells", limits.MOST_CELLS)
-        for field, column in sorted(header.fields.items(), key=lambda item: item[1]):
-            if field in ("state", "exact"):
-                read = _state if field == "state" else _flag
-                self._values[field].frombytes(self._words(block, field, read).tobytes())
-            elif field not in ("name", "from", "to"):
-                self._values[field].frombytes(self._amounts(block, column).tobytes())
+        for column, values in sorted(self._values.items()):
+            field = header.uses[column].field
+            if field.is_numeric:
+                values.frombytes(self._amounts(block, column).tobytes())
+            else:
+                read = _state if field.name == "state" else _flag
+                values.frombytes(self._words(block, field.name, read).tobytes())
         for column, cells in enumerate(block.columns):
-            if column not in header.fields.values():
+            if column not in header.uses:
                 self._add_extra(column, cells)
         self._row_numbers.append(rows if isinstance(rows, range) else np.array(rows))
         self.length += len(rows)
@@ -59,7 +61,10 @@ class Columns:
     def _amounts(self, block: Block, column: int) -> Floats:
         sheet, heading = self.header.sheet, self.header.headings[column]
         return self.numbers.column(
-            block.columns[column], sheet, lambda k: sheet.place(block.numbers[k], column, heading)
+            block.columns[column],
+            sheet,
+            lambda k: sheet.place(block.numbers[k], column, heading),
+            lambda text: without_unit(text, self.header.uses[column].words),
         )
 
     def _words(self, block: Block, field: str, read: Callable[[Cell], int]) -> Floats:
@@ -96,35 +101,43 @@ class Columns:
         """Return the number of the row that an entry came from."""
         return int(np.concatenate(self._row_numbers)[index])
 
-    def take(self, field: str) -> Floats:
-        """Hand over a field's values, with NaN for a gap."""
-        if field not in self._values:
-            return np.broadcast_to(np.nan, self.length)
-        return np.frombuffer(self._values.pop(field))
+    def error(self, cause: object, index: int, field: str) -> InputError:
+        """Return an error that names the cell that an entry came from."""
+        return self.header.error(cause, self.row_number(index), field)
 
-    def take_all(self, defaults: Mapping[str, float]) -> dict[str, Floats]:
-        """Hand over those of some fields that the table has, with the default in each gap."""
-        result = {}
-        for field in defaults.keys() & self._values.keys():
-            values = self.take(field)
-            values[np.isnan(values)] = defaults[field]
-            result[field] = collapse(values)
-        return result
+    def values(self, column: int) -> Floats:
+        """Return a column's numbers, with NaN for a gap. Changes to them are kept."""
+        return np.frombuffer(self._values[column])
+
+    def field(self, name: str) -> Floats:
+        """Return the sum of a field's columns, with NaN where all have a gap."""
+        total, *others = map(self.values, self.header.columns(name))
+        for values in others:
+            total = np.where(np.isnan(total), values, total + np.nan_to_num(values, posinf=np.inf))
+        return total
+
+    def own_texts(self, column: int) -> set[str]:
+        """Return the distinct texts in one of the user's own columns."""
+        return {text for part in self._extras.get(column, ()) for text in part.tolist()}
+
+    def own_columns(self) -> list[int]:
+        """Return the user's own columns, but for those that are empty."""
+        return sorted(self._extras)
 
     def extras(self, notices: Notices) -> dict[str, Column]:
-        """Hand over the user's own columns, but for those that are empty."""
+        """Hand over the `own_columns`, by heading."""
         result: dict[str, Column] = {}
         sheet = self.header.sheet
-        for column in sorted(self._extras):
+        for column in self.own_columns():
             self._pad(column)
             values = np.concatenate(self._extras.pop(column))
             if column not in self._is_text:
                 values[values == ""] = "nan"
                 values = values.astype(np.float64)
-            heading = self.header.extra_heading(column)
+            heading = self.header.key(column).removesuffix(MARKED_EXTRA)
             if column and not any(self.header.headings[column : column + 1]):
                 cause = "it has no heading, so it is carried along but is not part of the problem"
-                notices.warn(sheet.label, "no heading", f"{sheet.place(None, column)}: {cause}")
+                notices.warn(sheet.title, "no heading", f"{sheet.place(None, column)}: {cause}")
             while heading in result:
                 heading += f" ({column_letters(column)})"
             result[heading] = values
@@ -137,6 +150,6 @@ def _state(cell: Cell) -> int:
 
 
 def _flag(cell: Cell) -> int:
-    if as_text(cell).lower() not in _FLAGS:
+    if as_text(cell).lower() not in FLAGS:
         raise InputError(f"expected true or false, not {as_text(cell)[:40]!r}")
-    return _FLAGS[as_text(cell).lower()]
+    return FLAGS[as_text(cell).lower()]

@@ -6,11 +6,13 @@ import csv
 import re
 from collections.abc import Iterator
 from itertools import islice
+from pathlib import PurePath
 
 import numpy as np
 
 from fcnet.formats.names import unguard
 from fcnet.formats.tables import headings
+from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.sheet import (
     Block,
     Cell,
@@ -33,8 +35,8 @@ _SEPARATOR_LINE = re.compile(r'"?sep=([^\n"])"?[,;\t ]*\n', re.IGNORECASE)
 class Delimited(Sheet):
     """A text table. Its separator is the one under which the headings make most sense."""
 
-    def __init__(self, text: str, label: str, chosen: headings.Choices) -> None:
-        super().__init__(label)
+    def __init__(self, text: str, label: str, chosen: Choices) -> None:
+        super().__init__(label, PurePath(label).name)
         self._text = text
         stated = _SEPARATOR_LINE.match(text)
         self._top = (stated.end(), 2) if stated else (0, 1)
@@ -42,13 +44,13 @@ class Delimited(Sheet):
             stated[1] if stated else max(_SEPARATORS, key=lambda s: self._fit(s, chosen))
         )
 
-    def _fit(self, separator: str, chosen: headings.Choices) -> tuple[int, int]:
+    def _fit(self, separator: str, chosen: Choices) -> tuple[int, int]:
         start = self._text[: 4 * PIECE].split("\n")[: headings.ROWS_SEARCHED]
         try:
             rows = list(csv.reader(start, delimiter=separator, skipinitialspace=True))
         except csv.Error:
             return 0, 0
-        known = max(headings.count_known(row, chosen) for row in rows)
+        known = max(headings.count_known(self.title, row, chosen) for row in rows)
         return known, sum(map(len, rows))
 
     def name(self, cell: Cell) -> str:

@@ -1,171 +1,153 @@
-"""One sheet of a tableau: where its names and numbers are."""
+"""Find a table's header and labels from where its numbers are, whatever its words."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Callable
-from itertools import islice
+from collections.abc import Sequence
 
-import attrs
-import numpy as np
-
-from fcnet.arrays import Floats, Ints
-from fcnet.errors import InputError
 from fcnet.formats.limits import MOST_CELLS
-from fcnet.formats.names import composed
-from fcnet.formats.tables.headings import ROWS_SEARCHED
-from fcnet.formats.tables.numbers import Numbers
-from fcnet.formats.tables.sheet import Cell, Row, Sheet, as_text, is_blank, says_total
-from fcnet.network.builder import unknown_node
+from fcnet.formats.tables import vocabulary
+from fcnet.formats.tables.sheet import (
+    Cell,
+    Row,
+    Sheet,
+    as_text,
+    cell_at,
+    filled,
+    looks_numeric,
+)
 
-SUPPLY = re.compile(r"\b(supply|supplies|capacity|available|availability)\b", re.IGNORECASE)
-DEMAND = re.compile(r"\b(demands?|requirements?|required)\b", re.IGNORECASE)
+# What people put in a matrix where there is no lane.
+_NO_LANE = re.compile(r"[-\u2013\u2014]+|x|m|n/?a|n\.a\.|none|no|inf|infinity|∞", re.IGNORECASE)
+# What a spreadsheet solver's template puts between a sum and its limit.
+_RELATION = re.compile(r"'?([<>=]=?|=[<>]|[≤≥])")
+_LABELS_WITHIN = 3
 
 
-def is_tableau(sheet: Sheet) -> bool:
-    """Whether a sheet has a supply column after its destinations, and a demand row below."""
-    top = islice(sheet.rows(), ROWS_SEARCHED)
-    if not any(SUPPLY.search(as_text(cell)) for _, cells in top for cell in cells[2:][-2:]):
-        return False
-    return any(DEMAND.search(_label(cells)) for _, cells in islice(sheet.rows(), 1, None))
+def says_no_lane(cell: Cell) -> bool:
+    """Whether a cell of a matrix is a mark in place of a number."""
+    return isinstance(cell, str) and _NO_LANE.fullmatch(cell.strip()) is not None
 
 
-@attrs.frozen
-class Side:
-    """The origins or the destinations.
+def is_relation(cell: Cell) -> bool:
+    """Whether a cell is a sign such as ``<=``."""
+    return isinstance(cell, str) and _RELATION.fullmatch(cell.strip()) is not None
 
-    `lines` has the row or column of each, and then that of the demands or supplies, if any.
+
+def is_entry(cell: Cell) -> bool:
+    """Whether a cell is a number, or stands for the lack of one."""
+    return says_no_lane(cell) or (looks_numeric(cell) and not is_relation(cell))
+
+
+def heads_names(cell: Cell) -> bool:
+    """Whether a cell is a heading for the names of sites."""
+    found = vocabulary.claim(as_text(cell), vocabulary.NODES)
+    return found is not None and found.fields[0].content == "name"
+
+
+def _numeric_columns(cells: Sequence[Cell]) -> set[int]:
+    return {k for k in filled(cells) if looks_numeric(cells[k]) and not is_relation(cells[k])}
+
+
+def header_index(rows: Sequence[Row]) -> int | None:
+    """Return which row is the header: the first that reaches over most columns of numbers.
+
+    It is None if there are no numbers, or if they begin with no header above them.
     """
+    numeric = {k for _, cells in rows if len(filled(cells)) > 1 for k in _numeric_columns(cells)}
 
-    names: list[str]
-    lines: list[int]
-    margin: str | None
+    def reaches(index: int) -> bool:
+        return 2 * len(numeric.intersection(filled(rows[index][1]))) > len(numeric)
+
+    index = next(filter(reaches, range(len(rows) - 1)), None)
+    if index is None:
+        return None
+    cells, below = rows[index][1], rows[index + 1][1]
+    used = filled(cells)
+    if len(used) == 2 and looks_numeric(cells[used[1]]) and not heads_names(cells[used[0]]):
+        return None if used[0] == filled(below)[0] else index
+    # Words such as "To" may stand over the names of the columns.
+    names = {as_text(below[k]) for k in numeric.intersection(filled(below))}
+    is_upper = len(numeric - set(used)) > 0 and index + 2 < len(rows) and reaches(index + 1)
+    return index + (is_upper and len(names) > 1 and not any(map(is_entry, names)))
 
 
 class Grid:
-    """A sheet's numbers, with NaN for a gap. The last column is supply, the last row demand.
+    """A table as labels down its side, labels across its top, and the cells between.
 
-    The sheet of charges, which is read beside the `costs`, may leave those two out.
+    Attributes
+    ----------
+    top, side
+        The row of the labels across, and the column of the labels down.
+    down, across
+        The label of each row and of each column that is meant for numbers.
+    captions
+        The corner's text and any above it, the nearest first.
     """
 
-    def __init__(self, sheet: Sheet, numbers: Numbers, costs: Grid | None) -> None:
+    def __init__(self, sheet: Sheet, rows: Sequence[Row], header: int) -> None:
         self.sheet = sheet
-        (self._header, top), *body = _table(sheet)
-        rows = dict(body)
-        self._side = min(next(k for k, c in enumerate(row) if as_text(c)) for row in rows.values())
-        in_use = {k for row in (top, *rows.values()) for k, cell in enumerate(row) if as_text(cell)}
-        if len(rows) * len(in_use) > MOST_CELLS:
+        self.top, headings = rows[header]
+        self._rows = dict(rows[header + 1 :])
+        in_use = sorted({k for _, cells in rows[header:] for k in filled(cells)})
+        if len(self._rows) * len(in_use) > MOST_CELLS:
             raise sheet.error(f"it has more than the {MOST_CELLS:,} cells that fcnet reads")
-        across = {k: sheet.name(_at(top, k)) for k in sorted(in_use) if k > self._side}
-        down = {number: sheet.name(_at(row, self._side)) for number, row in body}
-        self.origins: Side = _side(down, DEMAND, costs.origins if costs else None)
-        self.destinations: Side = _side(across, SUPPLY, costs.destinations if costs else None)
-        self._check_names(self.origins, DEMAND, lambda row: (row, self._side))
-        self._check_names(self.destinations, SUPPLY, lambda column: (self._header, column))
-        shape = len(self.origins.names) + 1, len(self.destinations.names) + 1
-        self.values: Floats = np.full(shape, np.nan)
-        for index, number in enumerate(self.origins.lines):
-            # The corner of supply and demand may hold their totals, or anything.
-            columns = self.destinations.lines[: shape[1] - (index == shape[0] - 1)]
-            self.values[index, : len(columns)] = self._read(numbers, number, rows[number], columns)
+        self.side = self._label_column(in_use)
+        above = rows[header - 1][1] if header and rows[header - 1][0] == self.top - 1 else []
+        self.across: dict[int, Cell] = {}
+        for column in in_use:
+            label = cell_at(headings, column)
+            label = label if as_text(label) else cell_at(above, column)
+            if column != self.side and self._is_for_numbers(column, label):
+                self.across[column] = label
+        self.down = {
+            number: self._label(cells)
+            for number, cells in self._rows.items()
+            if not self._is_remark(number)
+        }
+        corner = [*headings[: self.side + 1]][::-1]
+        upper = [
+            c
+            for _, cells in reversed(rows[:header])
+            for c in cells
+            if c not in self.across.values()
+        ]
+        self.captions = [c.strip() for c in (*corner, *upper) if isinstance(c, str) and c.strip()]
 
-    def _read(self, numbers: Numbers, row: int, cells: list[Cell], columns: list[int]) -> Floats:
-        wanted = [_at(cells, column) for column in columns]
-        return numbers.column(wanted, self.sheet, lambda k: self.sheet.place(row, columns[k]))
+    def cell(self, row: int, column: int) -> Cell:
+        """Return a cell below the header."""
+        return cell_at(self._rows[row], column)
 
-    def _check_names(
-        self, side: Side, margin: re.Pattern[str], place: Callable[[int], tuple[int, int]]
-    ) -> None:
-        counts = Counter(side.names)
-        for name, line in zip(side.names, side.lines, strict=False):
-            if not name or counts[name] > 1:
-                cause = f"{name!r} is there twice" if name else "the node's name is missing"
-                raise self.sheet.error(cause, *place(line))
-            if margin.fullmatch(name):
-                raise self.sheet.error(f"in a tableau, {name!r} must come last", *place(line))
+    def rows_with(self, sign: re.Pattern[str]) -> list[int]:
+        """Return the rows in which every cell under a label is a certain sign, or empty."""
+        texts = {n: {as_text(self.cell(n, k)) for k in self.across} - {""} for n in self._rows}
+        return [n for n, each in texts.items() if each and all(map(sign.fullmatch, each))]
 
-    def place(self, origin: int, destination: int) -> str:
-        """Say where one of the `values` is."""
-        return self.sheet.place(self.origins.lines[origin], self.destinations.lines[destination])
+    def _label_column(self, in_use: list[int]) -> int:
+        """Return the first column that tells the rows apart, with words if there is one."""
+        rows = [cells for cells in self._rows.values() if len(filled(cells)) > 1]
+        telling = []
+        for column in in_use[:_LABELS_WITHIN]:
+            labels = {as_text(cell_at(cells, column)) for cells in rows} - {""}
+            if 2 * len(labels) > len(rows) and not any(map(is_relation, labels)):
+                telling.append((2 * sum(map(is_entry, labels)) > len(labels), column))
+        return min(telling)[1] if telling else in_use[0]
 
-    def error(self, cause: object, origin: int, destination: int) -> InputError:
-        """Return an error that names the cell of one of the `values`."""
-        row, column = self.origins.lines[origin], self.destinations.lines[destination]
-        return self.sheet.error(cause, row, column)
+    def _is_for_numbers(self, column: int, label: Cell) -> bool:
+        cells = [cell for n in self._rows if as_text(cell := self.cell(n, column))]
+        if any(is_entry(cell) or as_text(cell).startswith("#") for cell in cells):
+            return column > self.side or bool(as_text(label))
+        is_unlimited = any(as_text(cell).lower() in ("unlimited", "no limit") for cell in cells)
+        return column > self.side and bool(as_text(label)) and (is_unlimited or not cells)
 
-    def order(self, costs: Grid) -> tuple[Ints, Ints]:
-        """Return where this sheet has each row of the costs' values, and each column."""
-        return (
-            self._match(self.origins, costs.origins, lambda row: (row, self._side)),
-            self._match(self.destinations, costs.destinations, lambda k: (self._header, k)),
-        )
+    def _label(self, cells: list[Cell]) -> Cell:
+        """Return a row's label. "Demand" may stand further left than the names."""
+        return next((c for c in reversed(cells[: self.side + 1]) if as_text(c)), "")
 
-    def _match(self, ours: Side, theirs: Side, place: Callable[[int], tuple[int, int]]) -> Ints:
-        is_case_telling = len(set(map(_folded, theirs.names))) < len(theirs.names)
-        key = str if is_case_telling else _folded
-        wanted, index = set(map(key, theirs.names)), {}
-        for position, name in enumerate(ours.names):
-            if key(name) not in wanted or key(name) in index:
-                cause = unknown_node(name, theirs.names)
-                raise self.sheet.error(cause, *place(ours.lines[position]))
-            index[key(name)] = position
-        for name in theirs.names:
-            if key(name) not in index:
-                raise self.sheet.error(f"{name!r} is missing, though the sheet of costs has it")
-        return np.array([*(index[key(name)] for name in theirs.names), len(ours.names)])
-
-
-def _at(cells: list[Cell], column: int) -> Cell:
-    return cells[column] if column < len(cells) else ""
-
-
-def _label(cells: list[Cell]) -> str:
-    return next(filter(None, map(as_text, cells)), "")
-
-
-def _filled(cells: list[Cell]) -> int:
-    return sum(map(bool, map(as_text, cells)))
-
-
-def _folded(name: str) -> str:
-    return composed(name).casefold()
-
-
-def _table(sheet: Sheet) -> list[Row]:
-    """Return the header and the rows below it, without titles above or notes below."""
-    rows = [row for row in sheet.rows() if not is_blank(row[1])]
-    # The header names every column but the origins', so it is nearly the fullest row.
-    fullest = max((_filled(cells) for _, cells in rows), default=0)
-    reach = max((len(cells) for _, cells in rows), default=0)
-    starts = (
-        k
-        for k, (_, cells) in enumerate(rows)
-        if _filled(cells) >= max(fullest - 2, 1 + (fullest > 2)) and len(cells) >= max(reach - 1, 2)
-    )
-    start = next(starts, len(rows))
-    if len(rows) - start < 2:
-        raise sheet.error("a tableau needs a row of destinations, and below it the origins")
-    table = rows[start:]
-    if any(DEMAND.search(_label(cells)) for _, cells in table[1:]):
-        while _filled(table[-1][1]) == 1 and not DEMAND.search(_label(table[-1][1])):
-            table.pop()
-    return table
-
-
-def _side(labels: dict[int, str], margin: re.Pattern[str], theirs: Side | None) -> Side:
-    """Tell the nodes from the margin among the rows or columns, leaving out a line of sums."""
-    lines = list(labels)
-    for sums, other in ((-1, -2), (-2, -1)) if len(lines) > 2 else ():
-        label = labels[lines[sums]]
-        if says_total(label) and not margin.search(label) and margin.search(labels[lines[other]]):
-            del lines[sums]
-            break
-    names = [labels[line] for line in lines]
-    has_margin = bool(names)
-    if theirs and names:
-        is_node = _folded(names[-1]) in map(_folded, theirs.names)
-        has_margin = not is_node and (
-            len(names) > len(theirs.names) or bool(margin.search(names[-1]))
-        )
-    return Side(names[:-1], lines, names[-1]) if has_margin else Side(names, lines, None)
+    def _is_remark(self, row: int) -> bool:
+        """Whether a row has only signs, or is a note below the last row of numbers."""
+        cells = [cell for k in self.across if as_text(cell := self.cell(row, k))]
+        if cells:
+            return all(map(is_relation, cells))
+        later = (each for number, each in reversed(self._rows.items()) if number > row)
+        return not any(map(_numeric_columns, later)) or not as_text(self._label(self._rows[row]))

@@ -2,291 +2,356 @@
 
 from __future__ import annotations
 
-import difflib
 import functools
 import re
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from itertools import islice
 
 import attrs
 
-from fcnet.errors import InputError, unknown
+from fcnet.errors import InputError
 from fcnet.formats import limits
-from fcnet.formats.notices import Notices
-from fcnet.formats.tables.numbers import CURRENCY_CODES
-from fcnet.formats.tables.sheet import Cell, Row, Sheet, as_text, column_letters, is_blank
+from fcnet.formats.tables import version_1, wording
+from fcnet.formats.tables.choices import Choices
+from fcnet.formats.tables.grid import header_index, heads_names
+from fcnet.formats.tables.sheet import (
+    Cell,
+    Row,
+    Sheet,
+    View,
+    as_text,
+    cell_at,
+    column_letters,
+    filled,
+    looks_numeric,
+)
+from fcnet.formats.tables.vocabulary import (
+    ARCS,
+    EXTRA,
+    LONGEST_HEADING,
+    MARKED_EXTRA,
+    NODES,
+    TIERS,
+    Field,
+    Kind,
+    Rank,
+    claim,
+)
+from fcnet.network.columns import STATES
 
 ROWS_SEARCHED = 100
-EXTRA = "extra"
-# A heading that ends so is the user's own column, whatever else it says.
-MARKED_EXTRA = " (extra)"
-
-_LONGEST_HEADING = 80
-_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
-_SCALE = re.compile(r"%|000|thousand|million|\bk\W|\bk$", re.IGNORECASE)
-_PER_UNIT = re.compile(r"(/|\bper )\s*(unit|item|piece|case|pallet|t|ton|tonne|kg|lb)$")
-_TELLING_WORDS = "cost", "costs", "fixed", "charge", "capacity", "supply", "demand", "gain", "loss"
-_ALIKE = 0.72
-
-
-def _plain(text: str) -> str:
-    return "".join(filter(str.isalnum, text))
-
-
-@attrs.frozen(eq=False)
-class Kind:
-    """A kind of table: its fields, and the headings that stand for them."""
-
-    noun: str
-    required: tuple[str, ...]
-    # By field: its synonyms, and after a semicolon the vague ones, which yield to any other.
-    synonyms: Mapping[str, str]
-
-    @functools.cached_property
-    def meanings(self) -> dict[str, tuple[str, bool]]:
-        """For each heading, in letters and digits alone: its field, and whether it is vague."""
-        found: dict[str, tuple[str, bool]] = {}
-        for field, words in self.synonyms.items():
-            clear, _, vague = f"{field},{words}".partition(";")
-            found |= {_plain(word): (field, False) for word in clear.split(",")}
-            found |= {_plain(word): (field, True) for word in vague.split(",")}
-        found.pop("", None)
-        return found
-
-
-_FIXED = (
-    "fixed cost, fixed costs, fixed charge, fixed charges, fix cost, cost fixed, setup, setup cost,"
-    " setup costs, setup charge, opening cost, open cost; charge"
-)
-_CAPACITY = "capacities, cap, max capacity, maximum capacity, upper, upper bound"
-ARCS = Kind(
-    "arcs",
-    ("from", "to"),
-    {
-        "from": "origin, tail, from node, source node, origin node, ship from, src; source, start",
-        "to": "destination, dest, head, to node, destination node, target node, ship to, dst;"
-        " target, sink, end",
-        "cost": "costs, unit cost, unit costs, variable cost, variable costs, var cost,"
-        " cost variable, unit price, shipping cost, transport cost, transportation cost,"
-        " freight cost; price, rate",
-        "fixed": _FIXED,
-        "lower": "lower bound, min flow, minimum flow; min, minimum, lb",
-        "capacity": f"{_CAPACITY}, max flow, maximum flow; max, maximum, limit, ub",
-        "gain": "gain factor; multiplier, yield, efficiency",
-        "tail_multiplier": "",
-        "state": "",
-    },
-)
-NODES = Kind(
-    "nodes",
-    ("name",),
-    {
-        "name": "node, node name, site name, location name; id, node id, site, location, facility",
-        "supply": "supplies, max supply; available",
-        "demand": "demands; requirement, required",
-        "exact": "exact supply",
-        "min_net": "",
-        "max_net": "",
-        "cost": "",
-        "fixed": _FIXED,
-        "capacity": f"{_CAPACITY}, throughput; max, maximum, limit",
-        "shortage_cost": "shortage costs, shortage penalty, penalty cost; shortage, penalty",
-        "state": "",
-    },
-)
-
-
-class Choices:
-    """What the user says that some headings stand for."""
-
-    def __init__(self, columns: Mapping[str, str]) -> None:
-        self._given = {_folded(heading): heading for heading in columns}
-        self._fields = {_folded(h): field.strip().lower() for h, field in columns.items()}
-        known = dict.fromkeys([*ARCS.synonyms, *NODES.synonyms, EXTRA])
-        for heading, field in self._fields.items():
-            if field not in known:
-                raise InputError(
-                    f"--column {self._given[heading]}: {unknown('field', field, known)}"
-                )
-
-    def field(self, heading: str, kind: Kind) -> str | None:
-        """Return the field chosen for a heading, if this kind of table has it."""
-        field = self._fields.get(_folded(heading)) if self._fields else None
-        return field if field == EXTRA or field in kind.synonyms else None
-
-    def check_used(self, headings: Sequence[str]) -> None:
-        """Refuse a choice for a heading that no table has."""
-        for folded in sorted(self._given.keys() - set(map(_folded, headings))):
-            raise InputError(f"--column: {unknown('heading', self._given[folded], headings)}")
-
-
-def _folded(heading: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", heading).casefold().split())
-
-
-@functools.lru_cache(maxsize=4096)
-def _spellings(heading: str) -> tuple[str, ...]:
-    """Return a heading in letters and digits: in full, and then without its unit."""
-    text = _folded(heading).replace("_", " ")
-    if any(_plain(inner) in ARCS.meanings.keys() - {"lb"} for inner in _BRACKETS.findall(text)):
-        return (_plain(text),)  # "Cost (setup)" is not a cost with a unit.
-    words = _PER_UNIT.sub("", _BRACKETS.sub(" ", text).strip()).split()
-    return _plain(text), _plain("".join(w for w in words if w not in CURRENCY_CODES and w != "in"))
-
-
-def _meaning(heading: str, kind: Kind, chosen: Choices) -> tuple[str, int] | None:
-    """Return a heading's field, with a rank: the lowest rank takes a field that several claim."""
-    if field := chosen.field(heading, kind):
-        return None if field == EXTRA else (field, 0)
-    if len(heading) > _LONGEST_HEADING or heading.endswith(MARKED_EXTRA):
-        return None
-    for spelling in _spellings(heading):
-        if spelling in kind.meanings:
-            field, is_vague = kind.meanings[spelling]
-            return field, 1 + is_vague
-    return None
-
-
-def fields_in(cells: Iterable[Cell], kind: Kind, chosen: Choices) -> set[str]:
-    """Return the fields that a row would name, if it were a header."""
-    texts = (cell.strip() for cell in islice(cells, limits.MOST_COLUMNS) if isinstance(cell, str))
-    return {found[0] for text in texts if text and (found := _meaning(text, kind, chosen))}
-
-
-def count_known(cells: Sequence[Cell], chosen: Choices) -> int:
-    """Return how many fields a row names, for the kind of table that it suits best."""
-    return max(len(fields_in(cells, kind, chosen)) for kind in (ARCS, NODES))
-
-
-def find_header(sheet: Sheet, kind: Kind, chosen: Choices) -> tuple[Row, set[str]]:
-    """Return the row near the top that looks most like the header, and the fields it names."""
-    best: tuple[Row, set[str]] = (1, []), set()
-    for row in islice(sheet.rows(), ROWS_SEARCHED if sheet.is_typed else 1):
-        fields = fields_in(row[1], kind, chosen)
-        if fields > set(kind.required):
-            return row, fields
-        if len(fields) > len(best[1]) or is_blank(best[0][1]):
-            best = row, fields
-    return best
+# Headings that leave it to a caption to say what their numbers are.
+_BLAND = {"value", "values", "wert", "quantity", "cost", "charge"}
 
 
 @attrs.frozen
+class Use:
+    """What a column is read as. `words` is its heading, with any unit below or caption above."""
+
+    field: Field
+    rank: Rank
+    words: str
+    factor: float | None = None
+
+
+@attrs.frozen(eq=False)
 class Header:
-    """Where a table's header is, and which column holds what."""
+    """Where a table's header is, and which column holds what.
+
+    Several columns may hold one field. `sample` has the first rows below the header.
+    """
 
     sheet: Sheet
+    kind: Kind
     row: int
     headings: list[str]
-    fields: dict[str, int]
+    sample: list[list[Cell]]
+    is_version_1: bool = False
+    uses: dict[int, Use] = attrs.Factory(dict)
+
+    @functools.cached_property
+    def fields(self) -> dict[str, int]:
+        """The first column of each field."""
+        return {use.field.name: k for k, use in sorted(self.uses.items(), reverse=True)}
+
+    def columns(self, field: str) -> list[int]:
+        """Return all the columns of a field."""
+        return sorted(k for k, use in self.uses.items() if use.field.name == field)
+
+    def texts(self, column: int) -> list[str]:
+        """Return a column's part of the sample."""
+        return [as_text(cell_at(cells, column)) for cells in self.sample]
+
+    def has_numbers(self, column: int) -> bool:
+        """Whether most of what a column has in the sample is numbers."""
+        texts = list(filter(None, self.texts(column)))
+        return 2 * sum(map(looks_numeric, texts)) >= len(texts) > 0
+
+    def overlap(self, first: int, second: int) -> bool:
+        """Whether some row of the sample has something in both columns."""
+        return any(map(all, zip(self.texts(first), self.texts(second), strict=True)))
+
+    def entries(self, *fields: str) -> Iterator[list[Cell]]:
+        """Yield the cells of some fields, for every row that has all of them."""
+        for number, cells in self.sheet.rows():
+            found = [cell_at(cells, self.fields[field]) for field in fields]
+            if number > self.row and all(map(as_text, found)):
+                yield found
 
     def error(self, cause: object, row: int, field: str) -> InputError:
         """Return an error that names the cell of a field."""
         column = self.fields.get(field)
         return self.sheet.error(cause, row, column, "" if column is None else self.headings[column])
 
-    def extra_heading(self, column: int) -> str:
-        """Return the heading under which one of the user's own columns is carried."""
-        heading = self.headings[column] if column < len(self.headings) else ""
-        return heading.removesuffix(MARKED_EXTRA) if heading else f"column {column_letters(column)}"
+    def key(self, column: int) -> str:
+        """Return what messages and options call a column."""
+        return str(cell_at(self.headings, column)) or f"column {column_letters(column)}"
+
+    def option(self, column: int, meaning: str, chosen: Choices) -> str:
+        """Return the option that gives a column a meaning."""
+        return chosen.column_option(self.sheet.title, self.key(column), meaning)
+
+
+def fields_in(title: str, cells: Iterable[Cell], kind: Kind, chosen: Choices) -> set[str]:
+    """Return the fields that a row would name, if it were a header."""
+    texts = [c.strip() if isinstance(c, str) else "" for c in islice(cells, limits.MOST_COLUMNS)]
+    uses = {
+        k: use for k, text in enumerate(texts) if text and (use := _use(title, text, kind, chosen))
+    }
+    if kind is ARCS:
+        uses |= _ends_by_tier(texts, uses)
+    return {use.field.name for use in uses.values()}
+
+
+def count_known(title: str, cells: Sequence[Cell], chosen: Choices) -> int:
+    """Return how many fields a row names, for the kind of table that it suits best."""
+    return max(len(fields_in(title, cells, kind, chosen)) for kind in (ARCS, NODES))
+
+
+def find_header(sheet: Sheet, kind: Kind, chosen: Choices) -> tuple[Row, set[str]]:
+    """Return the row near the top that looks most like the header, and the fields it names."""
+    rows = []
+    for row in islice(sheet.rows(), ROWS_SEARCHED if sheet.is_typed else 1):
+        fields = fields_in(sheet.title, row[1], kind, chosen)
+        if fields > set(kind.required):
+            return row, fields
+        if filled(row[1]):
+            rows.append((row, fields))
+    best = max(rows, key=lambda each: len(each[1]), default=((1, []), set[str]()))
+    by_shape = header_index([row for row, _ in rows])
+    if by_shape is None or (len(best[1]) > 1 and best[0][0] > rows[by_shape][0][0]):
+        return best
+    # "From" and "To" over the two sides of a matrix are not its header.
+    return rows[by_shape]
+
+
+def with_header(sheet: Sheet) -> Sheet:
+    """Return a list of sites, with an empty header put in if its numbers begin without one."""
+    top = [row for row in islice(sheet.rows(), ROWS_SEARCHED) if filled(row[1])]
+    first = next((row for row in top if len(filled(row[1])) > 1), None)
+    if not first or header_index(top) is not None or not any(map(looks_numeric, first[1])):
+        return sheet
+    rows = [row for row in sheet.rows() if row[0] >= first[0]]
+    used = filled(first[1])
+    name = ["name" if k == used[0] else "value" * (k == used[1]) for k in range(len(first[1]))]
+    captions = [(number - 1, cells) for number, cells in top if number < first[0]]
+    return View(sheet, [*captions, (first[0] - 1, [*name]), *rows], sheet.title)
 
 
 def read_header(
-    sheet: Sheet, kind: Kind, chosen: Choices, notices: Notices, is_version_1: bool = False
+    sheet: Sheet,
+    kind: Kind,
+    chosen: Choices,
+    *,
+    is_version_1: bool = False,
+    names: Collection[str] = (),
 ) -> Header:
-    """Find the header and match its columns to fields. See `version_1` for `is_version_1`."""
-    (row, cells), named = find_header(sheet, kind, chosen)
+    """Find the header and match its columns to fields.
+
+    `names` are those that the lanes use, which tell a column of names from a rival.
+    See `version_1` for `is_version_1`.
+    """
+    (row, cells), _ = find_header(sheet, kind, chosen)
     if len(cells) > limits.MOST_COLUMNS:
         raise sheet.error(f"it has more than the {limits.MOST_COLUMNS:,} columns that fcnet reads")
-    header = Header(sheet, row, list(map(sheet.name, cells)), {})
-    claims = [(_meaning(text, kind, chosen), k) for k, text in enumerate(header.headings)]
-    ranks: dict[str, int] = {}
-    for (field, rank), column in sorted((claim, k) for claim, k in claims if claim):
-        if is_version_1 and kind is NODES and field == "cost" and rank > 0:
-            continue
-        if ranks.setdefault(field, rank) < rank:
-            continue
-        if header.fields.setdefault(field, column) != column:
-            raise _rivals(header, field, column)
-    if kind is NODES and "name" not in named and named & {"supply", "demand"}:
-        _take_first_column_as_names(header)
+    header = Header(
+        sheet, kind, row, list(map(sheet.name, cells)), _sample(sheet, row), is_version_1
+    )
+    uses = {k: use for k in range(len(cells)) if (use := _column_use(header, k, chosen))}
+    is_free: Callable[[int], bool] = lambda k: not chosen.column(sheet.title, header.key(k), kind)  # noqa: E731
+    if kind is ARCS:
+        uses |= _ends_by_tier(header.headings, uses)
+    else:
+        _choose_names(header, uses, names)
+    if not is_version_1:
+        free = [k for k in range(len(cells)) if is_free(k)]
+        uses |= _by_caption(header, uses, free) or _bare_cost(header, uses, free)
+    _keep_best(header, uses)
     for field in kind.required:
         if field not in header.fields:
-            raise _missing(header, kind, field, chosen)
-    for column, heading in enumerate(header.headings):
-        if chosen.field(heading, kind) is None and (doubt := _doubt(header, kind, column)):
-            notices.warn(sheet.label, heading, f"{sheet.place(row, column)}: {doubt}")
+            raise _missing(header, field, chosen)
     return header
 
 
-def _take_first_column_as_names(header: Header) -> None:
-    """Names go by many headings, and a wrong guess cannot pass, as the arcs must match them."""
-    first = next(k for k, heading in enumerate(header.headings) if heading)
-    first -= first in header.fields.values()
-    if first >= 0:
-        header.fields["name"] = first
+def _sample(sheet: Sheet, header: int) -> list[list[Cell]]:
+    rows = (cells for number, cells in sheet.rows() if number > header and filled(cells))
+    return list(islice(rows, ROWS_SEARCHED))
 
 
-def _rivals(header: Header, field: str, column: int) -> InputError:
-    first, second = header.headings[header.fields[field]], header.headings[column]
-    remedy = (
-        "rename one"
-        if _folded(first) == _folded(second)
-        else f'--column "{second}=extra" sets one aside'
+def _use(title: str, heading: str, kind: Kind, chosen: Choices, words: str = "") -> Use | None:
+    words = words or heading
+    if choice := chosen.column(title, heading, kind):
+        is_used = choice.meaning != EXTRA
+        return (
+            Use(kind.fields[choice.meaning], Rank.CHOSEN, words, choice.factor) if is_used else None
+        )
+    found = claim(words, kind)
+    return Use(found.field, found.rank, words) if found and found.field else None
+
+
+def _column_use(header: Header, column: int, chosen: Choices) -> Use | None:
+    """Return a column's use, unless its cells contradict a heading that left room for doubt."""
+    heading, kind = header.headings[column], header.kind
+    texts = [text for text in header.texts(column) if text]
+    words = heading
+    if texts and header.sheet.is_typed and _is_row_of_units(header) and header.texts(column)[0]:
+        words = f"{heading} ({texts.pop(0)})"
+    use = _use(header.sheet.title, header.key(column), kind, chosen, words or "?")
+    if header.is_version_1 and not (use and use.rank == Rank.CHOSEN):
+        return use if version_1.knew(heading, kind.noun) else None
+    if use is None or use.rank == Rank.CHOSEN or not texts or heading == use.field.name:
+        return use
+    if use.field.name == "state":  # It may be part of an address.
+        return use if STATES.keys() & set(map(str.lower, texts)) else None
+    found = claim(words, kind)
+    is_sure = found and found.is_plain and use.rank == Rank.CLEAR
+    return use if is_sure or not use.field.is_numeric or any(map(looks_numeric, texts)) else None
+
+
+def _is_row_of_units(header: Header) -> bool:
+    cells = header.sample[0]
+    first = next((k for k, heading in enumerate(header.headings) if heading), 0)
+    return not as_text(cell_at(cells, first)) and not any(
+        looks_numeric(cell) and "000" not in as_text(cell) for cell in cells
     )
-    return header.sheet.error(
-        f"both {first!r} and {second!r} could be the {field}; {remedy}", header.row, column
-    )
 
 
-def _missing(header: Header, kind: Kind, field: str, chosen: Choices) -> InputError:
-    given = [heading[:30] for heading in header.headings if heading]
+def _ends_by_tier(headings: Sequence[str], uses: dict[int, Use]) -> dict[int, Use]:
+    """Take "Plant" and "Customer" for a lane's ends, where the other headings are a lane's."""
+    named = {
+        use.field.name
+        for use in uses.values()
+        if use.field.content != "name" or use.rank < Rank.VAGUE
+    }
+    absent = [end for end in ARCS.required if end not in named]
+    if {use.field.name for use in uses.values()} >= set(ARCS.required):
+        return {}
+    tiers: dict[int, int] = {}
+    for column, heading in enumerate(headings):
+        if len(heading) > LONGEST_HEADING or not heading:
+            continue
+        words = wording.parse(heading).words
+        if {"supply", "demand"} & set(words):
+            return {}
+        if column not in uses and heads_names(heading):
+            tiers |= {
+                TIERS.index(w): column for w in words if w in TIERS and TIERS.index(w) not in tiers
+            }
+        named |= {"cost"} if "distance" in words else set()
+    columns = list(dict.fromkeys(tiers[tier] for tier in sorted(tiers)))
+    if len(columns) != len(absent) or not named & {"cost", "fixed"}:
+        return {}
+    pairs = zip(columns, absent, strict=True)
+    return {k: Use(ARCS.fields[end], Rank.CLEAR, headings[k]) for k, end in pairs}
+
+
+def _choose_names(header: Header, uses: dict[int, Use], names: Collection[str]) -> None:
+    """Leave one column of names. They go by many headings, and a wrong guess cannot pass."""
+    ranks = {k: uses.pop(k).rank for k in list(uses) if uses[k].field.name == "name"}
+    used = sorted({*filled(header.headings), *(k for row in header.sample for k in filled(row))})
+    for column in [k for k in used if k not in uses and k < len(header.headings)][:2]:
+        if column == used[0] or not header.has_numbers(column):
+            ranks.setdefault(column, Rank.DOUBTFUL)
+
+    def badness(column: int) -> tuple[bool, bool, int, int]:
+        texts = set(header.texts(column))
+        is_known = 2 * sum(text in names for text in texts) >= len(texts)
+        return ranks[column] != Rank.CHOSEN, not is_known, ranks[column], column
+
+    if ranks:
+        best = min(ranks, key=badness)
+        uses[best] = Use(NODES.fields["name"], ranks[best], header.headings[best])
+
+
+def _by_caption(header: Header, uses: dict[int, Use], free: list[int]) -> dict[int, Use]:
+    """Let "Fixed costs" above a table say what its one column, "Value" or "€", holds."""
+    numeric = [
+        k for k in free if header.has_numbers(k) and (k not in uses or uses[k].field.is_numeric)
+    ]
+    if len(numeric) != 1 or not header.sheet.is_typed:
+        return {}
+    heading = header.headings[numeric[0]]
+    parsed = wording.parse(heading[:LONGEST_HEADING])
+    if heading.endswith(MARKED_EXTRA) or not all(w in _BLAND or w.isdigit() for w in parsed.words):
+        return {}
+    above = [c for n, c in islice(header.sheet.rows(), ROWS_SEARCHED) if n < header.row]
+    captions = [as_text(cell) for cells in reversed(above) for cell in cells if as_text(cell)]
+    for caption in (*captions[:1], re.sub(r"\.\w+$", "", header.sheet.title)):
+        words = f"{caption} ({heading})" if parsed.unit != wording.Unit() else caption
+        found = claim(caption, header.kind) and claim(words, header.kind)
+        if found and found.field and found.field.is_numeric and found.rank == Rank.CLEAR:
+            return {numeric[0]: Use(found.field, found.rank, words)}
+    return {}
+
+
+def _bare_cost(header: Header, uses: dict[int, Use], free: list[int]) -> dict[int, Use]:
+    """Take a site's "Cost" as for each unit, beside a fixed cost or among fcnet's own headings."""
+    headings = [heading.lower() for heading in header.headings]
+    is_own = "name" in headings and not {"supply", "demand"}.isdisjoint(headings)
+    if header.kind is ARCS or not (is_own or any(u.field.name == "fixed" for u in uses.values())):
+        return {}
+    return {
+        k: Use(NODES.fields["cost"], Rank.CLEAR, header.headings[k])
+        for k in free
+        if k not in uses
+        and wording.parse(headings[k][:LONGEST_HEADING]).words == ("cost",)
+        and not headings[k].endswith(MARKED_EXTRA)
+    }
+
+
+def _keep_best(header: Header, uses: dict[int, Use]) -> None:
+    """Let a column yield to a surer one for the same field, unless they fill different rows."""
+    fields = {use.field.name for use in uses.values()}
+    for column, use in sorted(uses.items(), key=lambda item: (item[1].rank, item[0])):
+        rivals = header.columns(use.field.name)
+        if (
+            use.field.name == "amount"
+            and use.rank == Rank.VAGUE
+            and fields & {"supply", "demand", "capacity"}
+        ):
+            continue
+        if not use.field.is_numeric and rivals:
+            continue
+        if not any(header.uses[k].rank < use.rank and header.overlap(k, column) for k in rivals):
+            header.uses[column] = use
+
+
+def _missing(header: Header, field: str, chosen: Choices) -> InputError:
+    sheet, kind = header.sheet, header.kind
+    given = [k for k, heading in enumerate(header.headings) if heading]
     if not given:
-        return header.sheet.error(f"the {kind.noun} table is empty")
-    other = NODES if kind is ARCS else ARCS
-    if fields_in(given, other, chosen) >= ({"name", "demand"} if kind is ARCS else {"from", "to"}):
-        return header.sheet.error(f"this is the {other.noun} table, not the {kind.noun} table")
-    return header.sheet.error(
+        return sheet.error(f"the {kind.noun} table is empty")
+    if kind is ARCS and fields_in(sheet.title, header.headings, NODES, chosen) >= {
+        "name",
+        "demand",
+    }:
+        return sheet.error("this is the nodes table, not the arcs table")
+    absent = [each for each in kind.required if each not in header.fields]
+    likely = sorted((k for k in given if k not in header.uses), key=header.has_numbers)
+    options = [header.option(k, each, chosen) for k, each in zip(likely, absent, strict=False)]
+    return sheet.error(
         f"the {kind.noun} table needs a column {field!r}, but the headings are"
-        f' {", ".join(map(repr, given[:12]))}; --column "HEADING={field}" says which it is',
+        f" {', '.join(repr(header.headings[k][:30]) for k in given[:12])}; say which it is, as in"
+        f""" {" ".join(options) or f'--column "HEADING={field}"'}""",
         header.row,
     )
-
-
-def _doubt(header: Header, kind: Kind, column: int) -> str:
-    """Say why a column may not be read as its author meant, if there is a reason."""
-    heading = header.headings[column]
-    if column in header.fields.values():
-        is_scaled = any(map(_SCALE.search, _BRACKETS.findall(heading))) or "%" in heading
-        return (
-            f"the numbers under {heading!r} are read as they stand, unscaled" if is_scaled else ""
-        )
-    if not heading or heading.endswith(MARKED_EXTRA) or len(heading) > _LONGEST_HEADING:
-        return ""
-    spelling = _spellings(heading)[-1]
-    absent = {
-        word: field
-        for word, (field, is_vague) in kind.meanings.items()
-        if not is_vague and field not in header.fields
-    }
-    nearest = difflib.get_close_matches(spelling, absent, n=1, cutoff=_ALIKE)
-    telling = [
-        word for word in _TELLING_WORDS if word in _folded(heading).replace("_", " ").split()
-    ]
-    claim = _meaning(heading, kind, Choices({}))
-    is_outranked = claim is not None and claim[0] not in kind.required
-    if not (nearest or telling or is_outranked):
-        return ""
-    field = next((absent[word] for word in [*nearest, *telling] if word in absent), "FIELD")
-    guess = "" if field == "FIELD" else f"; did you mean {field!r}?"
-    return (
-        f"{heading!r} is carried along, but is not part of the problem{guess or '.'}"
-        f' --column "{heading}={field}" uses it, and --column "{heading}=extra" confirms this'
-    )
-
-
-def as_extra_heading(heading: str, kind: Kind) -> str:
-    """Return a heading under which one of the user's own columns reads back as that."""
-    is_safe = heading and heading == as_text(heading) and not heading.endswith(MARKED_EXTRA)
-    is_safe = is_safe and _meaning(heading, kind, Choices({})) is None
-    return heading if is_safe else heading + MARKED_EXTRA

@@ -73,8 +73,17 @@ class Numbers:
         self._doubts: dict[str, _Example] = {}  # By the mark that the number has in it.
         self._currencies: dict[str, _Example] = {}
 
-    def column(self, cells: Cells, sheet: Sheet, place: Callable[[int], str]) -> Floats:
-        """Return the values of some cells, with NaN for a gap. `place` says where each is."""
+    def column(
+        self,
+        cells: Cells,
+        sheet: Sheet,
+        place: Callable[[int], str],
+        bare: Callable[[str], str] = str,
+    ) -> Floats:
+        """Return the values of some cells, with NaN for a gap.
+
+        `place` says where each is, and `bare` takes from a text what is no part of its number.
+        """
         if isinstance(cells, np.ndarray):
             return cells.astype(np.float64)
         if (values := self._plain(cells)) is not None:
@@ -84,7 +93,7 @@ class Numbers:
             if cell not in known:
                 is_text = isinstance(cell, str)
                 known[cell] = (
-                    self._value(str(cell), _Example(sheet, place(index), str(cell)))
+                    self._value(bare(str(cell)), _Example(sheet, place(index), str(cell)))
                     if is_text
                     else float(cell)
                 )

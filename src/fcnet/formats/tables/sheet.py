@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
@@ -24,9 +24,12 @@ Row = tuple[int, list[Cell]]
 Cells = Sequence[Cell] | Column
 
 _CELLS_AT_ONCE = 200_000
-_SUM = r"(grand |sub[- ]?)?(total[se]?|totaal|totalt|sum|summe|summa|suma|somme|gesamt|razem)"
+_SUM = (
+    r"(grand |sub[- ]?)?(total[se]?|totaal|totalt|totaux|sum|summe|summa|suma|somme|gesamt|razem)"
+)
 _TOTAL = re.compile(rf"{_SUM}( (supply|demand|costs?|capacity|all))?( ?\(.*\))? ?:?", re.I)
 _SUBTOTAL = re.compile(rf"\b{_SUM}\b", re.I)
+_NUMERIC = re.compile(r"(\W{0,4}|[A-Z]{3} |kr\.? )\d[\d.,'\s]*([eE][+-]?\d+)?\D{0,8}|=.+")
 
 
 @attrs.frozen
@@ -111,6 +114,38 @@ class Sheet(ABC):
         return FileError(f"{self.place(row, column, heading)}: {cause}")
 
 
+class View(Sheet):
+    """Some of a sheet's cells, as a table of their own.
+
+    `locate` gives the sheet's row and column for the view's, if the cells have moved.
+    """
+
+    def __init__(
+        self,
+        source: Sheet,
+        rows: list[Row],
+        title: str,
+        locate: Callable[[int | None, int | None], tuple[int | None, int | None]] | None = None,
+    ) -> None:
+        super().__init__(source.label, title)
+        self.separator = source.separator
+        self._source, self._rows, self._locate = source, rows, locate
+
+    def rows(self) -> Iterator[Row]:
+        """Yield the rows from the top."""
+        return iter(self._rows)
+
+    def name(self, cell: Cell) -> str:
+        """Return the name in a cell, as the whole sheet would."""
+        return self._source.name(cell)
+
+    def place(self, row: int | None = None, column: int | None = None, heading: str = "") -> str:
+        """Say where something is in the whole sheet."""
+        if self._locate:
+            return self._source.place(*self._locate(row, column))
+        return self._source.place(row, column, heading)
+
+
 def take_rows(rows: Iterator[Row], width: int) -> list[Row]:
     """Take as many rows as make a block, once all are as wide as the widest."""
     taken = []
@@ -147,6 +182,21 @@ def as_text(cell: Cell) -> str:
 def is_blank(cells: Iterable[Cell]) -> bool:
     """Whether there is nothing in any of the cells."""
     return not any(map(as_text, cells))
+
+
+def cell_at(cells: Sequence[Cell], column: int) -> Cell:
+    """Return a row's cell, which is empty if the row ends before it."""
+    return cells[column] if column < len(cells) else ""
+
+
+def filled(cells: Iterable[Cell]) -> list[int]:
+    """Return the columns in which a row has something."""
+    return [k for k, cell in enumerate(cells) if not isinstance(cell, str) or cell.strip()]
+
+
+def looks_numeric(cell: Cell) -> bool:
+    """Whether a cell is meant as a number, be it with a currency or a unit, or as a formula."""
+    return not isinstance(cell, str) or _NUMERIC.fullmatch(cell.strip()[:60]) is not None
 
 
 def says_total(cell: Cell) -> bool:

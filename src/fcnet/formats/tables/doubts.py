@@ -1,0 +1,231 @@
+"""Ask about the columns that are left out, or that contest a field, if they may matter."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable
+
+from fcnet.errors import InputError
+from fcnet.formats.notices import Notices
+from fcnet.formats.tables import version_1, vocabulary, wording
+from fcnet.formats.tables.choices import Choices, one_of
+from fcnet.formats.tables.columns import FLAGS
+from fcnet.formats.tables.headings import ROWS_SEARCHED, Header
+from fcnet.formats.tables.sheet import as_text
+from fcnet.formats.tables.vocabulary import EXTRA, MARKED_EXTRA, Claim, Field, Kind, Rank
+from fcnet.network.columns import STATES, TEXT, Column
+
+_NOTHING = re.compile(r"[-\u2013\u2014]|0[.,]?0*\W*|nan|none|n/?a")
+_BOTH_WAYS = re.compile(r"both( ways| directions)?|two[- ]?way|bi-?directional|undirected|<-?>|↔")
+_UNUSABLE = re.compile(
+    r"closed|inactive|blocked|forbidden|excluded|disabled|must.*|forced.*|mandatory"
+)
+_MONEY = re.compile(r"[€$£¥₹]")
+# Columns of these fields may be added up.
+ADDED = "cost", "fixed", "supply", "demand"
+
+
+class Doubts:
+    """The questions and warnings about one table's columns."""
+
+    def __init__(self, header: Header, chosen: Choices, notices: Notices) -> None:
+        self.header, self._chosen, self._notices = header, chosen, notices
+
+    def raise_or_warn(self) -> None:
+        """Go through the columns, judging each by the first rows."""
+        header = self.header
+        for column, use in sorted(header.uses.items()):
+            for other in header.columns(use.field.name):
+                if other < column and header.overlap(other, column):
+                    self.check_rivals(other, column)
+        for column in self.undecided():
+            found = vocabulary.claim(header.headings[column], header.kind)
+            self.check_rule(column, header.texts(column))
+            if not found or found.fields[0].is_numeric:
+                self._check_numbers(column, found)
+
+    def undecided(self) -> list[int]:
+        """Return the columns that are left out without the user's say."""
+        header = self.header
+        return [
+            k
+            for k, heading in enumerate(header.headings)
+            if k not in header.uses
+            and not heading.endswith(MARKED_EXTRA)
+            and not self._chosen.column(header.sheet.title, header.key(k), header.kind)
+        ]
+
+    def unexplained(self) -> list[int]:
+        """Return those of the `undecided` columns whose numbers could be part of a problem."""
+        header = self.header
+        return [
+            k
+            for k in self.undecided()
+            if header.has_numbers(k) and not vocabulary.only_describes(header.headings[k])
+        ]
+
+    def check_rivals(self, first: int, second: int) -> None:
+        """Refuse two columns that give a row the same field, unless they are to be added."""
+        header = self.header
+        field = header.uses[first].field.name
+        if field in ADDED and all(header.uses[k].rank == Rank.CHOSEN for k in (first, second)):
+            return
+        one, other = header.key(first), header.key(second)
+        offers = [f"{self._option(k, EXTRA)} to leave that out" for k in (second, first)]
+        if field in ADDED:
+            offers.insert(0, f"{self._using(second, field)} to add them up")
+        elif field == "capacity" and header.kind is vocabulary.NODES:
+            offers.insert(0, f"{self._option(first, 'supply')} if that is the supply")
+        remedy = "rename one" if one.casefold() == other.casefold() else one_of(offers)
+        cause = f"both {one!r} and {other!r} could be the {field}; {remedy}"
+        raise header.sheet.error(cause, header.row, second)
+
+    def may_be_rule(self, column: int) -> bool:
+        """Whether a column's heading makes all of its rows worth a look."""
+        found = vocabulary.claim(self.header.headings[column], self.header.kind)
+        return found is not None and not (
+            found.fields[0].is_honoured and found.fields[0].is_numeric
+        )
+
+    def check_rule(self, column: int, texts: Iterable[str]) -> None:
+        """Refuse a column that is left out though it restricts the plan."""
+        header = self.header
+        heading = header.headings[column]
+        found = vocabulary.claim(heading, header.kind)
+        field = found.fields[0] if found else None
+        values = {text.lower() for text in texts} - {"", heading.lower(), "nan"}
+        if header.kind is vocabulary.ARCS and any(map(_BOTH_WAYS.fullmatch, values)):
+            field = header.kind.fields["two_way"]
+        if field and not field.is_honoured and self._applies(field, heading, values):
+            self._ask(
+                column,
+                f"{heading!r} states {field.description}, which fcnet cannot honour",
+                [f"{self._option(column, EXTRA)} to solve without it"],
+            )
+        elif field and field.name == "state" and _restricts(heading, values):
+            offers = [f"{self._option(column, EXTRA)} to leave it out"]
+            cause = f"{heading!r} seems to say what may or must be used"
+            if values <= STATES.keys():
+                effect = "if 'closed' is never used and 'open' always pays its charge"
+                offers.insert(0, f"{self._option(column, 'state')} {effect}")
+            else:
+                cause += ", which fcnet reads from a column 'state' with open, closed or free"
+            self._ask(column, cause, offers)
+
+    def _applies(self, field: Field, heading: str, values: set[str]) -> bool:
+        """Whether a rule's column has a value that makes a difference."""
+        header, words = self.header, set(wording.tokens(heading))
+        if field.name == "period":  # "Year" may as well say when a site was built.
+            ends = [header.texts(header.fields[each]) for each in header.kind.required]
+            return len(values) > 1 and len(set(zip(*ends, strict=True))) < len(header.sample)
+        if field.content == "label":
+            return len(values) > 1
+        if any(map(_BOTH_WAYS.fullmatch, values)):
+            return True
+        if words & {"directed", "oneway", "direction", "split"} and not words & {"no", "either"}:
+            return any(FLAGS.get(value) == 0 for value in values)
+        return any(FLAGS.get(value) != 0 and not _NOTHING.fullmatch(value) for value in values)
+
+    def _check_numbers(self, column: int, found: Claim | None) -> None:
+        header = self.header
+        heading, kind = header.key(column), header.kind
+        if found and not found.fields[0].is_honoured:
+            return
+        is_money = _is_money(heading, header.texts(column))
+        if not header.has_numbers(column):
+            return
+        if not found and (meant := vocabulary.misspelt(heading, kind)):
+            self._warn(column, f"; did you mean {meant.name!r}?", meant.name)
+        elif not found and is_money and not vocabulary.only_describes(heading):
+            self._ask_which(column, [kind.fields["cost"], kind.fields["fixed"]])
+        elif found and (found.field or (found.rank == Rank.DOUBTFUL and self._has_all(found))):
+            self._warn(column, ".", found.fields[0].name)
+        elif found:
+            self._ask_which(column, found.fields)
+        elif not vocabulary.only_describes(heading) and _states_amount(heading):
+            self._warn(column, ".", "capacity")
+
+    def _has_all(self, found: Claim) -> bool:
+        return all(field.name in self.header.fields for field in found.fields)
+
+    def _ask_which(self, column: int, fields: Collection[Field]) -> None:
+        heading = self.header.key(column)
+        cause = f"{heading!r} could be read in more than one way"
+        if wording.parse(heading).unit.basis == "other":
+            cause = f"{heading!r} is a price for a distance, a load or the like, not for each unit"
+        self._ask(column, cause, self.offers([column], fields))
+
+    def offers(self, columns: Iterable[int], fields: Collection[Field]) -> list[str]:
+        """Return the options that would give some columns one of some fields, or none."""
+        offers = []
+        for column in columns:
+            offers += [f"{self._using(column, f.name)} if it is {f.description}" for f in fields]
+            offers.append(f"{self._option(column, EXTRA)} to leave it out")
+        return offers
+
+    def _using(self, column: int, field: str) -> str:
+        """Return the options that use a column, and keep any that it is to be added to."""
+        others = self.header.columns(field) if field in ADDED else []
+        factors = {k: self.header.uses[k].factor for k in others} | {column: None}
+        return " ".join(
+            self._option(k, f"{field}*{factor:.15g}" if factor else field)
+            for k, factor in sorted(factors.items())
+        )
+
+    def _option(self, column: int, meaning: str) -> str:
+        return self.header.option(column, meaning, self._chosen)
+
+    def _ask(self, column: int, cause: str, offers: list[str]) -> None:
+        """Refuse, except in tables from the first release, which must read as they did."""
+        header = self.header
+        if not header.is_version_1:
+            raise self.error(column, cause, offers)
+        line = f"{header.sheet.place(header.row, column)}: {cause}, so it is left out"
+        self._notices.warn(header.sheet.title, header.key(column), f"{line}; {one_of(offers)}")
+
+    def error(self, column: int | None, cause: str, offers: list[str]) -> InputError:
+        """Return an error that ends in the options that would settle it."""
+        return self.header.sheet.error(f"{cause}; {one_of(offers)}", self.header.row, column)
+
+    def _warn(self, column: int, guess: str, field: str) -> None:
+        header = self.header
+        self._notices.warn(
+            header.sheet.title,
+            header.key(column),
+            f"{header.sheet.place(header.row, column)}: {header.key(column)!r} is carried along,"
+            f" but is not part of the problem{guess} {self._option(column, field)} uses it, and"
+            f" {self._option(column, EXTRA)} confirms this",
+        )
+
+
+def as_extra_heading(heading: str, cells: Column, kind: Kind) -> str:
+    """Return a heading under which one of the user's own columns reads back without a question."""
+    texts = cells[:ROWS_SEARCHED].tolist() if cells.dtype == TEXT else []
+    is_safe = (
+        heading == as_text(heading) != ""
+        and not heading.endswith(MARKED_EXTRA)
+        and not (vocabulary.claim(heading, kind) or version_1.knew(heading, kind.noun))
+        and not _is_money(heading, texts)
+        and not any(_BOTH_WAYS.fullmatch(text.strip().lower()) for text in texts)
+    )
+    return heading if is_safe else heading + MARKED_EXTRA
+
+
+def _is_money(heading: str, texts: list[str]) -> bool:
+    unit = wording.parse(heading[: vocabulary.LONGEST_HEADING]).unit
+    return bool(unit.currency) or any(map(_MONEY.search, texts))
+
+
+def _states_amount(heading: str) -> bool:
+    unit = wording.parse(heading[: vocabulary.LONGEST_HEADING]).unit
+    return bool(unit.amount and not unit.basis)
+
+
+def _restricts(heading: str, values: set[str]) -> bool:
+    """Whether a column such as "Status" or "Active" closes something, or forces it open."""
+    words, flags = set(wording.tokens(heading)), {FLAGS.get(value) for value in values}
+    if words & {"closed", "forbidden", "mandatory", "must", "force", "forced"}:
+        return 1 in flags
+    if "open" in words and values <= {"0", "1", "0.0", "1.0"}:  # A spreadsheet solver's answer.
+        return False
+    return 0 in flags or any(map(_UNUSABLE.fullmatch, values))
