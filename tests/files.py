@@ -7,6 +7,7 @@ import attrs
 import highspy
 import numpy as np
 import openpyxl
+import pytest
 from hypothesis import strategies as st
 
 import fcnet
@@ -98,3 +99,33 @@ def model_optimum(network):
     result = fcnet.solve(network, "mip")
     assert result.status in ("optimal", "infeasible", "unbounded")
     return None if result.objective is None else network.model.objective(result.objective)
+
+
+def assert_is_solution(path, network, result):
+    """Put the columns into the model as HiGHS reads it, and recompute everything."""
+    lp = open_model(path).getLp()
+    values = network.model.column_values(result.flow)
+    assert network.model.column_names.tolist() == lp.col_names_
+    matrix = lp.a_matrix_
+    terms = np.repeat(values, np.diff(matrix.start_)) * matrix.value_
+    levels = np.bincount(np.array(matrix.index_, dtype=int), terms, lp.num_row_)
+    for found, low, high in (
+        (values, lp.col_lower_, lp.col_upper_),
+        (levels, lp.row_lower_, lp.row_upper_),
+    ):
+        assert np.clip(found, low, high) == pytest.approx(found, abs=1e-7)
+    assert values @ lp.col_cost_ + lp.offset_ == pytest.approx(
+        network.model.objective(result.objective)
+    )
+    assert fcnet.check(network, network.model.flow(values)).objective <= result.objective + 1e-9
+
+
+def assert_has_the_optimum(path, network):
+    result, optimum = fcnet.solve(network, "mip"), highs_optimum(path)
+    if optimum is None:
+        assert result.status in ("infeasible", "unbounded")
+        return result
+    assert result.status == "optimal"
+    assert network.model.objective(result.objective) == pytest.approx(optimum, rel=1e-7, abs=1e-6)
+    assert_is_solution(path, network, result)
+    return result

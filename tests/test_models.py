@@ -9,7 +9,15 @@ from hypothesis import given, settings
 
 import fcnet
 from conftest import ROOT, read_table
-from files import contents, damaged, edits, highs_optimum, network_or_message, open_model
+from files import (
+    assert_is_solution,
+    contents,
+    damaged,
+    edits,
+    highs_optimum,
+    network_or_message,
+    open_model,
+)
 
 PLANTS = (ROOT / "examples" / "plants.lp").read_text()
 
@@ -58,25 +66,6 @@ def random_model(seed):
     if sense < 0:
         highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
     return highs
-
-
-def assert_is_solution(path, network, result):
-    """Put the columns into the model as HiGHS reads it, and recompute everything."""
-    lp = open_model(path).getLp()
-    values = network.model.column_values(result.flow)
-    assert network.model.column_names.tolist() == lp.col_names_
-    matrix = lp.a_matrix_
-    terms = np.repeat(values, np.diff(matrix.start_)) * matrix.value_
-    levels = np.bincount(np.array(matrix.index_, dtype=int), terms, lp.num_row_)
-    for found, low, high in (
-        (values, lp.col_lower_, lp.col_upper_),
-        (levels, lp.row_lower_, lp.row_upper_),
-    ):
-        assert np.clip(found, low, high) == pytest.approx(found, abs=1e-7)
-    assert values @ lp.col_cost_ + lp.offset_ == pytest.approx(
-        network.model.objective(result.objective)
-    )
-    assert fcnet.check(network, network.model.flow(values)).objective <= result.objective + 1e-9
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -15,6 +15,10 @@ _RANGE = re.compile(
     rf"^[ \t]*+([^\s:\\]++)[ \t]*+:[ \t]*+({_LIMIT})[ \t]*+<=([^<>=:\\]++)<=[ \t]*+({_LIMIT})",
     re.I | re.M,
 )
+_BINARIES = re.compile(
+    r"^[ \t]*bin(?:ary|aries)?\s(.*?)^[ \t]*(?:gen(?:erals?)?|integers?|bounds?|semi\S*|sos|end)\s",
+    re.I | re.M | re.S,
+)
 
 
 def without_brackets(text: str) -> str:
@@ -33,3 +37,9 @@ def with_plain_rows(text: str) -> str:
     """Make ordinary rows of lazy rows and cuts, and two rows of ``name: 2 <= x + y <= 5``."""
     text = _MORE_ROWS.sub("Subject To", text)
     return _RANGE.sub(r" \1: \3 >= \2\n \1: \3 <= \4", text)
+
+
+def binary_names(text: str) -> set[str]:
+    """Return the words in the sections of binaries."""
+    sections = (re.sub(r"\\.*", "", section) for section in _BINARIES.findall(text + "\n"))
+    return {name for section in sections for name in section.split()}

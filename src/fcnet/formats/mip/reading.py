@@ -14,7 +14,12 @@ import numpy as np
 from fcnet.errors import InputError
 from fcnet.formats import limits, notices
 from fcnet.formats.mip.free_mps import BACK_TO_NAMES, as_free_format
-from fcnet.formats.mip.lp_text import BACK_TO_BRACKETS, with_plain_rows, without_brackets
+from fcnet.formats.mip.lp_text import (
+    BACK_TO_BRACKETS,
+    binary_names,
+    with_plain_rows,
+    without_brackets,
+)
 from fcnet.formats.mip.program import ROWS_ARE_OUTFLOW, Program
 from fcnet.formats.mip.recognition import not_a_network, recognise_network
 from fcnet.formats.names import names_in_comments
@@ -22,7 +27,8 @@ from fcnet.network.network import Network
 
 _START = 100_000
 _COMPLAINT = re.compile(r"^(ERROR|WARNING): +(.*)(?:\n *--> .*:(\d+):(\d+))?", re.MULTILINE)
-_LOSS = re.compile(r"ignored|same name|duplicate", re.IGNORECASE)
+# HiGHS keeps an integer's bound that it calls fractional, such as the 10E20 that Pyomo writes.
+_LOSS = re.compile(r"(?!.*ignored 0 duplicate values and).*(ignored|same name|duplicate)", re.I)
 # Modelling tools hold the objective's constant in one of these, even when it is 0.
 _CONSTANT_COLUMNS = "ONE_VAR_CONSTANT", "Constant", "__dummy"
 
@@ -60,10 +66,21 @@ def parse_lp(text: str) -> Network:
         if (mended := with_plain_rows(plain)) == plain:
             raise
         program = _program(mended, "lp")
+    program = _with_free_binaries_bounded(program, plain)
     if plain is not text:
         program = _renamed(program, BACK_TO_BRACKETS)
     _check_unused_columns(program)
     return _network(program, text, "\\")
+
+
+def _with_free_binaries_bounded(program: Program, text: str) -> Program:
+    """Keep a binary from being negative. JuMP has also declared them free, and HiGHS obeys that."""
+    is_free = program.is_integer & (program.lower == -np.inf)
+    if not is_free.any():
+        return program
+    binaries = binary_names(text)
+    is_free &= np.array([name in binaries for name in program.column_names])
+    return attrs.evolve(program, lower=np.where(is_free, 0.0, program.lower))
 
 
 def _check_unused_columns(program: Program) -> None:
@@ -149,7 +166,7 @@ def _program(text: str, ending: str) -> Program:
 
 def _refuse_complaints(log: str, ending: str, has_failed: bool) -> None:
     complaints = _COMPLAINT.finditer(log)
-    first = next((c for c in complaints if c[1] == "ERROR" or _LOSS.search(c[2])), None)
+    first = next((c for c in complaints if c[1] == "ERROR" or _LOSS.match(c[2])), None)
     if not (first or has_failed):
         return
     place = f"line {first[3]}, column {first[4]}: " if first and first[3] else ""

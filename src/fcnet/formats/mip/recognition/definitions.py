@@ -10,10 +10,22 @@ from fcnet.formats.mip.recognition.links import find_links
 from fcnet.network.model import Formula
 
 
+def bound_defined_columns(draft: Draft) -> None:
+    """Give a bound of 0 to each column that has none, but that an equality keeps from passing 0."""
+    while (draft.lower < 0).any():
+        is_equality = draft.row_lower == draft.row_upper
+        entries = np.flatnonzero(is_equality[draft.row] & (draft.lower < 0)[draft.column])
+        least = _defined_ranges(draft, entries, _level(draft, entries))[0]
+        columns = draft.column[entries[least >= 0]]
+        if not len(columns := columns[draft.upper[columns] >= 0]):
+            return
+        draft.lower[columns] = 0.0
+
+
 def substitute_definitions(draft: Draft, is_thorough: bool) -> None:
     """Eliminate each column that a row defines, where that row would otherwise be in the way.
 
-    Unless `is_thorough`, a plain sum that feeds another row stays, as it may well be a
+    Unless `is_thorough`, a sum that feeds another row stays, as it may well be a
     depot's only lane in.
     """
     while len(entries := _independent(draft, _definitions(draft, is_thorough))):
@@ -30,7 +42,8 @@ def _definitions(draft: Draft, is_thorough: bool) -> Ints:
     is_equality = (draft.row_lower == draft.row_upper)[draft.row[entries]]
     # A defined variable follows its terms. In a balance, a flow's own bound holds the others back.
     floor = np.where(is_equality, np.minimum(draft.lower[column], 0), draft.lower[column])
-    is_defined = at_least(least, floor) | (is_equality & _is_slack(draft, entries))
+    is_slack = (draft.per_column() == 1)[column] if is_thorough else _is_slack(draft, entries)
+    is_defined = at_least(least, floor) | (is_equality & is_slack & ~draft.is_binary[column])
     entries, level = entries[is_defined], level[is_defined]
     if not len(entries):
         return np.asarray(entries)
@@ -41,14 +54,19 @@ def _definitions(draft: Draft, is_thorough: bool) -> Ints:
 def _tight_entries(draft: Draft) -> tuple[Ints, Floats]:
     """Return the entries whose row is at one level in some optimal solution, and that level.
 
-    An inequality is, if it alone keeps a column such as a total cost from falling.
+    An inequality is, if it alone keeps a total cost from falling, or a profit from rising.
     """
     is_equality = draft.row_lower == draft.row_upper
-    may_fall = (draft.cost > 0) & (draft.upper == np.inf) & (draft.per_column() == 1)
-    entries = np.flatnonzero(is_equality[draft.row] | may_fall[draft.column])
-    rows = draft.row[entries]
-    level = np.where(draft.value[entries] > 0, draft.row_lower[rows], draft.row_upper[rows])
+    is_pushed = (draft.cost != 0) & (draft.upper == np.inf) & (draft.per_column() == 1)
+    entries = np.flatnonzero(is_equality[draft.row] | is_pushed[draft.column])
+    level = _level(draft, entries)
     return entries[np.isfinite(level)], level[np.isfinite(level)]
+
+
+def _level(draft: Draft, entries: Ints) -> Floats:
+    """Return the limit of each entry's row that its column's cost pushes against."""
+    rows, is_down = draft.row[entries], draft.value[entries] * draft.cost[draft.column[entries]] > 0
+    return np.where(is_down, draft.row_lower[rows], draft.row_upper[rows])
 
 
 def _defined_ranges(draft: Draft, entries: Ints, level: Floats) -> tuple[Floats, Floats]:
@@ -75,7 +93,7 @@ def _is_slack(draft: Draft, entries: Ints) -> Bools:
     is_slack = (draft.per_column() == 1)[column] & (draft.row_upper[rows] == 0)
     if is_slack.any():
         is_slack &= draft.per_row(draft.is_binary[draft.column])[rows] == 1
-    return np.asarray(is_slack & ~draft.is_binary[column])
+    return np.asarray(is_slack)
 
 
 def _stays_whole(draft: Draft, entries: Ints, level: Floats) -> Bools:
@@ -109,7 +127,7 @@ def _in_the_way(draft: Draft, entries: Ints, level: Floats, is_thorough: bool) -
     is_signed = is_linked & (draft.lower[column] < 0)
     for is_due in (
         has_switch | is_signed | (is_alone & ((level == 0) | is_weighted)),
-        is_crowded & (is_alone | is_weighted | is_thorough),
+        is_crowded & (is_alone | is_thorough),
     ):
         if len(due := np.flatnonzero(is_due & is_allowed)):
             if not (is_alone | has_switch | is_signed)[due].any():
@@ -135,7 +153,7 @@ def _independent(draft: Draft, entries: Ints) -> Ints:
 def _substitute(draft: Draft, entries: Ints) -> None:
     """Eliminate these entries' columns. Each row stays only to hold its column's bounds."""
     rows, targets, pivots = draft.row[entries], draft.column[entries], draft.value[entries]
-    level = np.where(pivots > 0, draft.row_lower[rows], draft.row_upper[rows])
+    level = _level(draft, entries)
     least, most = _defined_ranges(draft, entries, level)
     place = np.full(len(draft.row_lower), -1)
     place[rows] = np.arange(len(rows))

@@ -50,7 +50,9 @@ class _Nesting:
         triples = (each[entries].tolist() for each in (draft.row, draft.column, draft.value))
         for row, column, value in zip(*triples, strict=True):
             self._put(row, column, value)
-        for row in sorted(self._terms, key=lambda row: len(self._terms[row])):
+        # Equalities go first, as they leave the outer rows and need no total.
+        is_range = (self._low != self._high).tolist()
+        for row in sorted(self._terms, key=lambda row: (is_range[row], len(self._terms[row]))):
             terms = self._terms[row]
             crowded = (column for column in terms if len(self._rows_of[column]) > most_rows)
             if len(terms) > 1 and (column := next(crowded, None)) is not None:

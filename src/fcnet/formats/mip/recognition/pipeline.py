@@ -11,7 +11,7 @@ from fcnet.errors import InputError
 from fcnet.formats.mip.program import Program
 from fcnet.formats.mip.recognition import bounds, capacities, links, redundancy, scaling
 from fcnet.formats.mip.recognition.charges import place_charges
-from fcnet.formats.mip.recognition.definitions import substitute_definitions
+from fcnet.formats.mip.recognition.definitions import bound_defined_columns, substitute_definitions
 from fcnet.formats.mip.recognition.draft import Draft
 from fcnet.formats.mip.recognition.graph import Graph, Incidence
 from fcnet.formats.mip.recognition.integrality import require_whole_vertices
@@ -33,6 +33,16 @@ class _Effort(enum.IntEnum):
     PROVING = 2  # Also any row that a linear program proves redundant.
 
 
+# Each effort, and whether to eliminate every defined column that is in the way.
+_ATTEMPTS = (
+    (_Effort.GENTLE, False),
+    (_Effort.THOROUGH, False),
+    (_Effort.THOROUGH, True),
+    (_Effort.PROVING, False),
+    (_Effort.PROVING, True),
+)
+
+
 def recognise_network(program: Program, is_oriented: bool) -> Network:
     """Return the network whose cost is the model's objective, negated if that is maximised.
 
@@ -50,10 +60,10 @@ def recognise_network(program: Program, is_oriented: bool) -> Network:
     if found := _plain_links(draft):
         return _network(program, draft, _plain_graph(draft, found, is_oriented))
     likelier = None
-    for effort in _Effort:
+    for effort, substitutes_all in _ATTEMPTS:
         draft = Draft(program)
         try:
-            _rewrite(draft, effort)
+            _rewrite(draft, effort, substitutes_all)
             return _network(program, draft, _graph(draft, len(program.cost)))
         except ShapeError as error:
             cause, likelier = str(error), likelier or near_link_cause(draft, Draft(program))
@@ -93,13 +103,14 @@ def _plain_graph(draft: Draft, found: links.Links, is_oriented: bool) -> Graph:
     return graph
 
 
-def _rewrite(draft: Draft, effort: _Effort) -> None:
+def _rewrite(draft: Draft, effort: _Effort, substitutes_all: bool) -> None:
     """Leave a draft with no binary that opens flows, and with as few rows for each flow as can."""
     is_gentle = effort == _Effort.GENTLE
     bounds.take_bounds(draft, draft.is_flow, spare_demands=is_gentle)
     bounds.negate_negative_columns(draft)
+    bound_defined_columns(draft)
     redundancy.drop_idle_limits(draft)
-    substitute_definitions(draft, is_thorough=not is_gentle)
+    substitute_definitions(draft, is_thorough=substitutes_all)
     bounds.take_bounds(draft, draft.is_binary)
     links.complement_closing_binaries(draft)
     bounds.fix_forced_binaries(draft)

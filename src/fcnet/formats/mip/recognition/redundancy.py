@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from fcnet.arrays import Bools, Floats, Ints, sum_by
 from fcnet.formats.mip.recognition.draft import NOISE, Draft, at_least
 from fcnet.formats.mip.recognition.links import Links, as_upper_limits, find_links, side_rows
 from fcnet.formats.mip.recognition.refusals import not_a_network, side_row_cause
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _TOLERANCE = 1e-8
 # The search for redundant rows may solve linear programs with this many entries in all.
@@ -48,7 +52,7 @@ def drop_rows_implied_by_others(draft: Draft) -> None:
     """Drop the rows that a linear program proves redundant, trying the likeliest first."""
     sizes = draft.per_row()
     crowded = draft.per_row((draft.per_column() > 2)[draft.column])
-    order = np.lexsort((-sizes, -crowded / np.maximum(sizes, 1)))
+    order = np.argsort(-(crowded**2) / np.maximum(sizes, 1), kind="stable")
     trials = max(_MOST_WORK // max(len(draft.row), _LEAST_WORK), 1)
     prover, is_dropped = _Prover(draft, draft.is_row), np.zeros(len(sizes), dtype=bool)
     for row in order[sizes[order] > 1][:trials].tolist():
@@ -75,6 +79,9 @@ def drop_side_rows(draft: Draft) -> Links:
     for row in rows[_fails_with_all_open(draft, links)[rows]][:1]:
         raise not_a_network(side_row_cause(draft, links, row))
     rows = rows[~_covers_a_demand(draft, links, is_side, rows)]
+    if len(rows):
+        _link_capacities(draft, links, is_side)
+        links = find_links(draft)
     for row in _unproved(draft, links, is_side, rows)[:1]:
         raise not_a_network(side_row_cause(draft, links, row))
     draft.drop_rows(is_side)
@@ -95,12 +102,6 @@ def _fails_with_all_open(draft: Draft, links: Links) -> Bools:
 
 def _covers_a_demand(draft: Draft, links: Links, is_side: Bools, rows: Ints) -> Bools:
     """Whether each row only asks for one open site, among all those that can meet some demand."""
-    from scipy.sparse import csr_array  # noqa: PLC0415
-
-    def pattern(entries: Bools) -> csr_array:
-        places = draft.row[entries], draft.column[entries]
-        return csr_array((np.ones(len(places[0])), places), (len(is_side), len(draft.cost)))
-
     value, limit = as_upper_limits(draft)
     is_enough = links.is_switch[draft.column] & at_least(-value, -limit[draft.row]) & (value < 0)
     is_cover = (draft.per_row(~is_enough) == 0)[rows]
@@ -111,11 +112,47 @@ def _covers_a_demand(draft: Draft, links: Links, is_side: Bools, rows: Ints) -> 
     helps = np.where(draft.value > 0, is_up[draft.row], is_down[draft.row])
     is_demand = (is_up | is_down) & ~is_side & (draft.per_row(draft.lower[draft.column] < 0) == 0)
     helps &= is_demand[draft.row]
-    opens = pattern(links.is_opener & ~is_side[draft.row]).T @ pattern(links.is_opened)
-    opened = (pattern(is_enough)[rows] @ opens).astype(bool).astype(np.float64)
-    shared = (opened @ pattern(helps).T).tocoo()
+    opens = _opened_flows(draft, links, is_side)
+    opened = (_pattern(draft, is_enough)[rows] @ opens).astype(bool).astype(np.float64)
+    shared = (opened @ _pattern(draft, helps).T).tocoo()
     is_met = shared.data == draft.per_row(helps)[shared.col]
     return np.asarray(is_cover & (np.bincount(shared.row[is_met], minlength=len(rows)) > 0))
+
+
+def _link_capacities(draft: Draft, links: Links, is_side: Bools) -> None:
+    """Turn ``flows <= 10`` into ``flows <= 10 * binary`` if that binary opens each of the flows.
+
+    That changes no solution, and lets a linear program prove more.
+    """
+    value, limit = as_upper_limits(draft)
+    is_flow = (value > 0) & (draft.lower >= 0)[draft.column]
+    is_capacity = (limit > 0) & (draft.per_row(~is_flow) == 0) & ~is_side
+    opens = _opened_flows(draft, links, is_side)
+    shared = (_pattern(draft, is_capacity[draft.row]) @ opens.T).tocoo()
+    is_whole = shared.data == draft.per_row()[shared.row]
+    rows, first = np.unique(shared.row[is_whole], return_index=True)
+    level = np.where(draft.row_upper < np.inf, draft.row_upper, draft.row_lower)[rows]
+    draft.add_entries(rows, shared.col[is_whole][first], -level)
+    draft.add_to_rows(rows, level)
+
+
+def _opened_flows(draft: Draft, links: Links, is_side: Bools) -> csr_array:
+    """Return a matrix of columns by columns, with a 1 where a binary opens a flow."""
+    opens = _pattern(draft, links.is_opener & ~is_side[draft.row]).T @ _pattern(
+        draft, links.is_opened
+    )
+    return cast("csr_array", opens.astype(bool).astype(np.float64).tocsr())
+
+
+def _pattern(draft: Draft, entries: Bools) -> csr_array:
+    """Return the matrix with a 1 for each marked entry."""
+    from scipy.sparse import csr_array  # noqa: PLC0415
+
+    places, shape = (
+        (draft.row[entries], draft.column[entries]),
+        (len(draft.row_lower), len(draft.cost)),
+    )
+    return csr_array((np.ones(len(places[0])), places), shape)
 
 
 def _unproved(draft: Draft, links: Links, is_side: Bools, rows: Ints) -> Ints:

@@ -27,11 +27,26 @@ def row_signs(draft: Draft, incidence: Incidence, trusts_order: bool) -> Floats:
         is_as_written = np.bincount(group[signs < 0], minlength=count) == 0
         votes *= has_inequality | is_as_written
     else:
-        # Failing that, it runs from the rows that were links.
-        was_link = np.isin(incidence.rows, draft.link)
-        weights = np.where(high < np.inf, signs, -signs) / (len(low) + 1)
-        votes += sum_by(group[was_link], weights[was_link], count)
+        # Failing that, it runs out of the sites.
+        votes += np.sign(_site_votes(draft, incidence, signs, group)) / 2
     return np.where((votes < 0)[group], -signs, signs)
+
+
+def _site_votes(draft: Draft, incidence: Incidence, signs: Floats, group: Ints) -> Floats:
+    """Count for each group whether the flows that one binary opens leave the node they share."""
+    ends, count = incidence.ends[:, draft.switched], int(group.max()) + 1
+    taken = np.sign(incidence.entries[:, draft.switched]) * np.append(signs, 0.0)[ends]
+    taken[1] = np.where(taken[1] == 0, -taken[0], taken[1])
+    # The pairs are sorted by binary, so each flow is compared with its neighbours.
+    is_shared = np.zeros(ends.shape, dtype=bool)
+    for step in 1, -1:
+        others, is_sibling = (
+            np.roll(ends, step, axis=1),
+            np.roll(draft.switch, step) == draft.switch,
+        )
+        is_shared |= is_sibling & ((ends == others[0]) | (ends == others[1]))
+    owner = np.append(group, count)[ends[0]]
+    return sum_by(owner, (taken * is_shared).sum(axis=0), count + 1)[:count]
 
 
 def _consistent_signs(incidence: Incidence) -> tuple[Floats, Ints]:

@@ -1,0 +1,61 @@
+"""Whatever the modeller's style and tool, the network has the optimum that HiGHS finds."""
+
+import numpy as np
+import pytest
+
+import fcnet
+from files import assert_has_the_optimum, highs_optimum
+from modellers import (
+    STYLES,
+    disguised,
+    location_model,
+    perturb,
+    write_with_pulp,
+    write_with_pyomo,
+)
+
+WRITERS = [
+    (tool, name) for tool in (write_with_pulp, write_with_pyomo) for name in ("a.lp", "a.mps")
+]
+
+
+def written(model, seed, folder):
+    write, name = WRITERS[seed % len(WRITERS)]
+    write(model, folder / name)
+    return folder / name
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("echelons", [1, 2])
+@pytest.mark.parametrize("style", STYLES)
+def test_each_style_is_read_as_a_network(tmp_path, style, echelons, seed):
+    rng = np.random.default_rng([seed, echelons, STYLES.index(style)])
+    path = written(disguised(location_model(rng, style, echelons), rng), seed, tmp_path)
+    network = fcnet.read(path)
+    assert network.is_pure
+    assert_has_the_optimum(path, network)
+
+
+def is_solved_after_changes(folder, seed):
+    """Fail unless a changed model is refused or has the right optimum, and return which."""
+    rng = np.random.default_rng(seed)
+    model = location_model(rng, STYLES[rng.integers(len(STYLES))], rng.integers(1, 3))
+    for _ in range(rng.integers(1, 4)):
+        perturb(model, rng)
+    path = written(disguised(model, rng) if rng.random() < 0.5 else model, seed, folder)
+    try:
+        network = fcnet.read(path)
+    except fcnet.InputError as error:
+        message = str(error)
+    else:
+        assert_has_the_optimum(path, network)
+        return True
+    assert "'" in message  # It names a row or a column.
+    assert "not a fixed-charge network" in message or highs_optimum(path) is None
+    return False
+
+
+@pytest.mark.parametrize("batch", range(5))
+def test_a_changed_model_is_refused_or_has_its_own_optimum(tmp_path, batch):
+    outcomes = {is_solved_after_changes(tmp_path, 20 * batch + seed) for seed in range(20)}
+    assert outcomes == {True, False}
