@@ -18,7 +18,7 @@ from suites import SUITES, Instances
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument(
-        "instances", type=Path, help="the folder that holds sun/ and fcnetlib/, or sun/ itself"
+        "instances", type=Path, help="the folder that holds sun/ and the others, or sun/ itself"
     )
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)}; by default all")
     parser.add_argument("--results", type=Path, default=Path("results"))

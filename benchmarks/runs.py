@@ -12,7 +12,6 @@ from fcnet.bench.scores import SAME
 from fcnet.cli.choosing import choose_method
 
 PEER = "highs"
-_ENDINGS = {"sun": "FCTP", "fcnetlib": "fcn"}
 
 
 class Bench(NamedTuple):
@@ -29,8 +28,10 @@ class Bench(NamedTuple):
         """Return each name's runs. `method` is a name, then settings as --set takes them."""
         if folder == "generated":
             sources, reference = {name: families.build(name) for name in names}, None
+        elif folder == "inputs":
+            sources, reference = names, None
         else:
-            sources = [self._path(folder) / f"{name}.{_ENDINGS[folder]}" for name in names]
+            sources = [next(self._path(folder).glob(f"{name}.*")) for name in names]
             reference = self._path(folder) / "reference.csv"
         name, *settings = method.split()
         comparison = fcnet.bench.compare(

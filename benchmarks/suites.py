@@ -1,6 +1,7 @@
 """The benchmark suites. Each yields the rows of a table, and lines of text."""
 
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -8,6 +9,9 @@ import families
 from runs import PEER
 
 SAME = 1e-6  # A gap, in percent, that is only the rounding of a published value.
+ROUNDED = 1e-4  # The same, for a value that was published with fewer digits.
+STUDY = Path(__file__).parent.parent / "tests" / "inputs" / "study.xlsx"
+STUDY_OPTIMUM, STUDY_SEEDS = 9258498.27, 20
 TYPES = "ABCDEFGH"
 HELD_OUT_SEED = 1  # The generated instances with seed 0 were used in development.
 SHORT_SECONDS = 3
@@ -37,6 +41,12 @@ class Instances:
     def gaps(self, folder, names, method, seconds):
         rows = self.measure(folder, names, method, seconds)
         return self.gaps_of(folder, names, [row.objective for row in rows])
+
+    def shortfalls(self, folder, names, rows):
+        """Return how far each run's bound lies below the best known value, in percent."""
+        below = -self.gaps_of(folder, names, [row.lower_bound for row in rows])
+        assert (below > -1e-4).all(), "a lower bound is above a known solution"
+        return below
 
     def published(self, names, column):
         return self.gaps_of("sun", names, self.column("sun", names, column))
@@ -80,9 +90,9 @@ def gip_speed(data):
 
 def sun(data):
     rows = [(f"`auto`, {s} s", data.gaps("sun", data.large, "auto", s)) for s in (1, 10)]
-    yield from _by_type(
-        data, [*rows, ("Buson et al. 2014", data.published(data.large, "ils_2014"))]
-    )
+    below = data.shortfalls("sun", data.large, data.measure("sun", data.large, "auto", 10))
+    published = "Buson et al. 2014", data.published(data.large, "ils_2014")
+    yield from _by_type(data, [*rows, published, ("The bound in 10 s lies below by", below)])
     is_tuning = np.array([name[-2:] in ("00", "01", "02", "03") for name in data.large])
     yield ""
     for label, gaps in rows:
@@ -100,17 +110,71 @@ def sample(data):
         yield f"`auto`, {seconds} s", f"{gaps.mean():.3f}", f"{gaps.max():.2f}", *counts
 
 
-def fcnetlib(data):
-    networks = list(data.known("fcnetlib"))
-    rows = data.measure("fcnetlib", networks, "auto", 10)
-    gaps = data.gaps("fcnetlib", networks, "auto", 10)
-    bounds = data.gaps_of("fcnetlib", networks, [row.lower_bound for row in rows])
-    assert (bounds < SAME).all(), "a lower bound is above a known solution"
-    proved = sum(row.status == "optimal" for row in rows)
-    yield from _heading("Instances", "Mean gap", "Worst", "At the best known", "Proved")
-    yield len(rows), f"{gaps.mean():.3f}", f"{gaps.max():.2f}", (gaps < SAME).sum(), proved
-    missed = [f"{name} {gap:.2f}" for name, gap in zip(networks, gaps, strict=True) if gap > SAME]
+def _public_sets(data, sets):
+    """Tabulate 10 seconds of `auto` on some groups of instances, and name those that it missed."""
+    titles = "Instances", "Mean gap", "Worst", "At the best known", "Bound below by", "Proved"
+    yield from _heading("", *titles)
+    missed = []
+    for label, (folder, names) in sets.items():
+        rows = data.measure(folder, names, "auto", 10)
+        gaps, below = data.gaps(folder, names, "auto", 10), data.shortfalls(folder, names, rows)
+        figures = f"{gaps.mean():.3f}", f"{gaps.max():.2f}", (gaps < ROUNDED).sum()
+        proved = sum(row.status == "optimal" for row in rows)
+        yield label, len(rows), *figures, f"{below.mean():.2f}", proved
+        missed += [f"{n} {gap:.2f}" for n, gap in zip(names, gaps, strict=True) if gap > ROUNDED]
     yield f"\nMissed: {', '.join(missed) or 'none'}."
+
+
+def _groups(data):
+    """Return the folder and the names of each group of location and Steiner problems."""
+
+    def group(folder, is_wanted=bool):
+        return folder, [name for name in data.known(folder) if is_wanted(name)]
+
+    return {
+        "Capacitated location": group("location", lambda name: name[0] != "g"),
+        "Uncapacitated location": group("location", lambda name: name[0] == "g"),
+        "Two-stage location": group("two-stage"),
+        "Steiner trees": group("steiner"),
+        "Small supplies, 30 x 30": group("small-supply", lambda name: "aa30" in name),
+        "Small supplies, 120 x 120": group("small-supply", lambda name: "aa120" in name),
+    }
+
+
+def fcnetlib(data):
+    return _public_sets(data, {"`fcnetlib`": ("fcnetlib", list(data.known("fcnetlib")))})
+
+
+def structured(data):
+    groups = _groups(data)
+    yield from _public_sets(data, groups)
+    folder, names = groups["Small supplies, 120 x 120"]
+    ours = [row.lower_bound for row in data.measure(folder, names, "auto", 10)]
+    above = ours > data.column(folder, names, "gurobi_12h_bound").astype(float)
+    yield f"The bound is above Gurobi's after 12 hours on {above.sum()} of {len(names)}."
+
+
+def structured_peers(data):
+    """Set HiGHS beside `auto` on the middle instance of each group, with its better model."""
+    yield from _heading("Instance", "`auto`, 10 s", "Its bound", "HiGHS, 60 s", "Its bound")
+    for folder, names in _groups(data).values():
+        one, figures = [names[len(names) // 2]], []
+        for methods, seconds in (["auto"], 10), ([PEER, "mip"], 60):
+            rows = [data.measure(folder, one, method, seconds)[0] for method in methods]
+            figures.append(data.gaps_of(folder, one, [min(row.objective for row in rows)])[0])
+            figures.append(min(data.shortfalls(folder, one, [row])[0] for row in rows))
+        yield one[0], *(f"{round(figure, 2) + 0:.2f}" for figure in figures)
+
+
+def study(data):
+    """Solve a depot study with many seeds, and count those that reach and prove its optimum."""
+    for seconds in 2, 10:
+        rows = data.measure("inputs", [STUDY], "auto", seconds, STUDY_SEEDS)
+        reached = sum(row.objective < STUDY_OPTIMUM + 0.01 for row in rows)
+        proved = sum(row.status == "optimal" for row in rows)
+        longest = max(row.seconds for row in rows)
+        yield f"In {seconds} s, {reached} of {len(rows)} seeds reach the optimum, and"
+        yield f"{proved} prove it. The longest takes {longest:.1f} s."
 
 
 def generated(data):
@@ -125,6 +189,14 @@ def generated(data):
     for index, family in enumerate(families.FAMILIES):
         yield family.replace("_", " "), *cells[4 * index : 4 * index + 4]
     yield f"\n`auto` is at least as good on {sum(gap < SAME for gap in gaps)} of {len(gaps)}."
+
+
+def generated_bounds(data):
+    rows = data.measure("generated", families.names(HELD_OUT_SEED), "auto", 10)
+    cells = [f"{100 * (1 - row.lower_bound / row.objective):.2f}" for row in rows]
+    yield from _heading("Family", "Smallest", "", "", "Largest")
+    for index, family in enumerate(families.FAMILIES):
+        yield family.replace("_", " "), *cells[4 * index : 4 * index + 4]
 
 
 def _mean_costs(data, folder, names, method):
@@ -173,5 +245,8 @@ def methods(data):
 
 SUITES = {
     suite.__name__.replace("_", "-"): suite
-    for suite in (gip, gip_speed, sun, sample, fcnetlib, generated, parts, methods)
+    for suite in (
+        *(gip, gip_speed, sun, sample, fcnetlib, structured, structured_peers, study),
+        *(generated, generated_bounds, parts, methods),
+    )
 }
