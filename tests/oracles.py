@@ -270,3 +270,38 @@ def unprovable(network):
         "max_net": [3, -3],
     }
     return fcnet.Network(**{k: np.append(getattr(network, k), more) for k, more in added.items()})
+
+
+def road_network(seed, *, sources=1, costs=False, capacities=False, nodes=None):
+    """Draw towns on a ring with shortcuts, some of them one-way, parallel, free or loops.
+
+    By the seed, amounts are fractions, supply is spare, demand may go short, or all is reversed.
+    """
+    rng = np.random.default_rng([seed, sources, costs, capacities])
+    nodes = nodes or int(rng.integers(7, 14))
+    ring, (starts, ends) = np.arange(nodes), rng.integers(nodes, size=(2, nodes))
+    one, other = np.append(ring, starts), np.append(np.roll(ring, 1), ends)
+    is_two_way = np.append(np.ones(nodes, dtype=bool), rng.random(nodes) < 0.7)
+    tail, head = np.append(one, other[is_two_way]), np.append(other, one[is_two_way])
+    charge = rng.integers(5, 40, 2 * nodes) * (rng.random(2 * nodes) < 0.9)
+    fixed = np.append(charge, charge[is_two_way]) + seed % 2 * rng.integers(0, 9, len(tail))
+    unit = np.pi / 3 if seed % 3 == 2 else 1
+    demand = unit * rng.integers(1, 9, nodes) * (ring >= sources) * (rng.random(nodes) < 0.6)
+    demand[-1] = 2 * unit
+    supply = (ring < sources) * demand.sum() / sources
+    has_spare = seed % 4 == 1 or sources > 1
+    low, high = (supply * (not has_spare) - demand, np.ceil(1.3 * supply) - demand)
+    high = high if has_spare else low
+    fields = {}
+    if seed % 4 == 1:
+        fields["node_fixed"] = rng.integers(0, 20, nodes) * (rng.random(nodes) < 0.4)
+        fields["shortage_cost"] = np.where(rng.random(nodes) < 0.3 * capacities, 9, np.inf)
+    elif seed % 4 == 3:
+        tail, head, low, high = head, tail, -high, -low
+    if capacities:  # The ring alone can carry all.
+        share = np.where(np.isin(tail - head, [1, -1, nodes - 1, 1 - nodes]), 0.7, 0.2)
+        fields["capacity"] = np.ceil(share * demand.sum() + rng.integers(0, 3, len(tail)))
+    cost = costs * rng.integers(0, 4, len(tail))
+    return fcnet.Network(
+        tail=tail, head=head, min_net=low, max_net=high, cost=cost, fixed=fixed, **fields
+    )

@@ -10,12 +10,14 @@ import os
 import numpy as np
 import pytest
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+from scipy.sparse import csgraph
 
 import fcnet
+from fcnet.bench import families
 from fcnet.plugin import parts, registry
 from fcnet.testing.trial import Trial
 from fcnet.transform.reduction import Reduction
-from oracles import KINDS, depot_network, irregular_transportation, random_network
+from oracles import KINDS, depot_network, irregular_transportation, random_network, road_network
 
 SEEDS = range(int(os.environ.get("FCNET_BOUND_SEEDS", "4")))
 CALLS = 8
@@ -34,6 +36,11 @@ DRAWS = {
     "depots-with-lane-charges": functools.partial(depot_network, echelons=2, lane_charge=30),
     "depots-with-shortages": functools.partial(depot_network, echelons=2, shortages=True),
     "irregular-depots": functools.partial(depot_network, echelons=3, irregular=True),
+    "steiner": road_network,
+    "roads-from-one-source": functools.partial(road_network, costs=True),
+    "roads-with-capacities": functools.partial(road_network, costs=True, capacities=True),
+    "roads-from-three-sources": functools.partial(road_network, costs=True, sources=3),
+    "lot-sizing": lambda seed: families.lot_sizing(np.random.default_rng(seed), 3, 5),
     "transportation": functools.partial(irregular_transportation, unit=1),
     "transportation-in-dozens": functools.partial(irregular_transportation, unit=12),
     "transportation-of-fractions": functools.partial(irregular_transportation, unit=np.pi / 7),
@@ -73,6 +80,14 @@ def solutions(kind, seed):
     return network, [np.where(flow > 1e-9, flow, 0.0) for flow in flows if flow is not None]
 
 
+def has_needless_cycle(problem, flow):
+    if not problem.is_pure or (problem.cost < 0).any():
+        return False
+    links = np.zeros((problem.num_nodes + 1,) * 2)
+    links[problem.tail[flow > 0], problem.head[flow > 0]] = 1
+    return csgraph.connected_components(links, connection="strong")[0] < len(links)
+
+
 def bounds_until_stopped(name, network, looks, jumps):
     """Yield what a bounder gives, when the search stops at one of its looks at the clock."""
     bounder = parts.resolve(registry.BOUNDER, name)
@@ -103,12 +118,15 @@ def test_no_solution_costs_less_than_a_bound_and_its_reduced_costs(name, kind):
     for seed in SEEDS[:1] if is_slow else SEEDS:
         network, flows = solutions(kind, seed)
         problem = Reduction(network).problem
+        has_cycle = [has_needless_cycle(problem, flow) for flow in flows]
         for looks in (0, 1 + seed % 5, 7 + 13 * seed % 200, 10**5)[2 * is_slow :] if flows else ():
             for bound in bounds_until_stopped(name, network, looks, jumps=seed % 2):
                 extra = bound.reduced_costs
                 assert extra is None or (extra >= 0).all()
                 assert bound.design is None or ((bound.design >= 0) & (bound.design <= 1)).all()
-                for flow in flows:
+                for flow, is_exempt in zip(flows, has_cycle, strict=True):
                     cost = problem.offset + problem.cost @ flow + problem.fixed[flow > 0].sum()
-                    least = bound.value + (0 if extra is None else extra[flow > 0].max(initial=0))
+                    least = bound.value + (
+                        0 if extra is None or is_exempt else extra[flow > 0].max(initial=0)
+                    )
                     assert least <= cost + 1e-7 * (1 + abs(cost)), (seed, looks)

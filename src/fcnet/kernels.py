@@ -11,6 +11,7 @@ other memory, so pass arcs through `Basis.arc_indices` first.
 
 from fcnet._jit.ahead import early
 from fcnet._jit.decorators import brief, helper, inline, kernel, wide
+from fcnet._jit.heap import Heap, heap_clear, heap_least, heap_pop, heap_push, heap_size, new_heap
 from fcnet._jit.signatures import FloatMatrix, Int32s, Matrix, ReadOnly
 from fcnet.arrays import Bools, Floats, Ints
 from fcnet.basis.handle import Handle
@@ -37,6 +38,7 @@ __all__ = [
     "FloatMatrix",
     "Floats",
     "Handle",
+    "Heap",
     "Int32s",
     "Ints",
     "Matrix",
@@ -50,6 +52,11 @@ __all__ = [
     "ends",
     "evaluate",
     "flow",
+    "heap_clear",
+    "heap_least",
+    "heap_pop",
+    "heap_push",
+    "heap_size",
     "helper",
     "inline",
     "is_pure",
@@ -58,6 +65,7 @@ __all__ = [
     "linear_pivot",
     "might_beat",
     "multipliers",
+    "new_heap",
     "next_in_tree",
     "pivot",
     "preview",

@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import fcnet
 from fcnet_plugins.bounders.branching import BranchAndBound
+from fcnet_plugins.bounders.destinations import Destinations, DualAscent
 from fcnet_plugins.bounders.mip import MipBound
 from fcnet_plugins.bounders.mip_attempts import MipAttempts
 from fcnet_plugins.bounders.single_nodes import SingleNodes
 
-__all__ = ["BranchAndBound", "MipAttempts", "MipBound", "SingleNodes"]
+__all__ = ["BranchAndBound", "Destinations", "DualAscent", "MipAttempts", "MipBound", "SingleNodes"]
 
 
 @fcnet.hookimpl
@@ -16,6 +17,8 @@ def fcnet_bounders() -> dict[str, Callable[..., fcnet.Bounder]]:
     """Hand over the bounders."""
     return {
         "branch-and-bound": BranchAndBound,
+        "destinations": Destinations,
+        "dual-ascent": DualAscent,
         "mip": MipBound,
         "mip-attempts": MipAttempts,
         "single-nodes": SingleNodes,

@@ -7,12 +7,22 @@ from fcnet_plugins.bounders import BranchAndBound
 from fcnet_plugins.improvers.annealing import Annealing
 from fcnet_plugins.improvers.descent import Descent
 from fcnet_plugins.improvers.exact import ExactSubset
+from fcnet_plugins.improvers.paths import PathExchange
 from fcnet_plugins.improvers.rerouting import Rerouting
 from fcnet_plugins.improvers.restriction import Restriction
 from fcnet_plugins.improvers.sweep import Sweep
 from fcnet_plugins.improvers.tabu import TabuSearch
 
-__all__ = ["Annealing", "Descent", "ExactSubset", "Rerouting", "Restriction", "Sweep", "TabuSearch"]
+__all__ = [
+    "Annealing",
+    "Descent",
+    "ExactSubset",
+    "PathExchange",
+    "Rerouting",
+    "Restriction",
+    "Sweep",
+    "TabuSearch",
+]
 
 
 @fcnet.hookimpl
@@ -23,6 +33,7 @@ def fcnet_improvers() -> dict[str, Callable[..., fcnet.Improver]]:
         "branch-and-bound": BranchAndBound,
         "descent": Descent,
         "exact": ExactSubset,
+        "path-exchange": PathExchange,
         "rerouting": Rerouting,
         "restriction": Restriction,
         "sweep": Sweep,

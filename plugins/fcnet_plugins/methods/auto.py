@@ -13,8 +13,8 @@ import attrs
 from fcnet import Basis, Bounder, Improver, InputError, ParamUpdater, Search
 from fcnet.settings import DEFAULT_SOLVER, flag, several, whole
 from fcnet.toolkit import BoundScheduler, Core, OperatorSelector, Step
-from fcnet_plugins.bounders import BranchAndBound, MipAttempts
-from fcnet_plugins.improvers import Annealing, ExactSubset
+from fcnet_plugins.bounders import BranchAndBound, Destinations, MipAttempts
+from fcnet_plugins.improvers import Annealing, ExactSubset, PathExchange
 from fcnet_plugins.methods.population import FOUNDING_WALK, Population
 from fcnet_plugins.methods.population_state import PopulationState
 from fcnet_plugins.methods.regional.method import Regional
@@ -22,7 +22,10 @@ from fcnet_plugins.methods.regional.visits import WALKING_VISITS, Polish, Visit
 
 _Action = Callable[[Sequence[Improver | str]], float]
 
+_DEPTH = 3  # Sites and single nodes have parts of their own for networks with shorter paths.
+_PATHS = PathExchange(min_depth=_DEPTH)
 _FOUNDER_IMPROVERS = (
+    attrs.evolve(_PATHS, rebuild=True, sweeps=10),
     FOUNDING_WALK,
     attrs.evolve(FOUNDING_WALK, start_temperature=0.5, idle_price=0.2),
 )
@@ -31,6 +34,7 @@ _IMPROVERS = (
     Annealing(start_temperature=0.25, end_temperature=0.05, idle_price=0.15),
     Annealing(start_temperature=0.04, end_temperature=0.01, idle_price=0.3),
     "rerouting",
+    _PATHS,
 )
 _BEST_IMPROVERS = (
     ExactSubset(arcs="union", seconds=None),
@@ -40,6 +44,7 @@ _BEST_IMPROVERS = (
 _BOUNDERS = (
     BranchAndBound(nodes=600, nominal_arcs=200, max_charges=25),  # Done before HiGHS could start.
     # Bounders that share the time stand here, so that HiGHS waits for their quick gains.
+    Destinations(min_depth=_DEPTH),
     MipAttempts(),
     BranchAndBound(nodes=20_000, nominal_arcs=200, max_charges=60, after=0.1),
 )
@@ -81,6 +86,7 @@ class Auto(Population):
         On a large dense network, breed on the core: so many arcs into each node, and out of it.
     regions, regional
         Whether to search a network of thousands of nodes by regions, and the loop that does.
+        It is not used where one of `founder_improvers` with a true `replaces_regions` applies.
         To its visits are added one for each of `improvers`, and two that run this method.
     highs
         If false, leave out the parts that have a true `uses_highs`.
@@ -148,7 +154,10 @@ class Auto(Population):
         nodes = search.problem.num_nodes
         is_hurried = nodes > _MANY_NODES / 2 and search.seconds_left < _SECONDS_PER_NODE * nodes
         is_large = nodes > _MANY_NODES or is_hurried
-        return self.regions and is_large and search.supports(self.regional)
+        if not (self.regions and is_large and search.supports(self.regional)):
+            return False
+        founders = self._usable(self.founder_improvers, search)
+        return not any(getattr(each, "replaces_regions", False) for each in founders)
 
     def _by_regions(self, bounders: list[Any], search: Search) -> Regional:
         """Return `regional`, with visits that run this method's parts."""

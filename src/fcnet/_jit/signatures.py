@@ -47,5 +47,6 @@ def _example(hint: Any, generalized: bool) -> Any:
     if isinstance(hint, type) and issubclass(hint, int | float | np.number):
         return hint()
     plain, *notes = typing.get_args(hint) if typing.get_origin(hint) is Annotated else [hint]
-    array = np.empty((2, 2) if _MATRIX in notes else 2, dtype=_ELEMENTS[plain])
+    records = [note for note in notes if isinstance(note, np.dtype)]
+    array = np.empty((2, 2) if _MATRIX in notes else 2, records[0] if records else _ELEMENTS[plain])
     return read_only(array) if _READ_ONLY in notes else array

@@ -7,6 +7,7 @@ from fcnet.toolkit.libraries import import_off_clock
 from fcnet.toolkit.merging import merge
 from fcnet.toolkit.operator_selector import OperatorSelector, Step
 from fcnet.toolkit.pool import Pool
+from fcnet.toolkit.rooted import RootedArcs, RootedNetwork
 from fcnet.toolkit.volume import VolumeAscent
 
 __all__ = [
@@ -14,6 +15,8 @@ __all__ = [
     "Core",
     "OperatorSelector",
     "Pool",
+    "RootedArcs",
+    "RootedNetwork",
     "Step",
     "VolumeAscent",
     "ghost_iteration",
