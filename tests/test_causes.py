@@ -231,7 +231,7 @@ def test_a_small_network_is_explained_even_with_no_time(case):
 
 
 def test_the_search_for_a_cause_gives_way_to_the_time_limit(monkeypatch):
-    monkeypatch.setattr("fcnet.diagnosis.side_problems._SECONDS_PER_ARC", 100)
+    monkeypatch.setattr("fcnet.diagnosis.auxiliary._SECONDS_PER_ARC", 100)
     result = fcnet.solve(fcnet.read(CASES / "losses-infeasible.json"), time_limit=5)
     assert (result.status, result.causes) == ("infeasible", ())
     assert "not found: the time ran out" in result.summary()

@@ -173,12 +173,12 @@ def test_each_flow_is_drawn_from_its_tail_to_its_head_and_through_no_box(kind):
         flow = fcnet.solve(network, "linear").flow
         picture = draw(flow_scene(CostBreakdown(network, flow)))
         labels = [int(box.label) for box in picture.boxes]
-        drawn = {(labels[curve.tail], labels[curve.head]) for curve in picture.curves}
+        drawn = {(labels[curve.arc.tail], labels[curve.arc.head]) for curve in picture.curves}
         assert drawn == set(zip(network.tail[flow > 0], network.head[flow > 0], strict=True))
         middles = np.array([(box.x, box.y) for box in picture.boxes])
         halves = np.array([(box.width / 2, BOX_HEIGHT / 2) for box in picture.boxes])
         for curve in picture.curves:
-            for point, box in (curve.points[0], curve.tail), (curve.arrow[0], curve.head):
+            for point, box in (curve.points[0], curve.arc.tail), (curve.arrow[0], curve.arc.head):
                 assert (abs(point - middles[box]) <= halves[box] + 1e-6).all()
             for joint in curve.points[::3]:
                 assert not (abs(joint - middles) < halves - 1e-6).all(axis=1).any()

@@ -152,7 +152,7 @@ def test_a_write_that_fails_half_way_leaves_the_old_file(depots, monkeypatch, tm
 
     path = tmp_path / f"plan.{extension}"
     path.write_text("old")
-    for module in "formats.sheet_writing", "search.entries":
+    for module in "formats.sheet_writing", "result.entries":
         monkeypatch.setattr(f"fcnet.{module}.plain_number", fail)
     with pytest.raises(fcnet.InputError, match="No space left"):
         fcnet.write_solution(depots, path)

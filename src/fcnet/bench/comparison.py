@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import attrs
 import numpy as np
-from rich.cells import cell_len
 
 from fcnet.arrays import Floats
 from fcnet.bench import notes, tables
@@ -18,11 +17,13 @@ from fcnet.bench.scores import Pair, Scores, Standing, share_within
 from fcnet.formats.sheet_writing import write_csv
 from fcnet.formats.text import PathLike, write_text
 from fcnet.report.chart import Series, line_chart
-from fcnet.report.templating import Table, render
+from fcnet.report.table import Table
+from fcnet.report.templating import render
 from fcnet.words import printable
 
 PAGE = "report.html"
 
+_PAIRS = "Wilcoxon's signed-rank test, paired by instance"
 _PROFILES = "Performance profiles: the instances within reach of the best cost, and the best time"
 _MOST_INSTANCES_PRINTED = 30
 _MOST_RUNS_ON_PAGE = 5000
@@ -74,28 +75,13 @@ class Comparison:
         scores = self._scores
         blocks = [[f"{label + ':':10}{text}" for label, text in notes.facts(scores)]]
         if len(scores.instances) <= _MOST_INSTANCES_PRINTED:
-            blocks.append(["Mean gap on each instance", *_lines(tables.instances(scores))])
-        blocks.append(list(_lines(tables.standings(scores))))
+            blocks.append(["Mean gap on each instance", *tables.instances(scores).lines()])
+        blocks.append(list(tables.standings(scores).lines()))
         if self.pairs:
-            blocks.append(["Wilcoxon's signed-rank test, paired by instance"])
-            blocks[-1] += _lines(tables.pairs(scores))
-            blocks.append([_PROFILES])
-            blocks[-1] += _lines(tables.profiles(scores))
+            blocks.append([_PAIRS, *tables.pairs(scores).lines()])
+            blocks.append([_PROFILES, *tables.profiles(scores).lines()])
         blocks.append(list(self.notes))
         return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
-
-
-def _lines(table: Table) -> Iterator[str]:
-    """Align a table. However narrow the terminal, nothing is cut and a row stays one line."""
-    rows = [table.headings, *([cell.text for cell in row] for row in table.cells)]
-    columns = []
-    for index, column in enumerate(zip(*rows, strict=True)):
-        texts = [printable(text) for text in column]
-        width, is_numeric = max(map(cell_len, texts)), table.is_numeric(index)
-        pads = ((text, " " * (width - cell_len(text))) for text in texts)
-        columns.append([pad + text if is_numeric else text + pad for text, pad in pads])
-    for row in zip(*columns, strict=True):
-        yield "  ".join(row).rstrip()
 
 
 def write_reports(scores: Scores, folder: PathLike) -> None:

@@ -43,14 +43,9 @@ def network_digest(network: Network) -> str:
     fields = attrs.asdict(network, recurse=False)
     if not network.node_cost.any():  # Stored runs have digests from before this field.
         del fields["node_cost"]
-    numbers = (
-        each
-        for each in fields.values()
-        if isinstance(each, np.ndarray) and each.dtype.kind in "iuf"
-    )
-    return json_digest(
-        [digest(each.astype("<f8").tobytes() for each in numbers), list(network.names)]
-    )
+    columns = (each for each in fields.values() if isinstance(each, np.ndarray))
+    numbers = digest(each.astype("<f8").tobytes() for each in columns)
+    return json_digest([numbers, list(network.names)])
 
 
 def source_digest(files: Iterable[Path]) -> str:
@@ -101,11 +96,8 @@ def _describe_object(value: Any, inner: Any) -> Any:
         case CodeType():
             return json_digest(inner([value.co_code, value.co_names, value.co_consts]))
         case FunctionType():
-            bound = (
-                value.__defaults__,
-                value.__kwdefaults__,
-                inspect.getclosurevars(value).nonlocals,
-            )
+            captured = inspect.getclosurevars(value).nonlocals
+            bound = value.__defaults__, value.__kwdefaults__, captured
             code = json_digest([_code_digest([value]), inner(value.__code__), inner(bound)])
             return {"function": value.__qualname__, "code": code}
         case type():
@@ -140,7 +132,7 @@ def is_shipped(kind: type) -> bool:
 def _code_digest(functions: Iterable[FunctionType]) -> str:
     """Hash the files that define some functions, and the modules of a package beside them."""
     files: list[Path] = []
-    loose = []
+    without_file = []
     for function in map(inspect.unwrap, functions):
         file = Path(function.__code__.co_filename)
         if file.with_name("__init__.py").is_file():
@@ -148,8 +140,8 @@ def _code_digest(functions: Iterable[FunctionType]) -> str:
         elif file.is_file():
             files.append(file)
         elif not str(file).startswith("<attrs"):  # What attrs writes differs between processes.
-            loose.append(describe(function.__code__))  # A notebook's cell has no file.
-    return json_digest([source_digest(files), loose])
+            without_file.append(describe(function.__code__))  # A notebook's cell has no file.
+    return json_digest([source_digest(files), without_file])
 
 
 def _state_of(value: Any) -> dict[str, Any]:
@@ -157,10 +149,10 @@ def _state_of(value: Any) -> dict[str, Any]:
         return settings_of(value)
     # What pickle would send: arguments, state and items.
     reduce = copyreg.dispatch_table.get(type(value))
-    recipe: Any = reduce(value) if reduce else value.__reduce_ex__(4)
-    if isinstance(recipe, str):
-        return {"name": recipe}
-    _, arguments, state, *items = list(recipe) + [None] * (len(recipe) < 3)
+    reduced: Any = reduce(value) if reduce else value.__reduce_ex__(4)
+    if isinstance(reduced, str):
+        return {"name": reduced}
+    _, arguments, state, *items = list(reduced) + [None] * (len(reduced) < 3)
     if isinstance(state, dict) and arguments == (type(value),) and not any(items):
         return state
     return {"state": [arguments, state, *(list(each) for each in items[:2] if each)]}

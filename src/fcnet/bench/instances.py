@@ -73,8 +73,8 @@ def _named(paths: list[Path]) -> list[Instance]:
     def name_of(path: Path) -> str:
         if stems[_stem(path)] == 1:
             return _stem(path)
-        namesakes = [each for each in paths if _stem(each) == _stem(path)]
-        return path.relative_to(os.path.commonpath([each.parent for each in namesakes])).as_posix()
+        same_stem = [each for each in paths if _stem(each) == _stem(path)]
+        return path.relative_to(os.path.commonpath([each.parent for each in same_stem])).as_posix()
 
     return [Instance(name_of(path), _stem(path), given[path]) for path in paths]
 

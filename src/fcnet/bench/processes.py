@@ -23,7 +23,7 @@ from fcnet.formats.solution import solution_text
 from fcnet.solving import solve
 
 _log = logging.getLogger("fcnet")
-_released: set[str] = set()  # The benches that are over.
+_ended: set[str] = set()  # The benches that are over.
 _describe_machine = functools.cache(machine.description)
 
 
@@ -72,7 +72,7 @@ def perform(bench: str, request: Request, timeout: float = math.inf) -> Reply:
 
 def release(bench: str) -> None:
     """End the processes of a bench, those too that are in the middle of a run."""
-    _released.add(bench)
+    _ended.add(bench)
     _process.end_idle(bench)
 
 
@@ -82,12 +82,12 @@ def _attempt(bench: str, request: Request, timeout: float, is_retry: bool) -> Re
         f"{__name__}:answer", owner=bench, runs_user_code=True, must_be_new=is_retry
     ) as child:
         child.send(request)
-        for message in child.reports(lambda: bench in _released or time.monotonic() > deadline):
+        for message in child.reports(lambda: bench in _ended or time.monotonic() > deadline):
             if isinstance(message, Reply):
                 reply = message
             else:
                 _log.log(*message)
-    if bench in _released:
+    if bench in _ended:
         return failure("the bench was stopped")
     return reply or failure(f"it ignored its time limit, and was ended after {timeout:g} s")
 

@@ -19,6 +19,7 @@ from fcnet.bench.processes import Request, explain, failure
 from fcnet.bench.reference import best_known
 from fcnet.bench.runs import Run, Store
 from fcnet.bench.scores import Scores
+from fcnet.distributed.connection import pack
 from fcnet.errors import InputError
 from fcnet.formats.text import PathLike
 from fcnet.network.network import Network
@@ -116,7 +117,7 @@ def compare(
         workers=int(workers),
         **machine.description(),
     )
-    # The methods take turns, so that a busy spell of the machine slows them alike.
+    # The methods take turns, so that other load on the machine slows them alike.
     turns = list(itertools.product(range(1, seeds + 1), prepared))
     executor = LocalExecutor(int(jobs)) if client is None else ClusterExecutor(client, int(workers))
     with contextlib.closing(executor):
@@ -152,10 +153,8 @@ def _prepare_all(methods: Methods) -> list[_PreparedMethod]:
 
 
 def _prepare(label: str, method: Method) -> _PreparedMethod:
-    import cloudpickle  # noqa: PLC0415 - only a bench needs it
-
     try:
-        return _PreparedMethod(label, describe(method), cloudpickle.dumps(method))
+        return _PreparedMethod(label, describe(method), pack(method))
     except Exception as error:
         raise InputError(f"method {label!r} cannot be sent to another process: {error}") from None
 

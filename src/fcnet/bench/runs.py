@@ -21,17 +21,6 @@ RUN_VERSION = 1
 FAILED = "failed"
 
 _log = logging.getLogger("fcnet")
-# Two runs that agree in these are the same run.
-_IDENTITY = (
-    "instance",
-    "data",
-    "method",
-    "settings",
-    "seed",
-    "time_limit",
-    "max_iterations",
-    "workers",
-)
 _STATUS = choice("optimal", "feasible", "infeasible", "unbounded", "unknown", FAILED)
 _COST = number(least=-float("inf"), optional=True)
 
@@ -92,7 +81,8 @@ class Run:
     @property
     def file_name(self) -> str:
         """The run's file in a results folder's ``runs``, and its flows' in ``solutions``."""
-        key = json_digest([getattr(self, field) for field in _IDENTITY])
+        task = self.instance, self.data, self.method, self.settings, self.seed
+        key = json_digest([*task, self.time_limit, self.max_iterations, self.workers])
         words = (re.sub(r"[^A-Za-z0-9]+", "_", each)[:40] for each in (self.instance, self.method))
         return f"{'-'.join(words)}-{self.seed}-{key}.json"
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fcnet.arrays import Floats
 from fcnet.bench.scores import Scores, share_within
-from fcnet.report.templating import Cell, Table
+from fcnet.report.table import Cell, Table
 
 _EXCESSES = 0, 0.001, 0.01, 0.05
 _RATIOS = 1, 2, 10, 100
@@ -16,39 +16,24 @@ _RATIOS = 1, 2, 10, 100
 
 def standings(scores: Scores) -> Table:
     """Return a row for each method."""
-    headings = "Method", "Solved", "Proved", "Mean gap", "Worst gap", "Wins", "Ties"
-    rows = [
-        [
-            each.method,
-            _out_of(each.solved, each.runs),
-            each.proved,
-            _percent(each.mean_gap),
-            _percent(each.worst_gap),
-            each.wins,
-            each.ties,
-            _out_of(each.reached, each.runs),
-            _seconds(each.seconds_to_target),
-            _seconds(each.mean_seconds),
-        ]
-        for each in scores.standings
-    ]
-    return Table([*headings, "On target", "Time to target", "Run time"], rows)
+    headings = "Method", "Solved", "Proved", "Mean gap", "Worst gap", "Wins", "Ties", "On target"
+    rows = []
+    for each in scores.standings:
+        solved = _out_of(each.solved, each.runs), each.proved
+        wins = each.wins, each.ties, _out_of(each.reached, each.runs)
+        gaps = _percent(each.mean_gap), _percent(each.worst_gap)
+        times = _seconds(each.seconds_to_target), _seconds(each.mean_seconds)
+        rows.append([each.method, *solved, *gaps, *wins, *times])
+    return Table([*headings, "Time to target", "Run time"], rows)
 
 
 def pairs(scores: Scores) -> Table:
     """Return a row for each two methods."""
-    rows = [
-        [
-            each.first,
-            each.second,
-            each.wins,
-            each.ties,
-            each.losses,
-            *(Cell(f"{p:.2g}", p) for p in (each.p_value, each.adjusted_p_value)),
-            each.better or "-",
-        ]
-        for each in scores.pairs
-    ]
+    rows = []
+    for each in scores.pairs:
+        counts = each.wins, each.ties, each.losses
+        p_values = (Cell(f"{p:.2g}", p) for p in (each.p_value, each.adjusted_p_value))
+        rows.append([each.first, each.second, *counts, *p_values, each.better or "-"])
     return Table(["Method", "Against", "Wins", "Ties", "Losses", "p", "Holm's p", "Better"], rows)
 
 
@@ -71,35 +56,22 @@ def profiles(scores: Scores) -> Table:
 
 def instances(scores: Scores) -> Table:
     """Return each method's mean gap on each instance."""
+    styles = np.where(scores.is_best, "good", "").tolist()
     rows = [
-        [
-            name,
-            scores.best.get(name),
-            *(_percent(gap, "good" * bool(wins)) for gap, wins in zip(gaps, is_best, strict=True)),
-        ]
-        for name, gaps, is_best in zip(
-            scores.instances, scores.mean_gaps, scores.is_best, strict=True
-        )
+        [name, scores.best.get(name), *map(_percent, scores.mean_gaps[row], styles[row])]
+        for row, name in enumerate(scores.instances)
     ]
     return Table(["Instance", "Best", *scores.methods], rows)
 
 
 def runs(scores: Scores) -> Table:
     """Return a row for each run."""
-    rows = [
-        [
-            run.instance,
-            run.method,
-            run.seed,
-            Cell(run.status, style="bad" * (run.objective is None)),
-            run.objective,
-            _percent(scores.gap(run.instance, run.objective)),
-            _seconds(scores.seconds_to_target(run)),
-            _seconds(run.seconds),
-            run.iterations,
-        ]
-        for run in scores.runs
-    ]
+    rows = []
+    for run in scores.runs:
+        status = Cell(run.status, style="bad" * (run.objective is None))
+        outcome = status, run.objective, _percent(scores.gap(run.instance, run.objective))
+        times = _seconds(scores.seconds_to_target(run)), _seconds(run.seconds)
+        rows.append([run.instance, run.method, run.seed, *outcome, *times, run.iterations])
     headings = "Instance", "Method", "Seed", "Status", "Cost", "Gap", "Time to target", "Run time"
     return Table([*headings, "Iterations"], rows)
 

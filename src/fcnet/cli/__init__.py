@@ -36,7 +36,18 @@ def _fcnet(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run a command, and exit with its status."""
+    """Run a command, and exit with its status.
+
+    Parameters
+    ----------
+    arguments
+        The words after ``fcnet``. By default they are this process's own.
+
+    Raises
+    ------
+    SystemExit
+        Always, with 0 for success, 1 for no solution, 2 for bad input and 130 for Ctrl-C.
+    """
     if hasattr(sys.stdout, "reconfigure"):  # A name that the terminal cannot show is no error.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -41,9 +41,9 @@ class Destinations:
         taken |= {config: "the config"} if config else {}
         for path in self.solutions:
             writer_for(path)
-            _claim(path, "the solution", taken)
+            _reserve(path, "the solution", taken)
         if self.report:
-            _claim(self.report, "the report", {start: "the start", **taken} if start else taken)
+            _reserve(self.report, "the report", {start: "the start", **taken} if start else taken)
 
     def check_formats(self, network: Network) -> None:
         """Raise `InputError` if a format cannot hold a solution of this network."""
@@ -59,7 +59,7 @@ class Destinations:
             except InputError as error:
                 faults.append(str(error))
         if faults and len(faults) == len(self.solutions) and result.flow is not None:
-            faults += _rescue(result)
+            faults += _save_elsewhere(result)
         if self.report:
             try:
                 fcnet.report.write_report(result, self.report, title=self.title)
@@ -69,7 +69,7 @@ class Destinations:
             raise InputError("; ".join(faults))
 
 
-def _claim(path: Path, what: str, taken: dict[Path, str]) -> None:
+def _reserve(path: Path, what: str, taken: dict[Path, str]) -> None:
     check_writable(path)
     for other, holder in taken.items():
         if _would_replace(path, other):
@@ -83,7 +83,7 @@ def _would_replace(path: Path, other: Path) -> bool:
     return path.is_file() and other.exists() and path.samefile(other)
 
 
-def _rescue(result: Result) -> list[str]:
+def _save_elsewhere(result: Result) -> list[str]:
     """Keep the outcome of a long search, when a disk has filled up or a folder has gone."""
     try:
         path = Path(tempfile.mkdtemp(prefix="fcnet-")) / "solution.json"

@@ -17,7 +17,7 @@ NO_SOLUTION, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def say(message: str) -> None:
-    """Write a line to standard error. If nobody can hear it, that stops nothing."""
+    """Write a line to standard error. A failure to write it is ignored."""
     _write(sys.stderr, [printable(message), "\n"])
 
 

@@ -68,7 +68,7 @@ def command(
     from fcnet.cli.destinations import Destinations
     from fcnet.distributed.connection import connect
     from fcnet.formats.solution.json_file import pieces
-    from fcnet.result.statistics import statistics_text
+    from fcnet.report.terminal import statistics_text
     from fcnet.search.interrupts import holding_interrupts
 
     destinations = Destinations(solution_files or [], report, title=file.resolve().name)
@@ -101,8 +101,7 @@ def command(
         finally:  # A full disk must not lose the answer, nor a closed pipe the files.
             output.answer(pieces(result) if as_json else [result.summary(), "\n"])
         if statistics:  # Standard output stays one JSON object.
-            table = statistics_text(result.statistics, result.bound_source)
-            print(table, file=sys.stderr if as_json else sys.stdout)
+            print(statistics_text(result), file=sys.stderr if as_json else sys.stdout)
     if failure:
         raise failure
     if result.stop_reason == "interrupted" or interrupts.came:

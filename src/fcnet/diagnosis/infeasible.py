@@ -1,12 +1,12 @@
 """Find the bottlenecks of an infeasible network.
 
-Give each node a worth, and add up its balance times that worth. What is left has a term
-for each bound that the sum depends on. If the needs among them exceed the limits, no flow
-exists (Farkas's lemma). On a pure network the worths are 0 and 1, and the terms are a cut.
+Multiply each node's balance by a dual value, and add them up. What is left has a term for
+each bound that the sum depends on. If the needs among them exceed the limits, no flow
+exists (Farkas's lemma). On a pure network the duals are 0 and 1, and the terms are a cut.
 
-The worths come from a flow that misses the balances by as little as possible. They are kept
-only at nodes from which that flow could still help a node that is out of balance, so that
-no bystander is named. Each sum is then checked against the user's data.
+The duals come from a flow that misses the balances by as little as possible. They are kept
+only at nodes that the residual graph connects to a node that is out of balance, so that no
+unrelated bound is named. Each sum is then checked against the user's data.
 """
 
 from __future__ import annotations
@@ -17,32 +17,32 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from fcnet.arrays import Bools, Floats, Ints, sum_by
-from fcnet.diagnosis.side_problems import SideSolver, as_searched
+from fcnet.diagnosis.auxiliary import AuxiliarySolver, effective_limits
 from fcnet.network.columns import CLOSED
 from fcnet.network.network import Network
 from fcnet.result.cause import Bottleneck, Kind, Terms
 
 _MOST_CAUSES = 4  # Of a kind. The last one stands for all that are left.
-_BRIEF = 12  # A cause with no more terms than this is easy to take in.
+_BRIEF = 12  # A cause with no more terms than this is short enough to read.
 _RESIDUE = 1e-14
-_SAME_WORTH = 1e-10
+_SAME_DUAL = 1e-10
 
 
-def find_bottlenecks(network: Network, flow: Floats, side: SideSolver) -> list[Bottleneck]:
-    """Return the bottlenecks. `flow` is where the solver gave up, within the arcs' bounds."""
-    plain = _Plain(network)
-    # The simplex gives up at a maximum flow, which on a pure network shows the cut.
+def find_bottlenecks(network: Network, flow: Floats, solver: AuxiliarySolver) -> list[Bottleneck]:
+    """Return the bottlenecks. `flow` is where the solver stopped, within the arcs' bounds."""
+    split = _SplitNetwork(network)
+    # The simplex stops at a maximum flow, which on a pure network shows the cut.
     if network.is_pure:
-        closest, ones = plain.extended(flow), np.ones(plain.size)
-        if found := _choose(*(plain.bottlenecks(closest, sign * ones, sign) for sign in (1, -1))):
+        closest, ones = split.extended(flow), np.ones(split.size)
+        if found := _choose(*(split.bottlenecks(closest, sign * ones, sign) for sign in (1, -1))):
             return found
-    best = side.solve(plain.elastic())
-    side.require_time_for(network)
-    closest, worth = best.flow[: len(plain.tail)], best.worth[: plain.size]
-    if found := _choose(*(plain.bottlenecks(closest, worth, sign) for sign in (1, -1))):
+    best = solver.solve(split.elastic())
+    solver.require_time_for(network)
+    closest, dual = best.flow[: len(split.tail)], best.dual[: split.size]
+    if found := _choose(*(split.bottlenecks(closest, dual, sign) for sign in (1, -1))):
         return found
-    # Rounding has blurred which arcs are full. The sum with its bystanders may still hold.
-    whole = plain.proof(worth, "shortage" if worth.max() > 0 else "surplus")
+    # Rounding has blurred which arcs are full. The sum over all nodes may still hold.
+    whole = split.proof(dual, "shortage" if dual.max() > 0 else "surplus")
     return [whole] if whole else []
 
 
@@ -60,32 +60,32 @@ def _size(causes: list[Bottleneck]) -> int:
     return sum(len(each.needs) + len(each.limits) for each in causes)
 
 
-class _Plain:
-    """A network in which each node's limit on sending is an arc, its gate, to a second half."""
+class _SplitNetwork:
+    """A network in which a node with a limit on sending is two, joined by an arc of that limit."""
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        limit = np.where(network.node_state == CLOSED, 0.0, as_searched(network.node_capacity))
-        self.gated = np.flatnonzero(limit < np.inf)
-        self.size = network.num_nodes + len(self.gated)
+        limit = np.where(network.node_state == CLOSED, 0.0, effective_limits(network.node_capacity))
+        self.split_nodes = np.flatnonzero(limit < np.inf)
+        self.size = network.num_nodes + len(self.split_nodes)
         sender = np.arange(network.num_nodes, dtype=np.int32)
-        sender[self.gated] = halves = np.arange(network.num_nodes, self.size, dtype=np.int32)
+        sender[self.split_nodes] = halves = np.arange(network.num_nodes, self.size, dtype=np.int32)
         tail = np.where(network.tail_multiplier > 0, sender[network.tail], network.tail)
         head = np.where(network.gain < 0, sender[network.head], network.head)
-        upper = np.where(network.state == CLOSED, 0.0, as_searched(network.capacity))
+        upper = np.where(network.state == CLOSED, 0.0, effective_limits(network.capacity))
         may_lack = np.isfinite(network.shortage_cost) & (network.max_net < 0)
 
-        self.tail = np.concatenate([tail, self.gated], dtype=np.int32)
+        self.tail = np.concatenate([tail, self.split_nodes], dtype=np.int32)
         self.head = np.append(head, halves)
-        self.upper = np.append(upper, limit[self.gated])
+        self.upper = np.append(upper, limit[self.split_nodes])
         self.lower = self._padded(network.lower, 0.0)
         self.taken = self._padded(network.tail_multiplier, 1.0)
         self.gain = self._padded(network.gain, 1.0)
-        self.low = self._padded(as_searched(network.min_net), 0.0)
-        self.high = self._padded(np.where(may_lack, 0.0, as_searched(network.max_net)), 0.0)
+        self.low = self._padded(effective_limits(network.min_net), 0.0)
+        self.high = self._padded(np.where(may_lack, 0.0, effective_limits(network.max_net)), 0.0)
 
     def extended(self, flow: Floats) -> Floats:
-        """Add to the user's flow what crosses each gate."""
+        """Add to the user's flow that on the arc of each split node."""
         padded = self._padded(flow, 0.0)
         sent = self._net(padded)[self.network.num_nodes :]
         padded[len(flow) :] = np.minimum(sent, self.upper[len(flow) :])
@@ -108,12 +108,12 @@ class _Plain:
             tail_multiplier=np.pad(self.taken, added, constant_values=1),
         )
 
-    def bottlenecks(self, flow: Floats, worth: Floats, sign: int) -> list[Bottleneck]:
+    def bottlenecks(self, flow: Floats, dual: Floats, sign: int) -> list[Bottleneck]:
         """Return the shortages (`sign` 1) or the surpluses (-1) that a closest flow shows."""
-        missed = self._missed(flow, sign) * np.maximum(sign * worth, 0)
+        missed = self._missed(flow, sign) * np.maximum(sign * dual, 0)
         if not missed.any():
             return []
-        inside = self._helpers(missed > 0, flow, worth)
+        inside = self._connected_to(missed > 0, flow, dual)
         joins = inside[self.tail] & inside[self.head] & (self.upper > 0)
         graph = _graph(self.tail[joins], self.head[joins], self.size)
         count, group = connected_components(graph, directed=False)
@@ -122,14 +122,14 @@ class _Plain:
         group = np.minimum(rank, _MOST_CAUSES - 1)[group]
         kind = "shortage" if sign > 0 else "surplus"
         proofs = (
-            self.proof(np.where(inside & (group == each), worth, 0.0), kind)
+            self.proof(np.where(inside & (group == each), dual, 0.0), kind)
             for each in range(min(int(np.count_nonzero(sizes)), _MOST_CAUSES))
         )
         return [proof for proof in proofs if proof]
 
-    def proof(self, worth: Floats, kind: str) -> Bottleneck | None:
-        """Return the bottleneck that these worths prove, if they prove one."""
-        parts = self._arc_terms(worth), self._node_terms(worth)
+    def proof(self, dual: Floats, kind: str) -> Bottleneck | None:
+        """Return the bottleneck that these duals prove, if they prove one."""
+        parts = self._arc_terms(dual), self._node_terms(dual)
         columns = zip(*(attrs.astuple(each, recurse=False) for each in parts), strict=True)
         terms = Terms(*map(np.concatenate, columns))
         if np.isinf(terms.amount).any():
@@ -144,7 +144,7 @@ class _Plain:
         return found if found.gap > _RESIDUE * found.needs.total else None
 
     def _padded(self, values: Floats, filling: float) -> Floats:
-        return np.append(values, np.full(len(self.gated), filling))
+        return np.append(values, np.full(len(self.split_nodes), filling))
 
     def _net(self, flow: Floats) -> Floats:
         return sum_by(*self._outflows(flow), self.size)
@@ -161,54 +161,54 @@ class _Plain:
         missed = net - self.high if sign > 0 else self.low - net
         return np.where(missed > _RESIDUE * meeting, missed, 0.0)
 
-    def _helpers(self, needy: Bools, flow: Floats, worth: Floats) -> Bools:
-        """Mark the needy nodes, and those at whose expense an arc could help a marked one."""
+    def _connected_to(self, unbalanced: Bools, flow: Floats, dual: Floats) -> Bools:
+        """Mark the unbalanced nodes, and those that the residual graph connects to them."""
         may_rise, may_fall = flow < self.upper * (1 - 1e-12), flow > self.lower * (1 + 1e-12)
 
-        def can_help(benefit: Floats) -> Bools:
+        def can_improve(benefit: Floats) -> Bools:
             return np.where(benefit > 0, may_rise, may_fall & (benefit < 0))
 
-        at_head = can_help(self.gain * worth[self.head])
-        at_tail = can_help(-self.taken * worth[self.tail])
-        seeds = np.flatnonzero(needy)
-        helped = self.head[at_head], self.tail[at_tail], np.full(len(seeds), self.size)
-        helping = self.tail[at_head], self.head[at_tail], seeds
-        graph = _graph(np.concatenate(helped), np.concatenate(helping), self.size + 1)
+        at_head = can_improve(self.gain * dual[self.head])
+        at_tail = can_improve(-self.taken * dual[self.tail])
+        seeds = np.flatnonzero(unbalanced)
+        improved = self.head[at_head], self.tail[at_tail], np.full(len(seeds), self.size)
+        paying = self.tail[at_head], self.head[at_tail], seeds
+        graph = _graph(np.concatenate(improved), np.concatenate(paying), self.size + 1)
         inside = np.zeros(self.size + 1, dtype=bool)
         inside[breadth_first_order(graph.tocsr(), self.size, return_predecessors=False)] = True
         return inside[:-1]
 
-    def _arc_terms(self, worth: Floats) -> Terms:
-        counts = worth != 0
+    def _arc_terms(self, dual: Floats) -> Terms:
+        counts = dual != 0
         arcs = np.flatnonzero(counts[self.tail] | counts[self.head])
-        brought = self.gain[arcs] * worth[self.head[arcs]]
-        benefit = brought - self.taken[arcs] * worth[self.tail[arcs]]
-        matters = np.abs(benefit) > _SAME_WORTH * np.abs(brought)
+        brought = self.gain[arcs] * dual[self.head[arcs]]
+        benefit = brought - self.taken[arcs] * dual[self.tail[arcs]]
+        matters = np.abs(benefit) > _SAME_DUAL * np.abs(brought)
         matters &= (benefit > 0) | (self.lower[arcs] > 0)
         arcs, benefit = arcs[matters], benefit[matters]
 
         network = self.network
-        is_gate = arcs >= network.num_arcs
-        index = np.where(is_gate, self.tail[arcs], arcs)
-        is_closed = np.append(network.state, network.node_state[self.gated])[arcs] == CLOSED
+        is_node_arc = arcs >= network.num_arcs
+        index = np.where(is_node_arc, self.tail[arcs], arcs)
+        is_closed = np.append(network.state, network.node_state[self.split_nodes])[arcs] == CLOSED
         kind = np.select(
-            [benefit < 0, is_gate & is_closed, is_gate, is_closed],
+            [benefit < 0, is_node_arc & is_closed, is_node_arc, is_closed],
             [Kind.LOWER, Kind.CLOSED_NODE, Kind.NODE_CAPACITY, Kind.CLOSED_ARC],
             Kind.CAPACITY,
         )
         amount = np.where(benefit < 0, self.lower[arcs], self.upper[arcs])
         return Terms(kind, index, amount, np.abs(benefit))
 
-    def _node_terms(self, worth: Floats) -> Terms:
-        bound = np.where(worth > 0, self.high, self.low)
-        nodes = np.flatnonzero((worth != 0) & (bound != 0))
-        bound, worth = bound[nodes], worth[nodes]
+    def _node_terms(self, dual: Floats) -> Terms:
+        bound = np.where(dual > 0, self.high, self.low)
+        nodes = np.flatnonzero((dual != 0) & (bound != 0))
+        bound, dual = bound[nodes], dual[nodes]
         kind = np.where(
-            worth > 0,
+            dual > 0,
             np.where(bound > 0, Kind.SUPPLY, Kind.DEMAND),
             np.where(bound > 0, Kind.MUST_SEND, Kind.INTAKE),
         )
-        return Terms(kind, nodes, np.abs(bound), np.abs(worth))
+        return Terms(kind, nodes, np.abs(bound), np.abs(dual))
 
 
 def _graph(tail: Ints, head: Ints, size: int) -> coo_array:

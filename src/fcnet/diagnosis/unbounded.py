@@ -8,23 +8,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fcnet.arrays import Floats, Ints
-from fcnet.diagnosis.side_problems import SideSolver, as_searched
+from fcnet.diagnosis.auxiliary import AuxiliarySolver, effective_limits
 from fcnet.network.check import check
 from fcnet.network.columns import CLOSED
 from fcnet.network.network import Network
 from fcnet.result.cause import Cycle
 
 
-def find_cycle(network: Network, side: SideSolver) -> list[Cycle]:
+def find_cycle(network: Network, solver: AuxiliarySolver) -> list[Cycle]:
     """Return one such cycle, from which no arc can be left out."""
     arcs, cost = _unlimited_arcs(network), network.cost_with_nodes()
     # Filling every cycle of a large network takes long, and the first few are enough.
     everything = _directions(network, arcs, cost=cost[arcs], capacity=1.0)
-    arcs = arcs[side.earning_flow(everything) > 0]
+    arcs = arcs[solver.earning_flow(everything) > 0]
     mixed = _directions(network, arcs, cost=cost[arcs], capacity=1.0)
-    best = side.solve(mixed)
-    reduced = mixed.cost + mixed.tail_multiplier * best.worth[mixed.tail]
-    reduced -= mixed.gain * best.worth[mixed.head]
+    best = solver.solve(mixed)
+    reduced = mixed.cost + mixed.tail_multiplier * best.dual[mixed.tail]
+    reduced -= mixed.gain * best.dual[mixed.head]
     # No arc that this optimum uses has a positive reduced cost, so any cycle among them
     # that passes one with a negative reduced cost earns. A basic flow is a single cycle.
     used = best.flow > 0
@@ -34,7 +34,7 @@ def find_cycle(network: Network, side: SideSolver) -> list[Cycle]:
     single = _directions(
         network, arcs, cost=1.0, lower=is_key, capacity=np.where(is_key, 1, np.inf)
     )
-    amounts = side.solve(single).flow
+    amounts = solver.solve(single).flow
     if not check(single, amounts).feasible:
         return []
     arcs, amounts = arcs[amounts > 0], amounts[amounts > 0]
@@ -44,9 +44,10 @@ def find_cycle(network: Network, side: SideSolver) -> list[Cycle]:
 
 
 def _unlimited_arcs(network: Network) -> Ints:
-    sends_freely = (as_searched(network.node_capacity) == np.inf) & (network.node_state != CLOSED)
+    has_no_limit = effective_limits(network.node_capacity) == np.inf
+    sends_freely = has_no_limit & (network.node_state != CLOSED)
     return np.flatnonzero(
-        (as_searched(network.capacity) == np.inf)
+        (effective_limits(network.capacity) == np.inf)
         & (network.state != CLOSED)
         & (sends_freely[network.tail] | (network.tail_multiplier < 0))
         & (sends_freely[network.head] | (network.gain > 0))
@@ -57,7 +58,7 @@ def _directions(network: Network, arcs: Ints, **fields: ArrayLike) -> Network:
     """Return the network of the changes on `arcs` that upset no node, however often made."""
 
     def only_if_unlimited(limits: Floats) -> Floats:
-        limits = as_searched(limits)
+        limits = effective_limits(limits)
         return np.where(np.isinf(limits), limits, 0.0)
 
     return Network(

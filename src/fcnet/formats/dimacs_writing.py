@@ -9,8 +9,10 @@ import numpy as np
 
 from fcnet.arrays import Floats, runs
 from fcnet.errors import InputError
+from fcnet.formats import fields
 from fcnet.formats.names import name_comments
 from fcnet.formats.words import spell
+from fcnet.network.columns import FREE
 from fcnet.network.network import Network
 
 
@@ -23,13 +25,8 @@ def render(network: Network) -> Iterator[str]:
     nodes = np.flatnonzero(supply)
     for node, amount in zip(nodes.tolist(), spell(supply[nodes]), strict=True):
         yield f"n {node + 1} {amount}\n"
-    columns = [
-        network.tail + 1.0,
-        network.head + 1.0,
-        network.lower,
-        network.capacity,
-        network.cost,
-    ]
+    ends = network.tail + 1.0, network.head + 1.0
+    columns = [*ends, network.lower, network.capacity, network.cost]
     if not network.is_pure:
         columns += network.fixed, network.gain
     elif network.fixed.any():
@@ -54,21 +51,14 @@ def _adds_up_to_zero(amounts: Floats) -> bool:
 
 
 def _refuse_the_rest(network: Network) -> None:
-    for what, is_there in (
-        ("cost", network.node_cost != 0),
-        ("fixed charge", network.node_fixed != 0),
-        ("capacity", network.node_capacity != np.inf),
-        ("shortage_cost", network.shortage_cost != np.inf),
-        ("state", network.node_state != 0),
-    ):
-        if is_there.any():
-            raise _cannot_hold(f"the {what} of node {network.names[int(is_there.argmax())]!r}")
-    for what, is_there in (
-        ("tail_multiplier", network.tail_multiplier != 1),
-        ("state", network.state != 0),
-    ):
-        if is_there.any():
-            raise _cannot_hold(f"the {what} of {network.describe_arc(int(is_there.argmax()))}")
+    for field, default in (fields.NODE_DEFAULTS | {"state": FREE}).items():
+        column = getattr(network, fields.NODE_ATTRIBUTES.get(field, field))
+        for node in np.flatnonzero(column != default):
+            what = "fixed charge" if field == "fixed" else field
+            raise _cannot_hold(f"the {what} of node {network.names[node]!r}")
+    for field, default in ("tail_multiplier", 1), ("state", FREE):
+        for arc in np.flatnonzero(getattr(network, field) != default):
+            raise _cannot_hold(f"the {field} of {network.describe_arc(int(arc))}")
 
 
 def _cannot_hold(what: str) -> InputError:

@@ -9,7 +9,6 @@ import attrs
 import numpy as np
 
 from fcnet.errors import InputError
-from fcnet.formats import limits
 from fcnet.formats.words import NumberStream, spell
 from fcnet.network.network import Network
 
@@ -26,10 +25,7 @@ def _length(rows: int, cols: int) -> int:
 def parse(text: str) -> Network:
     """Return the transportation problem that a text describes."""
     stream = NumberStream(text)
-    rows, cols = stream.counts(
-        "the number of sources", "the number of destinations", limits.MOST_NODES
-    )
-    limits.check_count(rows * cols, "arcs", limits.MOST_ARCS)
+    rows, cols = stream.shape("sources", "destinations")
     length = _length(rows, cols)
     costs = slice(2 + rows + cols, length - rows * cols)
     values = stream.values(length, partial(_meaning, rows, cols), may_be_negative=costs)

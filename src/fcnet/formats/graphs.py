@@ -37,11 +37,28 @@ def from_networkx(
 ) -> Network:
     """Make a network from a `DiGraph` or a `MultiDiGraph`, with arcs in the order of its edges.
 
-    As in ``networkx.min_cost_flow``, the keywords name the attributes, `weight` is
-    the unit cost, and a node with a negative `demand` must send exactly that much.
-    `node_cost` names the attribute that prices each unit that a node sends.
-    Other fields go by fcnet's names: ``supply`` may stay unused, for instance.
-    Any other attribute that is text or a number becomes an extra column.
+    Fields that no keyword names go by fcnet's names: ``supply`` may stay unused, for
+    instance. Any other attribute that is text or a number becomes an extra column.
+
+    Parameters
+    ----------
+    graph
+        The graph.
+    demand, capacity, weight
+        The names of attributes, as in ``networkx.min_cost_flow``. `weight` is the unit
+        cost, and a node with a negative `demand` must send exactly that much.
+    fixed, node_cost
+        The names of an edge's charge, and of the price of each unit that a node sends.
+
+    Returns
+    -------
+    Network
+        The problem.
+
+    Raises
+    ------
+    InputError
+        If the graph is not directed, or an attribute is wrong. It names the node or edge.
     """
     if not isinstance(graph, require("networkx").Graph) or not graph.is_directed():
         raise InputError("the graph must be directed; graph.to_directed() gives an arc each way")
@@ -92,10 +109,26 @@ def _extras(rows: list[_Attributes], taken: Iterable[str]) -> dict[str, Column]:
 
 
 def to_networkx(network: Network, flow: Any = None) -> Any:
-    """Return a `DiGraph`, or a `MultiDiGraph` if there are parallel arcs, for `from_networkx`.
+    """Make a graph that `from_networkx` turns back into the network.
 
-    An exact supply becomes a negative ``demand``, and the unit cost is ``weight``. Given a
-    `flow`, each edge gets it as ``flow``. In a multigraph an edge's key is its arc's number.
+    An exact supply becomes a negative ``demand``, and the unit cost is ``weight``.
+
+    Parameters
+    ----------
+    network
+        The problem.
+    flow
+        One number for each arc, which its edge gets as ``flow``.
+
+    Returns
+    -------
+    networkx.DiGraph
+        A `MultiDiGraph` if there are parallel arcs. An edge's key is then its arc's number.
+
+    Raises
+    ------
+    InputError
+        If networkx is not installed, or the flow does not fit the network.
     """
     networkx = require("networkx")
     pairs = network.tail.astype(np.int64) * network.num_nodes + network.head

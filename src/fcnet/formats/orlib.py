@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from fcnet.errors import InputError
-from fcnet.formats import limits
 from fcnet.formats.words import NumberStream
 from fcnet.network.network import Network
 
@@ -24,10 +23,7 @@ def _length(warehouses: int, customers: int) -> int:
 def parse(text: str) -> Network:
     """Return warehouses W1, W2, ... with an arc to each customer C1, C2, ..., in that order."""
     stream = NumberStream(text)
-    sites, customers = stream.counts(
-        "the number of warehouses", "the number of customers", limits.MOST_NODES
-    )
-    limits.check_count(sites * customers, "arcs", limits.MOST_ARCS)
+    sites, customers = stream.shape("warehouses", "customers")
     line, word = stream.find(2)
     if word.lower() == "capacity":  # The library's three largest files leave it to the user.
         raise InputError(f"line {line}: replace each word 'capacity' by the capacity that you want")

@@ -128,9 +128,9 @@ def check_writable(path: PathLike) -> None:
         if Path(path).is_dir():
             raise InputError("it is a folder")
         if not _is_special(path):
-            scratch = _scratch_beside(Path(path).resolve())
-            scratch.touch()
-            scratch.unlink()
+            draft = _draft_beside(Path(path).resolve())
+            draft.touch()
+            draft.unlink()
 
 
 @contextmanager
@@ -143,20 +143,20 @@ def replacing(path: PathLike) -> Iterator[Path]:
             yield Path(path)
             return
         target = Path(path).resolve()
-        scratch = _scratch_beside(target)
+        draft = _draft_beside(target)
         try:
-            yield scratch
+            yield draft
             if target.exists():
-                scratch.chmod(target.stat().st_mode)
-            scratch.replace(target)
+                draft.chmod(target.stat().st_mode)
+            draft.replace(target)
         finally:
-            scratch.unlink(missing_ok=True)
+            draft.unlink(missing_ok=True)
 
 
 def write_pieces(path: PathLike, pieces: Iterable[str], *, is_packed: bool = False) -> None:
     """Write text as UTF-8, perhaps gzipped, so that the file is either complete or as it was."""
     opener = gzip.open if is_packed else open
-    with replacing(path) as scratch, opener(scratch, "wt", encoding="utf-8", newline="\n") as file:
+    with replacing(path) as draft, opener(draft, "wt", encoding="utf-8", newline="\n") as file:
         file.writelines(pieces)
 
 
@@ -170,5 +170,5 @@ def _is_special(path: PathLike) -> bool:
     return Path(path).exists() and not Path(path).is_file()
 
 
-def _scratch_beside(target: Path) -> Path:
+def _draft_beside(target: Path) -> Path:
     return target.with_name(f".fcnet-{uuid.uuid4().hex}.tmp")

@@ -9,6 +9,7 @@ import numpy as np
 
 from fcnet.arrays import Floats, plain_number
 from fcnet.errors import InputError
+from fcnet.formats import limits
 from fcnet.network.columns import Column
 
 # Stricter than float(), which also takes 1_000 and the digits of other scripts.
@@ -55,17 +56,18 @@ class NumberStream:
     def __init__(self, text: str) -> None:
         self._text = text
 
-    def counts(self, first: str, second: str, most: int) -> tuple[int, int]:
-        """Return the two counts that the text starts with."""
+    def shape(self, rows: str, columns: str) -> tuple[int, int]:
+        """Return the two counts that the text starts with, of a matrix whose cells are arcs."""
         found = []
-        for index, what in enumerate((first, second)):
+        for index, what in enumerate((f"the number of {rows}", f"the number of {columns}")):
             line, word = self.find(index)
             try:
                 if not word:
                     raise InputError(f"the file ends before {what}; is it cut off?")
-                found.append(parse_count(word, what, most))
+                found.append(parse_count(word, what, limits.MOST_NODES))
             except InputError as error:
                 raise InputError(f"line {line}: {error}") from None
+        limits.check_count(found[0] * found[1], "arcs", limits.MOST_ARCS)
         return found[0], found[1]
 
     def has_length(self, length: Callable[[int, int], int]) -> bool:

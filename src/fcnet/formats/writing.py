@@ -24,12 +24,22 @@ def write(
     a text file. ``plan.csv`` gets the arcs, and ``plan.nodes.csv`` beside it the
     nodes. A folder, or a name without an extension, gets ``arcs.csv`` and ``nodes.csv``.
 
+    Parameters
+    ----------
+    network
+        What to write.
+    path
+        The file or the folder.
+    format
+        The name of a format, in place of the extension's.
+    drop_extras
+        Leave out the user's own columns, which only JSON and tables hold. Unless the
+        format is MPS or LP, also leave out a model's column names, and that it maximises.
+
     Raises
     ------
     InputError
-        If the format cannot hold all of the network. `drop_extras` leaves out the
-        user's own columns, which only JSON and tables hold. Unless the format is MPS
-        or LP, it also leaves out a model's column names, and that it maximises.
+        If the file cannot be written, or the format cannot hold all of the network.
     """
     with naming(path):
         entry = choose_writer(path, format)

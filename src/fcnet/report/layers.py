@@ -15,7 +15,7 @@ Pair = tuple[int, int]
 
 _SWEEPS = 12
 _SHALLOW = 3  # Up to this many layers, all the nodes that only receive share the last.
-_TANGLED = 30  # More crossings than this, and than half the arcs, are hard to follow.
+_MANY_CROSSINGS = 30  # More crossings than this, and than half the arcs, are hard to follow.
 
 
 @attrs.frozen(eq=False)
@@ -42,20 +42,20 @@ class Layers:
 
 
 def arrange(size: int, arcs: Sequence[Pair]) -> Layers:
-    """Layer a graph without loops along its arcs, or else outwards from its middle.
+    """Layer a graph without loops along its arcs, or else outwards from its centre.
 
-    A solution is nearly a tree. Where two long columns would tangle it, layers by the
-    distance from its middle have next to no crossings, and arrows show the direction.
+    A solution is nearly a tree. Where two long columns would have many crossings, layers by
+    the distance from its centre have next to none, and arrows show the direction.
     """
     neighbours = _adjacent(size, [*arcs, *((head, tail) for tail, head in arcs)])
-    rim, middle = _rim_and_middle(neighbours)
-    along = _untangled(_depths(_downstream_order(size, arcs), arcs, align=True), arcs, rim)
-    tangle = along.crossings()
-    if tangle <= max(_TANGLED, len(arcs) / 2):
+    periphery, centre = _periphery_and_centre(neighbours)
+    along = _ordered(_depths(_downstream_order(size, arcs), arcs, align=True), arcs, periphery)
+    crossings = along.crossings()
+    if crossings <= max(_MANY_CROSSINGS, len(arcs) / 2):
         return along
-    order = list(_breadth_first(neighbours, middle))
-    outwards = _untangled(_depths(order, arcs, align=False), arcs, middle)
-    return outwards if outwards.crossings() < tangle / 3 else along
+    order = list(_breadth_first(neighbours, centre))
+    outwards = _ordered(_depths(order, arcs, align=False), arcs, centre)
+    return outwards if outwards.crossings() < crossings / 3 else along
 
 
 def _adjacent(size: int, arcs: Sequence[Pair]) -> list[list[int]]:
@@ -76,13 +76,13 @@ def _breadth_first(neighbours: list[list[int]], start: int) -> dict[int, int]:
     return parents
 
 
-def _rim_and_middle(neighbours: list[list[int]]) -> Pair:
-    *_, rim = _breadth_first(neighbours, 0)
-    parents = _breadth_first(neighbours, rim)
+def _periphery_and_centre(neighbours: list[list[int]]) -> Pair:
+    *_, periphery = _breadth_first(neighbours, 0)
+    parents = _breadth_first(neighbours, periphery)
     path = [next(reversed(parents))]
-    while path[-1] != rim:
+    while path[-1] != periphery:
         path.append(parents[path[-1]])
-    return rim, path[len(path) // 2]
+    return periphery, path[len(path) // 2]
 
 
 def _finishing_order(successors: list[list[int]], starts: Sequence[int]) -> list[int]:
@@ -127,7 +127,7 @@ def _depths(order: list[int], arcs: Sequence[Pair], *, align: bool) -> list[int]
     return [each - lowest for each in depth]
 
 
-def _untangled(depth: list[int], arcs: Sequence[Pair], start: int) -> Layers:
+def _ordered(depth: list[int], arcs: Sequence[Pair], start: int) -> Layers:
     routes = []
     for tail, head in arcs:
         step = 1 if depth[head] > depth[tail] else -1

@@ -57,16 +57,16 @@ class Layout:
 
 
 def lay_out(widths: Sequence[float], arcs: Sequence[Pair], spacing: Spacing) -> Layout:
-    """Place nodes of the given widths. Each connected part gets a rectangle of its own."""
+    """Node nodes of the given widths. Each connected component gets a rectangle of its own."""
     ends = np.array(arcs, dtype=np.int32).reshape(-1, 2).T
     graph = coo_array((np.ones(len(arcs)), (ends[0], ends[1])), shape=(len(widths),) * 2)
-    count, subproblem_of = connected_components(graph, directed=False)
+    count, component_of = connected_components(graph, directed=False)
     nodes: dict[int, Slot] = {}
     routes: dict[int, list[Slot]] = {}
     blocks = []
-    for part in range(count):
-        members = np.flatnonzero(subproblem_of == part)
-        own = np.flatnonzero((subproblem_of[ends[0]] == part) & (ends[0] != ends[1]))
+    for component in range(count):
+        members = np.flatnonzero(component_of == component)
+        own = np.flatnonzero((component_of[ends[0]] == component) & (ends[0] != ends[1]))
         local = [(tail, head) for tail, head in np.searchsorted(members, ends[:, own]).T.tolist()]
         layers = arrange(len(members), local)
         slots = _place(layers, [widths[node] for node in members.tolist()], spacing)
@@ -80,7 +80,7 @@ def lay_out(widths: Sequence[float], arcs: Sequence[Pair], spacing: Spacing) -> 
 
 
 def _place(graph: Layers, widths: list[float], spacing: Spacing) -> list[Slot]:
-    """Set layers side by side. If the page is too narrow, fold them into bands like a snake."""
+    """Set layers side by side. If the page is too narrow, fold them into bands, to and fro."""
     heights = np.full(len(graph.before), spacing.passing_height, dtype=np.float64)
     heights[: len(widths)] = spacing.row_height
     columns = [

@@ -6,7 +6,6 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import attrs
 import numpy as np
 
 from fcnet.arrays import Floats, Ints
@@ -17,20 +16,15 @@ from fcnet.report.chart import Chart, line_chart
 from fcnet.report.convergence import convergence
 from fcnet.report.picture import Picture, draw
 from fcnet.report.scene import cycle_scene, flow_scene, overview_scene
-from fcnet.report.templating import Table, render
+from fcnet.report.table import Table
+from fcnet.report.templating import render
 from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.cause import Cycle
 from fcnet.result.result import Result, facts
 from fcnet.words import counted
 
 _MOST_ROWS = 2000  # A browser sorts this many at once, and the page stays small enough to mail.
-
-
-@attrs.frozen
-class _Section:
-    title: str
-    table: Table
-    note: str
+_Section = tuple[str, Table, str]  # With its title and its note.
 
 
 def write_report(result: Result, path: PathLike, *, title: str = "fcnet solution") -> None:
@@ -38,6 +32,15 @@ def write_report(result: Result, path: PathLike, *, title: str = "fcnet solution
 
     It has the summary, a picture of the flows, the convergence curve, and tables that
     sort. Without a solution, it has the causes.
+
+    Parameters
+    ----------
+    result
+        What `fcnet.solve` returned.
+    path
+        The file to write.
+    title
+        The page's heading.
 
     Raises
     ------
@@ -81,7 +84,7 @@ def _pictures(result: Result, breakdown: CostBreakdown | None) -> list[Picture]:
         return [draw(cycle_scene(each.network, each.arcs, each.amounts)) for each in cycles]
     scene = flow_scene(breakdown)
     scenes = [overview_scene(breakdown), scene] if scene.is_partial else [scene]
-    return [draw(each) for each in scenes if each.places]
+    return [draw(each) for each in scenes if each.nodes]
 
 
 def _charts(result: Result) -> list[Chart]:
@@ -95,13 +98,11 @@ def _charts(result: Result) -> list[Chart]:
 
 def _solution_sections(breakdown: CostBreakdown) -> list[_Section]:
     open_arcs, nodes = breakdown.open_arcs, breakdown.network.num_nodes
-    arcs = open_arcs[_foremost(np.abs(np.add(*breakdown.arc_costs(open_arcs))))]
-    busiest = _foremost(np.maximum(breakdown.sent, breakdown.received) + breakdown.unmet)
+    arcs = open_arcs[_largest_rows(np.abs(np.add(*breakdown.arc_costs(open_arcs))))]
+    busiest = _largest_rows(np.maximum(breakdown.sent, breakdown.received) + breakdown.unmet)
     return [
-        _Section(
-            "Open arcs", _table(flow_table(breakdown, arcs)), _note("costliest", len(open_arcs))
-        ),
-        _Section("Nodes", _table(node_table(breakdown, busiest)), _note("busiest", nodes)),
+        ("Open arcs", _table(flow_table(breakdown, arcs)), _note("costliest", len(open_arcs))),
+        ("Nodes", _table(node_table(breakdown, busiest)), _note("busiest", nodes)),
     ]
 
 
@@ -109,10 +110,10 @@ def _cause_sections(result: Result) -> list[_Section]:
     if not result.causes:
         return []
     columns = cause_table(result.causes)
-    return [_Section("Nodes and arcs", _table(columns), _note("first", len(columns["cause"])))]
+    return [("Nodes and arcs", _table(columns), _note("first", len(columns["cause"])))]
 
 
-def _foremost(sizes: Floats) -> Ints:
+def _largest_rows(sizes: Floats) -> Ints:
     return np.sort(np.argsort(-sizes, kind="stable")[:_MOST_ROWS])
 
 

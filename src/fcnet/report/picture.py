@@ -10,7 +10,7 @@ from itertools import pairwise
 import attrs
 
 from fcnet.report.layout import Slot, Spacing, lay_out
-from fcnet.report.scene import Link, Place, Scene
+from fcnet.report.scene import Arc, Node, Scene
 from fcnet.words import printable, rounded
 
 Point = tuple[float, float]
@@ -18,10 +18,6 @@ Point = tuple[float, float]
 FONT_SIZE = 11.0
 BOX_HEIGHT = 16.0
 INK = "#1c2530"
-_FILLS = {"supply": "#cfe5f7", "transit": "#eceff3", "demand": "#d3efdf"}
-_BORDERS = {"supply": "#4a90c4", "transit": "#9aa4b0", "demand": "#4fa67a"}
-_SHORT_FILL, _SHORT_BORDER = "#fbdcd9", "#b3261e"
-_FLOW, _FULL = "#66788c", "#d55e00"
 _LONGEST_LABEL = 24
 _LABELLED_UP_TO = 40  # Arcs. A picture with more leaves the amounts to widths and tips.
 _ARROW, _PADDING, _LOOP, _WIDEST_LINE = 6.0, 8.0, 17.0, 4.4
@@ -34,7 +30,28 @@ _ROOMY = Spacing(
 )
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen
+class Style:
+    """The look of a kind of box, or with no `fill` of a kind of line, and its legend's text."""
+
+    text: str
+    fill: str | None
+    stroke: str
+    stroke_width: float = 0.8
+
+
+_STYLES = {
+    "supply": Style("supply", "#cfe5f7", "#4a90c4"),
+    "transit": Style("transit", "#eceff3", "#9aa4b0"),
+    "demand": Style("demand", "#d3efdf", "#4fa67a"),
+    "site": Style("opened site", "#ffffff", INK, 1.8),
+    "short": Style("unmet demand", "#fbdcd9", "#b3261e"),
+    "flow": Style("flow (wider is more)", None, "#66788c"),
+    "full": Style("flow at capacity", None, "#d55e00"),
+}
+
+
+@attrs.frozen
 class Box:
     """A node, by its middle."""
 
@@ -43,34 +60,32 @@ class Box:
     width: float
     label: str
     tip: str
-    fill: str
-    border: str
-    border_width: float
+    style: Style
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen
 class Curve:
     """An arc. `points` are its start, and then three for each cubic piece."""
 
-    tail: int
-    head: int
+    arc: Arc
     points: list[Point]
-    arrow: list[Point]
     width: float
-    colour: str
-    tip: str
     label: str = ""
     label_at: Point = (0.0, 0.0)
 
+    @property
+    def style(self) -> Style:
+        """Its kind of line."""
+        return _STYLES["full" if self.arc.is_full else "flow"]
 
-@attrs.frozen(kw_only=True)
-class Key:
-    """An entry of the legend: a kind of box, or with no `fill` a kind of line."""
-
-    text: str
-    fill: str | None
-    border: str
-    border_width: float = 1.0
+    @property
+    def arrow(self) -> list[Point]:
+        """The corners of its arrowhead, the tip first."""
+        end = complex(*self.points[-1])
+        ahead = end - complex(*self.points[-2])
+        side = (2.0 + self.width / 2) * 1j
+        corners = (end + ahead / abs(ahead) * offset for offset in (_ARROW, side, -side))
+        return [(corner.real, corner.imag) for corner in corners]
 
 
 @attrs.frozen(kw_only=True)
@@ -79,7 +94,7 @@ class Picture:
 
     boxes: list[Box]
     curves: list[Curve]
-    keys: list[Key]
+    legend: list[Style]
     view: tuple[float, float, float, float]
     zoom: float
     caption: str
@@ -87,45 +102,46 @@ class Picture:
 
 def draw(scene: Scene) -> Picture:
     """Lay out a scene."""
-    links = _without_parallels(scene.links)
-    labels = [_shortened(printable(place.name)) for place in scene.places]
-    is_labelled = len(links) <= _LABELLED_UP_TO
+    arcs = _without_parallels(scene.arcs)
+    labels = [_shortened(printable(node.name)) for node in scene.nodes]
+    is_labelled = len(arcs) <= _LABELLED_UP_TO
     spacing = _ROOMY if is_labelled else _DENSE
-    if any(link.tail == link.head for link in links):
+    if any(arc.tail == arc.head for arc in arcs):
         spacing = attrs.evolve(spacing, row_height=spacing.row_height + _LOOP / 2)
     widths = [_text_width(label) + 12 for label in labels]
-    layout = lay_out(widths, [(link.tail, link.head) for link in links], spacing)
-    ports, most = _ports(layout.routes), max((link.amount for link in links), default=1.0)
+    layout = lay_out(widths, [(arc.tail, arc.head) for arc in arcs], spacing)
+    ports, most = _ports(layout.routes), max((arc.amount for arc in arcs), default=1.0)
     # Where arcs far outnumber nodes they must cross, and thin ones are easier to follow.
-    widest = _WIDEST_LINE * min(len(labels) / max(len(links), 1), 1)
+    widest = _WIDEST_LINE * min(len(labels) / max(len(arcs), 1), 1)
     curves: list[Curve] = []
-    for link, route, port in zip(links, layout.routes, ports, strict=True):
-        curve = _curve(link, route, port, max(widest * math.sqrt(link.amount / most), 0.8))
+    for arc, route, port in zip(arcs, layout.routes, ports, strict=True):
+        points = _loop(route[0]) if len(route) == 1 else _path(route, port)
+        curve = Curve(arc, points, max(widest * math.sqrt(arc.amount / most), 0.8))
         if is_labelled:
-            curve = _labelled(curve, _amount(link.amount), _label_places(curve, port), curves)
+            curve = _labelled(curve, _amount(arc.amount), _label_places(curve, port), curves)
         curves.append(curve)
     tops = (curve.label_at[1] - FONT_SIZE for curve in curves if curve.label)
     top = min([0.0, *tops, *(y for curve in curves for _, y in curve.points)]) - _PADDING
     return Picture(
-        boxes=list(map(_box, scene.places, labels, layout.nodes)),
+        boxes=list(map(_box, scene.nodes, labels, layout.nodes)),
         curves=curves,
-        keys=_keys(scene.places, links),
+        legend=_legend(scene.nodes, curves),
         view=(-_PADDING, top, layout.width + 2 * _PADDING, layout.height + _PADDING - top),
         zoom=_PAGE_WIDTH / spacing.page_width,
         caption=scene.caption,
     )
 
 
-def _without_parallels(links: list[Link]) -> list[Link]:
+def _without_parallels(arcs: list[Arc]) -> list[Arc]:
     groups = defaultdict(list)
-    for link in links:
-        groups[link.tail, link.head].append(link)
+    for arc in arcs:
+        groups[arc.tail, arc.head].append(arc)
     return [
         attrs.evolve(
             group[0],
-            amount=sum(link.amount for link in group),
-            tip=" | ".join(link.tip for link in group[:5]) + " | ..." * (len(group) > 5),
-            is_full=all(link.is_full for link in group),
+            amount=sum(arc.amount for arc in group),
+            tip=" | ".join(arc.tip for arc in group[:5]) + " | ..." * (len(group) > 5),
+            is_full=all(arc.is_full for arc in group),
         )
         for group in groups.values()
     ]
@@ -149,32 +165,19 @@ def _text_width(text: str) -> float:
     return FONT_SIZE * sum(map(ems, text))
 
 
-def _box(place: Place, label: str, slot: Slot) -> Box:
-    border = _SHORT_BORDER if place.is_short else INK if place.is_site else _BORDERS[place.role]
-    return Box(
-        x=slot.x,
-        y=slot.y,
-        width=slot.width,
-        label=label,
-        tip=place.tip,
-        fill=_SHORT_FILL if place.is_short else _FILLS[place.role],
-        border=border,
-        border_width=1.8 if place.is_site else 0.8,
-    )
+def _box(node: Node, label: str, slot: Slot) -> Box:
+    style, site = _STYLES["short" if node.is_short else node.role], _STYLES["site"]
+    if node.is_site:
+        stroke = style.stroke if node.is_short else site.stroke
+        style = attrs.evolve(style, stroke=stroke, stroke_width=site.stroke_width)
+    return Box(slot.x, slot.y, slot.width, label, node.tip, style)
 
 
-def _keys(places: list[Place], links: list[Link]) -> list[Key]:
-    roles = {place.role for place in places}
-    keys = [Key(text=r, fill=fill, border=_BORDERS[r]) for r, fill in _FILLS.items() if r in roles]
-    if any(place.is_site for place in places):
-        keys.append(Key(text="opened site", fill="#ffffff", border=INK, border_width=1.8))
-    if any(place.is_short for place in places):
-        keys.append(Key(text="unmet demand", fill=_SHORT_FILL, border=_SHORT_BORDER))
-    if not all(link.is_full for link in links):
-        keys.append(Key(text="flow (wider is more)", fill=None, border=_FLOW))
-    if any(link.is_full for link in links):
-        keys.append(Key(text="flow at capacity", fill=None, border=_FULL))
-    return keys
+def _legend(nodes: list[Node], curves: list[Curve]) -> list[Style]:
+    used = {_STYLES[node.role] for node in nodes} | {curve.style for curve in curves}
+    used |= {_STYLES["site"] for node in nodes if node.is_site}
+    used |= {_STYLES["short"] for node in nodes if node.is_short}
+    return [style for style in _STYLES.values() if style in used]
 
 
 def _side(slot: Slot, towards: Slot) -> int:
@@ -206,34 +209,13 @@ def _ports(routes: list[list[Slot]]) -> list[tuple[_Port, _Port]]:
     return ports
 
 
-def _curve(link: Link, route: list[Slot], ports: tuple[_Port, _Port], width: float) -> Curve:
-    points = _loop(route[0]) if len(route) == 1 else _path(route, ports)
-    (x, y), (from_x, from_y) = points[-1], points[-2]
-    length = math.hypot(x - from_x, y - from_y)
-    ahead_x, ahead_y, half = (x - from_x) / length, (y - from_y) / length, 2.0 + width / 2
-    arrow = [
-        (x + ahead_x * _ARROW, y + ahead_y * _ARROW),
-        (x - ahead_y * half, y + ahead_x * half),
-        (x + ahead_y * half, y - ahead_x * half),
-    ]
-    return Curve(
-        tail=link.tail,
-        head=link.head,
-        points=points,
-        arrow=arrow,
-        width=width,
-        colour=_FULL if link.is_full else _FLOW,
-        tip=link.tip,
-    )
-
-
 def _amount(value: float) -> str:
     return rounded(float(f"{value:.4g}") if value < 1e3 else round(value))
 
 
 def _label_places(curve: Curve, ports: tuple[_Port, _Port]) -> list[Point]:
     """Return where an arc's amount could stand: best at the end where fewer arcs crowd."""
-    if curve.tail == curve.head:
+    if curve.arc.tail == curve.arc.head:
         x, y = _along(curve.points, 0.5)
         return [(x + 18, y)]
     leaving, arriving = (port.sharing for port in ports)

@@ -7,7 +7,7 @@ from typing import Any
 from fcnet.errors import InputError, require
 from fcnet.report.chart import COLOURS
 from fcnet.report.convergence import convergence
-from fcnet.report.picture import BOX_HEIGHT, FONT_SIZE, INK, Box, Curve, Key, draw
+from fcnet.report.picture import BOX_HEIGHT, FONT_SIZE, INK, Box, Curve, Style, draw
 from fcnet.report.scene import flow_scene
 from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.result import Result
@@ -18,19 +18,29 @@ _LETTER_SIZE = 0.88 * FONT_SIZE  # Matplotlib's own font is wider than a browser
 
 
 def plot_convergence(result: Result, ax: Any = None) -> Any:
-    """Plot the best cost and the bound against time, on `ax` or a new figure. Return the axes.
+    """Plot the best cost and the bound against time.
+
+    Parameters
+    ----------
+    result
+        What `fcnet.solve` returned.
+    ax
+        Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Raises
     ------
     InputError
-        If the result holds no solution.
+        If the result holds no solution, or Matplotlib is not installed.
     """
-    _ledger(result)
+    _breakdown_of(result)
     ax = ax or _matplotlib("pyplot").subplots(layout="constrained")[1]
     curves = convergence(result)
-    for curve, colour, style in zip(
-        (curves.best, curves.bound), COLOURS, ("-", "--"), strict=False
-    ):
+    for curve, colour, style in (curves.best, COLOURS[0], "-"), (curves.bound, COLOURS[1], "--"):
         ax.step(curve.x, curve.y, where="post", color=colour, linestyle=style, label=curve.name)
     ax.set(xlabel="seconds", ylabel=curves.y_label, xscale="log" if curves.log_x else "linear")
     ax.ticklabel_format(axis="y", style="plain", useOffset=False)
@@ -39,14 +49,26 @@ def plot_convergence(result: Result, ax: Any = None) -> Any:
 
 
 def plot_flows(result: Result, ax: Any = None) -> Any:
-    """Draw the report's picture of the flows, on `ax` or a new figure. Return the axes.
+    """Draw the report's picture of the flows.
+
+    Parameters
+    ----------
+    result
+        What `fcnet.solve` returned.
+    ax
+        Matplotlib axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
 
     Raises
     ------
     InputError
-        If the result holds no solution.
+        If the result holds no solution, or Matplotlib is not installed.
     """
-    picture = draw(flow_scene(_ledger(result)))
+    picture = draw(flow_scene(_breakdown_of(result)))
     left, top, width, height = picture.view
     if ax is None:
         across, down = (each * picture.zoom / _UNITS_PER_INCH for each in (width, height))
@@ -61,11 +83,11 @@ def plot_flows(result: Result, ax: Any = None) -> Any:
     for box in picture.boxes:
         _draw_box(ax, box, points_per_unit)
     ax.legend(
-        handles=list(map(_handle, picture.keys)),
+        handles=list(map(_handle, picture.legend)),
         title=picture.caption or None,
         loc="lower center",
         bbox_to_anchor=(0.5, 1),
-        ncols=max(len(picture.keys), 1),
+        ncols=max(len(picture.legend), 1),
         frameon=False,
         fontsize=8,
         title_fontsize=8,
@@ -73,7 +95,7 @@ def plot_flows(result: Result, ax: Any = None) -> Any:
     return ax
 
 
-def _ledger(result: Result) -> CostBreakdown:
+def _breakdown_of(result: Result) -> CostBreakdown:
     if result.flow is None:
         raise InputError(f"there is no solution to plot: the status is {result.status}")
     return CostBreakdown(result.network, result.flow)
@@ -86,9 +108,9 @@ def _matplotlib(part: str) -> Any:
 def _draw_curve(ax: Any, curve: Curve, scale: float) -> None:
     patches, path = _matplotlib("patches"), _matplotlib("path").Path
     way = path(curve.points, [path.MOVETO] + [path.CURVE4] * (len(curve.points) - 1))
-    stroke = {"edgecolor": curve.colour, "linewidth": curve.width * scale, "capstyle": "butt"}
+    stroke = {"edgecolor": curve.style.stroke, "linewidth": curve.width * scale, "capstyle": "butt"}
     ax.add_artist(patches.PathPatch(way, fill=False, alpha=0.7, **stroke))
-    ax.add_artist(patches.Polygon(curve.arrow, facecolor=curve.colour, linewidth=0))
+    ax.add_artist(patches.Polygon(curve.arrow, facecolor=curve.style.stroke, linewidth=0))
     if curve.label:
         backing = {"facecolor": "white", "linewidth": 0, "pad": 0.6, "alpha": 0.85}
         _write(ax, curve.label_at, curve.label, 0.9 * scale, bbox=backing)
@@ -96,10 +118,8 @@ def _draw_curve(ax: Any, curve: Curve, scale: float) -> None:
 
 def _draw_box(ax: Any, box: Box, scale: float) -> None:
     corner = box.x - box.width / 2, box.y - BOX_HEIGHT / 2
-    look = {"facecolor": box.fill, "edgecolor": box.border, "linewidth": box.border_width * scale}
-    shape = "round,pad=0,rounding_size=4"
-    patches = _matplotlib("patches")
-    ax.add_artist(patches.FancyBboxPatch(corner, box.width, BOX_HEIGHT, boxstyle=shape, **look))
+    look = _patch_look(box.style, scale) | {"boxstyle": "round,pad=0,rounding_size=4"}
+    ax.add_artist(_matplotlib("patches").FancyBboxPatch(corner, box.width, BOX_HEIGHT, **look))
     _write(ax, (box.x, box.y), box.label, scale)
 
 
@@ -109,8 +129,11 @@ def _write(ax: Any, middle: tuple[float, float], text: str, scale: float, **look
     ax.text(*middle, text, ha="center", va="center_baseline", **look)
 
 
-def _handle(key: Key) -> Any:
+def _patch_look(style: Style, scale: float = 1.0) -> dict[str, Any]:
+    return {"fc": style.fill, "ec": style.stroke, "linewidth": style.stroke_width * scale}
+
+
+def _handle(key: Style) -> Any:
     if key.fill is None:
-        return _matplotlib("lines").Line2D([], [], color=key.border, linewidth=2, label=key.text)
-    look = {"facecolor": key.fill, "edgecolor": key.border, "linewidth": key.border_width}
-    return _matplotlib("patches").Patch(label=key.text, **look)
+        return _matplotlib("lines").Line2D([], [], color=key.stroke, linewidth=2, label=key.text)
+    return _matplotlib("patches").Patch(label=key.text, **_patch_look(key))

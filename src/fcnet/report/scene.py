@@ -15,14 +15,14 @@ from fcnet.result.summary import largest
 from fcnet.words import counted, figure, rounded
 
 _ALL_NODES_UP_TO, _ALL_ARCS_UP_TO = 400, 450
-_PART_NODES, _PART_ARCS = 150, 200
-_MOST_BRANCHES = 6  # Of one node in a part, so that a hub does not take the whole picture.
+_EXCERPT_NODES, _EXCERPT_ARCS = 150, 200
+_MOST_BRANCHES = 6  # Of one node in an excerpt, so that a hub does not take the whole picture.
 _MOST_UNSERVED = 30
 _ROLES = "supply", "transit", "demand"
 
 
 @attrs.frozen(kw_only=True)
-class Place:
+class Node:
     """A node of a picture. `role` is supply, transit or demand."""
 
     name: str
@@ -33,8 +33,8 @@ class Place:
 
 
 @attrs.frozen(kw_only=True)
-class Link:
-    """An arc of a picture, between places by their numbers."""
+class Arc:
+    """An arc of a picture, between its nodes by their numbers."""
 
     tail: int
     head: int
@@ -45,25 +45,25 @@ class Link:
 
 @attrs.frozen
 class Scene:
-    """Places and links, with a sentence on what they leave out."""
+    """Nodes and arcs, with a sentence on what they leave out."""
 
-    places: list[Place]
-    links: list[Link]
+    nodes: list[Node]
+    arcs: list[Arc]
     caption: str = ""
     is_partial: bool = False
 
 
 def flow_scene(breakdown: CostBreakdown) -> Scene:
-    """Show every flow or, if they are too many, the largest that hang together."""
+    """Show every flow or, if they are too many, the largest that are connected."""
     network, flow = breakdown.network, breakdown.flow
     arcs = np.flatnonzero(flow > 0)
     if len(arcs) > _ALL_ARCS_UP_TO or len(_ends(network, arcs)) > _ALL_NODES_UP_TO:
-        part = _backbone(breakdown, arcs)
+        excerpt = _largest_connected(breakdown, arcs)
         caption = (
-            f"{len(part)} of the {len(arcs):,} flows: the largest ones that connect."
-            f" They carry {100 * flow[part].sum() / flow.sum():.3g}% of all flow."
+            f"{len(excerpt)} of the {len(arcs):,} flows: the largest ones that connect."
+            f" They carry {100 * flow[excerpt].sum() / flow.sum():.3g}% of all flow."
         )
-        return Scene(*_shown(breakdown, part, _ends(network, part)), caption, is_partial=True)
+        return Scene(*_shown(breakdown, excerpt, _ends(network, excerpt)), caption, is_partial=True)
     unserved = largest(np.where(breakdown.received > 0, 0, breakdown.unmet), _MOST_UNSERVED)
     nodes = np.union1d(_ends(network, arcs), unserved)
     idle = network.num_nodes - len(nodes)
@@ -75,12 +75,12 @@ def cycle_scene(network: Network, arcs: Ints, amounts: Floats) -> Scene:
     """Show a cycle that earns without limit, or its beginning."""
     flow = np.zeros(network.num_arcs)
     flow[arcs] = amounts
-    part = arcs[:_PART_ARCS]
-    places, links = _shown(CostBreakdown(network, flow), part, _ends(network, part))
+    excerpt = arcs[:_EXCERPT_ARCS]
+    drawn_nodes, drawn_arcs = _shown(CostBreakdown(network, flow), excerpt, _ends(network, excerpt))
     return Scene(
-        [attrs.evolve(place, tip=place.name, is_short=False, is_site=False) for place in places],
-        links,
-        f"The first {len(part)} of its {len(arcs):,} arcs." if len(part) < len(arcs) else "",
+        [attrs.evolve(node, tip=node.name, is_short=False, is_site=False) for node in drawn_nodes],
+        drawn_arcs,
+        f"The first {len(excerpt)} of its {len(arcs):,} arcs." if len(excerpt) < len(arcs) else "",
     )
 
 
@@ -92,15 +92,15 @@ def overview_scene(breakdown: CostBreakdown) -> Scene:
     totals = sum_by(pairs, breakdown.flow[arcs], count**2).reshape(count, count)
     present, sizes = np.unique(role[_ends(network, arcs)], return_counts=True)
     net = (totals - totals.T)[np.ix_(present, present)]
-    places = [
-        Place(name=(name := counted(size, f"{_ROLES[each]} node")), tip=name, role=_ROLES[each])
+    drawn_nodes = [
+        Node(name=(name := counted(size, f"{_ROLES[each]} node")), tip=name, role=_ROLES[each])
         for each, size in zip(present.tolist(), sizes.tolist(), strict=True)
     ]
-    links = [
-        Link(tail=tail, head=head, amount=float(net[tail, head]), tip=rounded(net[tail, head]))
+    drawn_arcs = [
+        Arc(tail=tail, head=head, amount=float(net[tail, head]), tip=rounded(net[tail, head]))
         for tail, head in np.argwhere(net > 0).tolist()
     ]
-    return Scene(places, links, "The net flow between the kinds of node.")
+    return Scene(drawn_nodes, drawn_arcs, "The net flow between the kinds of node.")
 
 
 def _ends(network: Network, arcs: Ints) -> Ints:
@@ -117,7 +117,7 @@ def _roles(breakdown: CostBreakdown) -> Ints:
     )
 
 
-def _backbone(breakdown: CostBreakdown, arcs: Ints) -> Ints:
+def _largest_connected(breakdown: CostBreakdown, arcs: Ints) -> Ints:
     """Grow a graph from the largest flow, always along the largest flow that touches it."""
     network = breakdown.network
     arcs = arcs[np.argsort(-breakdown.flow[arcs], kind="stable")]
@@ -128,7 +128,7 @@ def _backbone(breakdown: CostBreakdown, arcs: Ints) -> Ints:
     reached: set[int] = set()
     waiting: list[int] = []
     fresh = (rank for rank in range(len(arcs)) if rank not in chosen)
-    while len(reached) < _PART_NODES and len(chosen) < min(_PART_ARCS, len(arcs)):
+    while len(reached) < _EXCERPT_NODES and len(chosen) < min(_EXCERPT_ARCS, len(arcs)):
         rank = heapq.heappop(waiting) if waiting else next(fresh)
         chosen.add(rank)
         for node in set(ends[2 * rank : 2 * rank + 2].tolist()) - reached:
@@ -138,10 +138,10 @@ def _backbone(breakdown: CostBreakdown, arcs: Ints) -> Ints:
     return np.sort(arcs[list(chosen)])
 
 
-def _shown(breakdown: CostBreakdown, arcs: Ints, nodes: Ints) -> tuple[list[Place], list[Link]]:
+def _shown(breakdown: CostBreakdown, arcs: Ints, nodes: Ints) -> tuple[list[Node], list[Arc]]:
     network, role = breakdown.network, _roles(breakdown)
-    places = [
-        Place(
+    drawn_nodes = [
+        Node(
             name=network.names[node],
             tip=_node_tip(breakdown, node),
             role=_ROLES[role[node]],
@@ -150,8 +150,8 @@ def _shown(breakdown: CostBreakdown, arcs: Ints, nodes: Ints) -> tuple[list[Plac
         )
         for node, is_site in zip(nodes, np.isin(nodes, breakdown.open_sites), strict=True)
     ]
-    links = [
-        Link(
+    drawn_arcs = [
+        Arc(
             tail=int(np.searchsorted(nodes, network.tail[arc])),
             head=int(np.searchsorted(nodes, network.head[arc])),
             amount=float(breakdown.flow[arc]),
@@ -160,7 +160,7 @@ def _shown(breakdown: CostBreakdown, arcs: Ints, nodes: Ints) -> tuple[list[Plac
         )
         for arc, label in zip(arcs, arc_labels(network, arcs), strict=True)
     ]
-    return places, links
+    return drawn_nodes, drawn_arcs
 
 
 def _node_tip(breakdown: CostBreakdown, node: int) -> str:

@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 from fcnet._jit.events import on_compile
 from fcnet.plugin.events import Event
+from fcnet.report.table import Cell, Table
 from fcnet.result.gap import relative_gap
+from fcnet.result.result import Result
 from fcnet.search.interrupts import current_interrupts
-from fcnet.words import figure, percent, printable
+from fcnet.words import counted, figure, percent, printable, rounded
 
 if TYPE_CHECKING:
     from rich.text import Text
@@ -41,6 +43,11 @@ def progress(
         Draw a bar that is full after this many seconds.
     maximises
         Show the negative of each cost, for a model that maximises.
+
+    Yields
+    ------
+    callable
+        The `callback` to give to `fcnet.solve`.
     """
     sign = -1 if maximises else 1
     if not sys.stderr.isatty() or os.environ.get("TERM") in ("dumb", "unknown"):
@@ -53,19 +60,34 @@ def progress(
 
     # What is printed meanwhile passes through this console, and may hold the user's names.
     console = Console(file=sys.stderr, markup=False, emoji=False, highlight=False)
-    gauge = _Gauge(sign, time_limit, plain=console.options.ascii_only)
+    line = _LiveLine(sign, time_limit, plain=console.options.ascii_only)
     shares_screen = sys.stdout.isatty()
-    live = Live(gauge, console=console, transient=True, redirect_stdout=shares_screen)
+    live = Live(line, console=console, transient=True, redirect_stdout=shares_screen)
     live.start(refresh=True)
     try:
-        with on_compile(gauge.start_compiling, gauge.end_compiling):
-            yield gauge
+        with on_compile(line.start_compiling, line.end_compiling):
+            yield line
     finally:
-        with suppress(OSError):  # A terminal that has closed must not cost the result.
+        with suppress(OSError):  # A terminal that has closed must not lose the result.
             live.stop()
 
 
-def _standing(event: Event | None, sign: int) -> str:
+def statistics_text(result: Result) -> str:
+    """Return a table of the parts that were called, and say which gave the bound."""
+    rows = []
+    for part in (each for each in result.statistics if each.calls):
+        figures = Cell(f"{part.seconds:.3f}", part.seconds), Cell(rounded(part.gain), part.gain)
+        rows.append([part.name, part.slot, part.calls, *figures, part.successes, part.place])
+    headings = "Part", "Slot", "Calls", "Seconds", "Gained", "Successes", "Place"
+    lines = list(Table(headings, rows).lines())
+    if uncalled := len(result.statistics) - len(rows):
+        lines.append(f"The run did not call {counted(uncalled, 'other part')}.")
+    if result.bound_source:
+        lines.append(f"The bound came from {printable(result.bound_source)}.")
+    return "\n".join(lines)
+
+
+def _status_text(event: Event | None, sign: int) -> str:
     if event is None or event.objective is None:
         return "no solution yet"
     text = f"best {figure(sign * event.objective)}"
@@ -101,14 +123,14 @@ class _Lines:
         silence = event.seconds - self._last_time
         if event.objective is None or (silence < _SECONDS_BETWEEN_LINES and event.kind != "end"):
             return
-        text = _standing(event, self._sign)
+        text = _status_text(event, self._sign)
         if text != self._last_text or silence >= _LONGEST_SILENCE:
             self._last_time, self._last_text = event.seconds, text
             _print(f"{event.seconds:7.2f} s  {text}")
 
 
-class _Gauge:
-    """Notes the latest event. rich's own thread draws it, so the search pays nothing."""
+class _LiveLine:
+    """Notes the latest event. rich's own thread draws it, so the search is not slowed."""
 
     def __init__(self, sign: int, time_limit: float | None, plain: bool) -> None:
         self._sign, self._time_limit = sign, time_limit
@@ -141,9 +163,9 @@ class _Gauge:
         if compiling := self._compiling:
             return line.append(f"{compiling[0]}; {time.monotonic() - self._began:.1f} s so far")
         if self._time_limit and 0 < self._time_limit < math.inf:
-            # The solve's clock also waits for imports, which this one does not hear of.
+            # The solve's clock also waits for imports, of which no event tells.
             seconds = min(seconds, self._time_limit)
             done = round(_BAR_WIDTH * seconds / self._time_limit)
             line.append(self._full * done, "cyan")
             line.append(self._empty * (_BAR_WIDTH - done), "dim")
-        return line.append(f"{seconds:6.1f} s  {_standing(event, self._sign)}")
+        return line.append(f"{seconds:6.1f} s  {_status_text(event, self._sign)}")

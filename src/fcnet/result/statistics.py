@@ -6,8 +6,6 @@ from collections.abc import Iterable
 
 import attrs
 
-from fcnet.words import counted, printable, rounded
-
 
 @attrs.define
 class PartStatistics:
@@ -57,20 +55,3 @@ def summed(records: Iterable[PartStatistics]) -> tuple[PartStatistics, ...]:
         total.gain += each.gain
         total.successes += each.successes
     return tuple(totals.values())
-
-
-def statistics_text(records: tuple[PartStatistics, ...], bound_source: str | None) -> str:
-    """Return a table of the parts that were called, and say which gave the bound."""
-    rows = [("Part", "Slot", "Calls", "Seconds", "Gained", "Successes", "Place")]
-    for each in records:
-        if each.calls:
-            figures = str(each.calls), f"{each.seconds:.3f}", rounded(each.gain)
-            rows.append((each.name, each.slot, *figures, str(each.successes), each.place))
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    formats = [f"{{:{side}{width}}}" for side, width in zip("<<>>>><", widths, strict=True)]
-    lines = ["  ".join(formats).format(*row).rstrip() for row in rows]
-    if uncalled := sum(not each.calls for each in records):
-        lines.append(f"The run did not call {counted(uncalled, 'other part')}.")
-    if bound_source:
-        lines.append(f"The bound came from {bound_source}.")
-    return "\n".join(map(printable, lines))

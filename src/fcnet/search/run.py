@@ -7,8 +7,8 @@ from functools import partial
 from typing import Protocol
 
 from fcnet.basis.basis import Basis
+from fcnet.diagnosis.auxiliary import AuxiliarySolver
 from fcnet.diagnosis.finding import find_causes
-from fcnet.diagnosis.side_problems import SideSolver
 from fcnet.errors import NumericalError
 from fcnet.plugin import parts
 from fcnet.plugin.interfaces import LinearStatus
@@ -37,8 +37,8 @@ def run_search(team: Team, start: Incumbent | None, executor: Executor) -> str:
         return leader.stop_reason() or "finished"
     team.trade()
     if status is LinearStatus.UNBOUNDED or (status is LinearStatus.INFEASIBLE and not start):
-        side = SideSolver(leader.search, partial(_solve_aside, team))
-        team.causes = find_causes(status, job.reduction, leader.basis, side)
+        solver = AuxiliarySolver(leader.search, partial(_solve_auxiliary, team))
+        team.causes = find_causes(status, job.reduction, leader.basis, solver)
         return status.value
 
     reason = "finished"  # A start may be feasible within the check's tolerance, and nothing else.
@@ -63,19 +63,19 @@ def _adopt(start: Incumbent, leader: Worker) -> None:
     team.trade()
 
 
-class _SideSearch(WorkerSearch):
+class _AuxiliarySearch(WorkerSearch):
     """A search of another problem, which a solve's iterations, gap and target do not concern."""
 
-    is_content: Callable[[], bool]
+    is_done: Callable[[], bool]
 
     @property
     def stopped(self) -> bool:
-        return self.is_content() or bool(self._team.stop_reason) or self.seconds_left <= 0
+        return self.is_done() or bool(self._team.stop_reason) or self.seconds_left <= 0
 
 
-def _solve_aside(team: Team, basis: Basis, is_content: Callable[[], bool]) -> bool:
-    search = _SideSearch(team, 0, basis)
-    search.is_content = is_content
+def _solve_auxiliary(team: Team, basis: Basis, is_done: Callable[[], bool]) -> bool:
+    search = _AuxiliarySearch(team, 0, basis)
+    search.is_done = is_done
     # Another solver may return an optimal flow on a basis whose potentials are not optimal.
     search._log.solver = parts.solver_of(None)
     return search.solve_linear(basis, basis.problem.cost) is LinearStatus.OPTIMAL

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from fcnet.plugin import registry
-from fcnet.plugin.search import Method
 from fcnet.solving import solve
 from fcnet.testing import networks
 from fcnet.testing.suite import ITERATIONS, Suite, on_every_network, require_valid_bound
@@ -35,7 +34,3 @@ class MethodSuite(Suite):
     def _steps(self, trial: Trial) -> list[Any]:
         result = self._solve(trial, trial.part, workers=1)
         return [result.flow, *(event.objective for event in result.history)]
-
-    def _method_around(self, part: Any) -> Method:
-        method: Method = part
-        return method

@@ -41,7 +41,7 @@ def plants() -> Network:
     )
 
 
-def tangle(*, whole: bool = True, multipliers: tuple[float, ...] = (), charge: int = 60) -> Network:
+def mixed(*, whole: bool = True, multipliers: tuple[float, ...] = (), charge: int = 60) -> Network:
     """Loops, parallel arcs, negative costs, lower bounds, and arcs that are full or closed."""
     rng, nodes, arcs = np.random.default_rng(4), 9, 45
     tail, head = rng.integers(nodes, size=(2, arcs))
@@ -99,10 +99,10 @@ CASES: dict[str, Callable[[], Network]] = {
     "transportation": transportation,
     "degenerate": assignment,
     "plants": plants,
-    "capacitated": tangle,
-    "fractional": functools.partial(tangle, whole=False),
-    "no-charges": functools.partial(tangle, charge=0),
+    "capacitated": mixed,
+    "fractional": functools.partial(mixed, whole=False),
+    "no-charges": functools.partial(mixed, charge=0),
     "no-choice": chain,
     "generalized-losses": lossy,
-    "generalized-signs": functools.partial(tangle, multipliers=(-1, 0.5, 1, 1, 1, 2)),
+    "generalized-signs": functools.partial(mixed, multipliers=(-1, 0.5, 1, 1, 1, 2)),
 }

@@ -18,10 +18,8 @@ class Oracle:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        rows, arcs = (
-            np.zeros((problem.num_nodes + 1, problem.num_arcs)),
-            np.arange(problem.num_arcs),
-        )
+        rows = np.zeros((problem.num_nodes + 1, problem.num_arcs))
+        arcs = np.arange(problem.num_arcs)
         rows[problem.tail, arcs] += problem.tail_multiplier
         rows[problem.head, arcs] -= problem.gain
         self._rows = rows[:-1]  # The last node is the outside, which keeps no balance.

@@ -26,7 +26,7 @@ from fcnet.transform.reduction import Reduction
 ITERATIONS = 6
 on_every_network = pytest.mark.parametrize("case", list(networks.CASES))
 
-_RULES_OF_CHANCE = (
+_HOW_TO_REPEAT = (
     "Draw random numbers only from search.rng, keep state in search.memory and not on the"
     " part, and do not read the clock"
 )
@@ -58,7 +58,7 @@ class Suite:
         self._steps(other)
         repeated = self._steps(again)
         if len(steps) != len(repeated) or not all(map(np.array_equal, steps, repeated)):
-            first.fail(f"took other steps on a second run with the same seed. {_RULES_OF_CHANCE}")
+            first.fail(f"took other steps on a second run with the same seed. {_HOW_TO_REPEAT}")
 
     def test_two_workers_can_share_it(self) -> None:
         """It works in a whole solve, whose answer passes the check and can be repeated."""
@@ -66,7 +66,7 @@ class Suite:
         method = self._method_around(trial.part)
         first, again = (self._solve(trial, method, workers=2) for _ in range(2))
         if not np.array_equal(np.asarray(first.flow), np.asarray(again.flow)):
-            trial.fail(f"gave two answers for one seed on two workers. {_RULES_OF_CHANCE}")
+            trial.fail(f"gave two answers for one seed on two workers. {_HOW_TO_REPEAT}")
 
     def test_it_can_be_sent_to_another_process(self) -> None:
         """Benchmarks and clusters pickle a method with its parts."""
@@ -74,15 +74,16 @@ class Suite:
         try:
             pickle.loads(pack(part))
         except Exception as error:
-            deed = f"cannot be pickled, so it cannot run on a cluster: {faults.summarise(error)}"
-            self._trial(networks.chain(), part).fail(deed, error)
+            fault = f"cannot be pickled, so it cannot run on a cluster: {faults.summarise(error)}"
+            self._trial(networks.chain(), part).fail(fault, error)
 
     def _steps(self, trial: Trial) -> list[Any]:
         """Call the part several times, and return arrays that show what it did."""
         raise NotImplementedError
 
-    def _method_around(self, part: Any) -> Method:
-        raise NotImplementedError
+    def _method_around(self, part: Any) -> Any:
+        """Return a method that uses the part."""
+        return part
 
     def _resolved(self) -> Any:
         if self.part is None:

@@ -101,7 +101,7 @@ class Trial:
             threading.Thread(target=act, daemon=True).start()
             while not wait([outcome], 0.05).done:
                 if clock.seconds() > give_up:
-                    self._give_up()
+                    self._fail_as_hanging()
         if error := outcome.exception():
             if faults.is_refusal(error) or faults.is_refusal(error.__cause__):
                 pytest.skip(str(error))
@@ -118,12 +118,12 @@ class Trial:
         if not np.isclose(self.basis.objective, self.oracle.cost(flow), rtol=1e-8):
             self.fail(f"left a basis that does not match its flow {when}; use basis.load(flow)")
 
-    def fail(self, deed: str, cause: BaseException | None = None) -> NoReturn:
+    def fail(self, fault: str, cause: BaseException | None = None) -> NoReturn:
         """Fail the test, naming the part."""
         __tracebackhide__ = True
-        raise AssertionError(f"{parts.describe(self._slot, self.part)} {deed}") from cause
+        raise AssertionError(f"{parts.describe(self._slot, self.part)} {fault}") from cause
 
-    def _give_up(self) -> NoReturn:
+    def _fail_as_hanging(self) -> NoReturn:
         was_stopped, self.search.is_told_to_stop = self.search.is_told_to_stop, True
         vars(self.basis).clear()  # A thread cannot be ended, but one that uses this will raise.
         if was_stopped:

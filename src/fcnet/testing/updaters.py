@@ -45,10 +45,10 @@ class UpdaterSuite(Suite):
         """A loop that starts afresh gets the `v` that it got the first time."""
         trial = self._trial(networks.transportation())
         trial.begin()
-        outset, chance = _observe(trial), trial.search.rng.bit_generator.state
+        initial, rng_state = _observe(trial), trial.search.rng.bit_generator.state
         first = self._steps(trial)[0]
-        trial.search.rng.bit_generator.state = chance
-        if not np.array_equal(first, _update(trial, outset)):
+        trial.search.rng.bit_generator.state = rng_state
+        if not np.array_equal(first, _update(trial, initial)):
             trial.fail("did not forget what it had learnt when seen.iteration was 0 again")
 
     def _steps(self, trial: Trial) -> list[Any]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -23,21 +24,7 @@ _WRITERS: dict[str, _Writer] = {
     ".sol": model_file.write,
 }
 # A file with such a name that held JSON would mislead whatever opens it.
-_OTHER_FORMATS = [
-    ".html",
-    ".htm",
-    ".xls",
-    ".xlsm",
-    ".xlsb",
-    ".ods",
-    ".mst",
-    ".mps",
-    ".lp",
-    ".gz",
-    ".zip",
-    ".parquet",
-    ".xml",
-]
+_OTHER_FORMATS = re.compile(r"\.(html?|xls[mb]?|ods|mst|mps|lp|gz|zip|parquet|xml)")
 
 
 def write_solution(result: Result, path: PathLike) -> None:
@@ -46,6 +33,13 @@ def write_solution(result: Result, path: PathLike) -> None:
     The extension picks the format: ``.csv`` or ``.tsv`` for a table of flows, ``.xlsx``
     for a workbook, ``.sol`` for a start that HiGHS takes with the MPS or LP model that
     the network came from, and otherwise JSON. `read_solution` reads them all.
+
+    Parameters
+    ----------
+    result
+        What `solve` returned, with a solution or without.
+    path
+        The file to write.
 
     Raises
     ------
@@ -64,7 +58,7 @@ def writer_for(path: PathLike, network: Network | None = None) -> _Writer:
     """Return the writer for a path, or raise `InputError` if it cannot serve."""
     extension = Path(path).suffix.lower()
     with naming(path):
-        if extension in _OTHER_FORMATS:
+        if _OTHER_FORMATS.fullmatch(extension):
             hint = "; --report writes HTML" if extension.startswith(".htm") else ""
             raise InputError(f"a solution is written as {', '.join(_WRITERS)}{hint}")
         if extension == ".sol" and network is not None:
@@ -73,7 +67,19 @@ def writer_for(path: PathLike, network: Network | None = None) -> _Writer:
 
 
 def read_solution(path: PathLike, network: Network) -> Floats:
-    """Return the flow in a solution file, ready for `check` or for `solve`'s `start`.
+    """Read a solution file, for `check` or for `solve`'s `start`.
+
+    Parameters
+    ----------
+    path
+        A file that `write_solution` wrote, a table of flows, or a MIP solver's solution.
+    network
+        The network that the solution is for.
+
+    Returns
+    -------
+    numpy.ndarray
+        The flow on each arc. It has not been checked.
 
     Raises
     ------

@@ -14,6 +14,7 @@ from fcnet.result.cause import Cause
 
 # A table without this column is of version 1. The first that differs must have it.
 VERSION_HEADING = "solution_version"
+_PLACE_HEADINGS = "node", "arc", "from", "to", "column"
 
 
 def flow_table(breakdown: CostBreakdown, arcs: Ints) -> dict[str, Column]:
@@ -74,19 +75,7 @@ def cause_table(causes: tuple[Cause, ...]) -> dict[str, list[Any]]:
         if isinstance(entries, list)
         for entry in entries
     ]
-    headings = [
-        "cause",
-        "part",
-        "kind",
-        "node",
-        "arc",
-        "from",
-        "to",
-        "column",
-        "amount",
-        "weight",
-        "flow",
-    ]
+    headings = "cause", "part", "kind", *_PLACE_HEADINGS, "amount", "weight", "flow"
     used = set().union(*rows)
     return {heading: [row.get(heading) for row in rows] for heading in headings if heading in used}
 

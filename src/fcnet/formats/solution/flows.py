@@ -16,7 +16,7 @@ from fcnet.words import printable
 
 WITHOUT_SOLUTION = "infeasible", "unbounded", "unknown"
 # Tables escape controls, trim spaces, and use apostrophes to keep text as text.
-_FRAGILE = re.compile(r"\\(x..|u....|[nrt])|[\s']")
+_CHANGED_BY_TABLES = re.compile(r"\\(x..|u....|[nrt])|[\s']")
 
 
 @attrs.frozen(eq=False)
@@ -90,4 +90,4 @@ class Flows:
 
 def _as_in_a_table(name: str) -> str:
     """Return the part of a name that a table is sure to keep."""
-    return _FRAGILE.sub("", printable(name))
+    return _CHANGED_BY_TABLES.sub("", printable(name))

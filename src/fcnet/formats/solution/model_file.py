@@ -19,7 +19,7 @@ from fcnet.network.network import Network
 from fcnet.result.result import Result
 
 _STATUSES = {"optimal": "Optimal", "infeasible": "Infeasible", "unbounded": "Unbounded"}
-_SPECK = 1e-12  # Of the largest flow.
+_RESIDUE = 1e-12  # Of the largest flow.
 _HIGHS_COLUMNS = re.compile(r"^# Columns +(-?\d{1,12}).*\n?", re.M | re.A)
 _HIGHS_OBJECTIVE = re.compile(r"^Objective +(\S+)", re.M)
 _PLAIN_OBJECTIVE = "=obj="
@@ -112,7 +112,7 @@ def _stored(
             raise InputError(f"line {number}: {error}") from None
         values[places[name]], is_listed[places[name]] = value, True
     cost = None if claimed is None else model.objective(claimed)
-    flow = _without_specks(model.flow(values), network)
+    flow = _without_residue(model.flow(values), network)
     if not (np.isfinite(flow).all() and is_as_read(network)):
         return StoredSolution(flow, cost, may_overpay=True)
     # A file may list only the flows, and leave the binaries and totals to follow from them.
@@ -120,8 +120,8 @@ def _stored(
     return StoredSolution(flow, cost, may_overpay=True, violations=faults)
 
 
-def _without_specks(flow: Floats, network: Network) -> Floats:
+def _without_residue(flow: Floats, network: Network) -> Floats:
     """Drop the residue that a MIP solver leaves on closed arcs, unless a balance needs it."""
     size = np.abs(flow)
-    clean = np.where(size < _SPECK * size.max(initial=0), 0.0, flow)
+    clean = np.where(size < _RESIDUE * size.max(initial=0), 0.0, flow)
     return clean if check(network, clean).feasible else flow

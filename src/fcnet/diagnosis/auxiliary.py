@@ -1,4 +1,4 @@
-"""The linear problems that are solved on the side to find a cause."""
+"""The auxiliary linear problems whose solutions show a cause."""
 
 from __future__ import annotations
 
@@ -25,14 +25,14 @@ class UnfinishedError(Exception):
 
 @attrs.frozen(eq=False)
 class Optimum:
-    """An optimal flow, and what a unit more at each node would be worth, in any one unit."""
+    """An optimal flow, and each node's dual: the value of one more unit there, up to a scale."""
 
     flow: Floats
-    worth: Floats
+    dual: Floats
 
 
 @attrs.frozen
-class SideSolver:
+class AuxiliarySolver:
     """Solves linear networks under a solve's time limit, with no effect on its findings.
 
     `simplex` takes a new basis to the optimum of its unit costs, and says whether it got
@@ -50,22 +50,20 @@ class SideSolver:
 
     def solve(self, network: Network) -> Optimum:
         """Solve a feasible, bounded network whose nodes have no charges or capacities."""
-        reduction, basis = self._run(network, is_content=lambda _: False)
-        worth = -basis.potentials(reduction.problem.cost)[: network.num_nodes]
-        return Optimum(reduction.to_network(basis.flow), worth * reduction.units.scale)
+        reduction, basis = self._run(network, is_done=lambda _: False)
+        dual = -basis.potentials(reduction.problem.cost)[: network.num_nodes]
+        return Optimum(reduction.to_network(basis.flow), dual * reduction.units.scale)
 
     def earning_flow(self, network: Network) -> Floats:
         """Solve such a network only until its flow earns something."""
-        reduction, basis = self._run(network, is_content=_earns)
+        reduction, basis = self._run(network, is_done=_earns)
         return reduction.to_network(basis.flow)
 
-    def _run(
-        self, network: Network, is_content: Callable[[Basis], bool]
-    ) -> tuple[Reduction, Basis]:
+    def _run(self, network: Network, is_done: Callable[[Basis], bool]) -> tuple[Reduction, Basis]:
         self.require_time_for(network)
         reduction = Reduction(network)
         basis = Basis(reduction.problem)
-        if not (self.simplex(basis, lambda: is_content(basis)) or is_content(basis)):
+        if not (self.simplex(basis, lambda: is_done(basis)) or is_done(basis)):
             raise UnfinishedError
         return reduction, basis
 
@@ -76,6 +74,6 @@ def _earns(basis: Basis) -> bool:
     return basis.is_feasible and bool(paid.sum() < -1e-9 * np.abs(paid).sum())
 
 
-def as_searched(limits: Floats) -> Floats:
+def effective_limits(limits: Floats) -> Floats:
     """Return limits as the search reads them: one that is too large to compute with is none."""
     return np.where(np.abs(limits) > LARGEST, np.copysign(np.inf, limits), limits)
