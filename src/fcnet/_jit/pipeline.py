@@ -6,6 +6,7 @@ compiles a helper again for each set of options that its callers have.
 """
 
 import gc
+import inspect
 import types
 from typing import Any
 
@@ -18,6 +19,9 @@ class _Library(CodeLibrary or object):  # type: ignore[misc]
     """The LLVM code of a kernel or a helper."""
 
     def _optimize_functions(self, module: Any) -> None:
+        if "llvm_module" in inspect.signature(self._codegen._function_pass_manager).parameters:
+            super()._optimize_functions(module)  # Old releases have one optimiser for a module.
+            return
         # numba would also set up an optimiser for each function that is only declared.
         defined = [function for function in module.functions if not function.is_declaration]
         view = types.SimpleNamespace(functions=defined)
