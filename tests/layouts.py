@@ -488,6 +488,84 @@ READ = {
             )
         ),
     ),
+    "charges across a sheet": Layout(LOCATION, {"Rates": tableau(), "Fixed costs": [PLANTS, RENT]}),
+    "charges on a summary of plants": Layout(
+        LOCATION, {"Rates": tableau(), "Plant summary": plants("Plant", "Rent", columns=[RENT])}
+    ),
+    "demands across under a caption": Layout(
+        TRANSPORT,
+        {
+            "S": [
+                ["Unit costs"],
+                *BARE,
+                [],
+                ["Demand"],
+                [_, *SHOPS],
+                [_, *DEMAND],
+                [],
+                *listing(["Supply"], PLANTS, SUPPLY),
+            ]
+        },
+    ),
+    "a header of two rows": Layout(
+        {"rent": RENT, "making": MAKING},
+        three(
+            [
+                ["Plant", "Capacity", "Cost"],
+                [_, _, "Fixed", "Per unit"],
+                *plants(columns=[SUPPLY, RENT, MAKING])[1:],
+            ]
+        ),
+    ),
+    "a matrix with numbers and countries": Layout(
+        LOCATION,
+        {
+            "S": [
+                [n, row[0], c, *row[1:]]
+                for n, c, row in zip(
+                    ["No.", 1, 2, 3, _],
+                    ["Country", "UK", "CZ", "IE", _],
+                    tableau("Plant", BOTH),
+                    strict=True,
+                )
+            ]
+        },
+    ),
+    "matrices of times and emissions": Layout(
+        LOCATION,
+        {
+            "Costs": tableau(right=BOTH),
+            "Lead times": matrix(_, PLANTS, SHOPS, LIMIT),
+            "CO2 per unit": matrix(_, PLANTS, SHOPS, CHARGE),
+        },
+    ),
+    "a sheet of lanes for each plant": Layout(
+        LOCATION,
+        {
+            "P": plants(),
+            "North": CUSTOMERS[:3],
+            "South": [CUSTOMERS[0], *CUSTOMERS[3:]],
+            **{p: [row for row in lanes() if row[0] in (p, "From")] for p in PLANTS},
+        },
+    ),
+    "demands apart from a sheet called Sites": Layout(
+        TRANSPORT,
+        {
+            "Sites": listing(["Site", "Supply", "Demand"], PLANTS + SHOPS, SUPPLY + [_] * 4),
+            "Orders": CUSTOMERS,
+            "L": lanes(),
+        },
+    ),
+    "two echelons in a list and a matrix": Layout(
+        ECHELONS,
+        {
+            "P": SOURCES,
+            "D": HUBS,
+            "C": CUSTOMERS,
+            "Out": [LEGS[0], *LEGS[7:]],
+            "In": turned(matrix(_, PLANTS, DEPOTS, INBOUND)),
+        },
+    ),
     "two echelons in lists": Layout(
         ECHELONS, {"Plants": SOURCES, "DCs": HUBS, "Customers": CUSTOMERS, "Legs": LEGS}
     ),
@@ -612,6 +690,31 @@ ASKED = {
         {"Costs": tableau(), "More": plants("Plant", "Vuokra", columns=[RENT])},
         ("Vuokra=fixed",),
     ),
+    "an unknown margin": Layout(
+        LOCATION,
+        {"Costs": tableau(right=[("Supply", SUPPLY), ("Vuokra", RENT)])},
+        ("Vuokra=fixed",),
+    ),
+    "charges without a word": Layout(
+        LOCATION, {"Costs": tableau(), "Sheet2": [PLANTS, RENT]}, ("value=fixed",)
+    ),
+    "charges under other names": Layout(
+        TRANSPORT,
+        {"Costs": tableau(), "Rents": listing(["Plant", "Rent"], ["A", "B", "C"], RENT)},
+        ("Rents=ignore",),
+    ),
+    "a lane's bare fee": Layout(LOCATION, three(arcs=lanes("From", "To", "Fee")), ("Fee=cost",)),
+    "a rule on a sheet of its own": Layout(
+        LOCATION, three(Terms=lanes("From", "To", "MOQ", matrices=[LIMIT])), ("MOQ=extra",)
+    ),
+    "a rule in a matrix's margin": Layout(
+        TRANSPORT,
+        {"S": turned([*tableau(), ["Single source", "yes", "no", "no", "no"]])},
+        ("Single source=extra",),
+    ),
+    "a rule among the settings": Layout(
+        LOCATION, three(Settings=[["Single sourcing", "yes"]]), ("Settings=ignore",)
+    ),
     "two years of demand": Layout(
         LOCATION,
         three(
@@ -697,6 +800,8 @@ ASKED = {
                     "Mindestbestellmenge",
                     "Truck capacity",
                     "Volume discount",
+                    "Cost per truck",
+                    "Min tonnes",
                 ),
                 [10] * 12,
             ),

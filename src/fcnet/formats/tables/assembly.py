@@ -186,14 +186,14 @@ class _Assembly:
                 "cost" in lanes.values
                 and not np.isnan(lanes.get("cost")[lanes.entries(table)]).all()
             )
-            gaps.check_costs(self._doubts[table.header], has_costs, notices)
+            gaps.check_costs(self._doubts[table.header], has_costs, "cost" in lanes.values, notices)
         gaps.check_strays(sites)
         sites.split_amounts()
         sites.supply_from_capacity()
-        sites.check_margins()
         is_driven = bool((lanes.get("cost") < 0).any() or (lanes.get("lower") > 0).any())
         is_driven = is_driven or bool((sites.joined.get("exact") == 1).any())
         gaps.check_amounts(sites, [self._doubts[t.header] for t in self._sites], is_driven, notices)
+        gaps.check_matrix_sites(sites, self._chosen)
         gaps.point_out_lane_blanks(lanes, notices)
         gaps.point_out_site_blanks(sites, notices)
 
@@ -207,7 +207,7 @@ class _Assembly:
                 uses[use.name] = attrs.evolve(matrix, columns=columns, left_out=left_out)
             else:
                 uses[use.name + " " * (use.name in uses)] = use
-        left_out_tables = (TableUse(name=s.title, role="left out") for s in self._tables.left_out)
+        left_out_tables = (TableUse(name=title, role="left out") for title in self._tables.left_out)
         return *uses.values(), *left_out_tables
 
 

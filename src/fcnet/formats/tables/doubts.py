@@ -38,6 +38,8 @@ class Doubts:
             for other in header.columns(use.field.name):
                 if other < column and header.overlap(other, column):
                     self.check_rivals(other, column)
+        if header.kind is vocabulary.ARCS and not header.is_version_1:
+            self._check_lane_uses()
         for column in self.undecided():
             found = vocabulary.claim(header.headings[column], header.kind)
             self.check_rule(column, header.texts(column))
@@ -61,7 +63,8 @@ class Doubts:
         return [
             k
             for k in self.undecided()
-            if header.has_numbers(k) and not vocabulary.only_describes(header.headings[k])
+            if header.has_numbers(k)
+            and not (vocabulary.only_describes(header.headings[k]) or self.may_be_rule(k))
         ]
 
     def check_rivals(self, first: int, second: int) -> None:
@@ -102,7 +105,7 @@ class Doubts:
                 f"{heading!r} states {field.description}, which fcnet cannot honour",
                 [f"{self._option(column, EXTRA)} to solve without it"],
             )
-        elif field and field.name == "state" and _restricts(heading, values):
+        elif field and field.name == "state" and _closes_or_opens(heading, values):
             offers = [f"{self._option(column, EXTRA)} to leave it out"]
             cause = f"{heading!r} seems to say what may or must be used"
             if values <= STATES.keys():
@@ -114,46 +117,67 @@ class Doubts:
 
     def _applies(self, field: Field, heading: str, values: set[str]) -> bool:
         """Whether a rule's column has a value that makes a difference."""
-        header, words = self.header, set(wording.tokens(heading))
+        header = self.header
         if field.name == "period":  # "Year" may as well say when a site was built.
             ends = [header.texts(header.fields[each]) for each in header.kind.required]
             return len(values) > 1 and len(set(zip(*ends, strict=True))) < len(header.sample)
         if field.content == "label":
             return len(values) > 1
-        if any(map(_BOTH_WAYS.fullmatch, values)):
-            return True
-        if words & {"directed", "oneway", "direction", "split"} and not words & {"no", "either"}:
-            return any(FLAGS.get(value) == 0 for value in values)
-        return any(FLAGS.get(value) != 0 and not _NOTHING.fullmatch(value) for value in values)
+        return restricts(field, heading, values)
 
     def _check_numbers(self, column: int, found: Claim | None) -> None:
         header = self.header
         heading, kind = header.key(column), header.kind
-        if found and not found.fields[0].is_honoured:
+        if (found and not found.fields[0].is_honoured) or not header.has_numbers(column):
             return
-        is_money = _is_money(heading, header.texts(column))
-        if not header.has_numbers(column):
-            return
-        if not found and (meant := vocabulary.misspelt(heading, kind)):
-            self._warn(column, f"; did you mean {meant.name!r}?", meant.name)
-        elif not found and is_money and not vocabulary.only_describes(heading):
-            self._ask_which(column, [kind.fields["cost"], kind.fields["fixed"]])
-        elif found and (found.field or (found.rank == Rank.DOUBTFUL and self._has_all(found))):
+        basis = wording.parse(heading[: vocabulary.LONGEST_HEADING]).unit.basis
+        is_outranked = found and (
+            found.field or (found.rank == Rank.DOUBTFUL and self._has_all(found))
+        )
+        if found and is_outranked and basis != "load":
             self._warn(column, ".", found.fields[0].name)
+        elif found and basis in ("load", "distance"):
+            self._ask_of_rate(column, basis)
         elif found:
             self._ask_which(column, found.fields)
-        elif not vocabulary.only_describes(heading) and _states_amount(heading):
-            self._warn(column, ".", "capacity")
+        elif meant := vocabulary.misspelt(heading, kind):
+            self._warn(column, f"; did you mean {meant.name!r}?", meant.name)
+        elif vocabulary.only_describes(heading):
+            return
+        elif _is_money(heading, header.texts(column)):
+            self._ask_which(column, [kind.fields["cost"], kind.fields["fixed"]])
+        elif header.headings[column] and header.headings[0] not in kind.required:
+            self._warn(column, ".", "FIELD")  # Under fcnet's own headings, extras are expected.
+
+    def _check_lane_uses(self) -> None:
+        """Look again at vague headings that people also use for something else."""
+        header = self.header
+        for column, use in header.uses.items():
+            if use.rank != Rank.VAGUE:
+                continue
+            if use.field.name == "fixed" and "cost" not in header.fields:
+                self._ask_which(column, [header.kind.fields["cost"], use.field])
+            elif use.field.name == "lower":
+                line = f"{use.words!r} is {use.field.description}, and not only if it is used"
+                place = header.sheet.place(header.row, column)
+                self._notices.warn(header.sheet.title, use.words, f"{place}: {line}")
 
     def _has_all(self, found: Claim) -> bool:
         return all(field.name in self.header.fields for field in found.fields)
 
     def _ask_which(self, column: int, fields: Collection[Field]) -> None:
-        heading = self.header.key(column)
-        cause = f"{heading!r} could be read in more than one way"
-        if wording.parse(heading).unit.basis == "other":
-            cause = f"{heading!r} is a price for a distance, a load or the like, not for each unit"
+        cause = f"{self.header.key(column)!r} could be read in more than one way"
         self._ask(column, cause, self.offers([column], fields))
+
+    def _ask_of_rate(self, column: int, basis: str) -> None:
+        offers = [f"{self._option(column, EXTRA)} to solve without it"]
+        cause = f"{self.header.key(column)!r} is not a cost for each unit"
+        if basis == "load":
+            offers.insert(0, f"{self._using(column, 'cost')} if supply and demand count such loads")
+            cause += ", and fcnet cannot honour a charge for each load"
+        else:
+            cause += "; add a column that multiplies it out, and then leave this one out"
+        self._ask(column, cause, offers)
 
     def offers(self, columns: Iterable[int], fields: Collection[Field]) -> list[str]:
         """Return the options that would give some columns one of some fields, or none."""
@@ -216,12 +240,17 @@ def _is_money(heading: str, texts: list[str]) -> bool:
     return bool(unit.currency) or any(map(_MONEY.search, texts))
 
 
-def _states_amount(heading: str) -> bool:
-    unit = wording.parse(heading[: vocabulary.LONGEST_HEADING]).unit
-    return bool(unit.amount and not unit.basis)
+def restricts(rule: Field, heading: str, values: set[str]) -> bool:
+    """Whether a rule's values, in lower case, rule out any plan."""
+    words = set(wording.tokens(heading))
+    if rule.name == "two_way" and any(map(_BOTH_WAYS.fullmatch, values)):
+        return True
+    if words & {"directed", "oneway", "direction", "split"} and not words & {"no", "either"}:
+        return any(FLAGS.get(value) == 0 for value in values)
+    return any(FLAGS.get(value) != 0 and not _NOTHING.fullmatch(value) for value in values)
 
 
-def _restricts(heading: str, values: set[str]) -> bool:
+def _closes_or_opens(heading: str, values: set[str]) -> bool:
     """Whether a column such as "Status" or "Active" closes something, or forces it open."""
     words, flags = set(wording.tokens(heading)), {FLAGS.get(value) for value in values}
     if words & {"closed", "forbidden", "mandatory", "must", "force", "forced"}:

@@ -9,12 +9,13 @@ import numpy as np
 from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
 from fcnet.formats.tables import wording
-from fcnet.formats.tables.choices import IGNORE, one_of, sheet_option
+from fcnet.formats.tables.choices import IGNORE, Choices, one_of, sheet_option
 from fcnet.formats.tables.doubts import Doubts
 from fcnet.formats.tables.joining import Joined
 from fcnet.formats.tables.lists import LaneList
 from fcnet.formats.tables.matrix import Margins, MatrixCells
 from fcnet.formats.tables.sites import Sites
+from fcnet.formats.tables.towns import SECOND
 from fcnet.formats.tables.vocabulary import ARCS, NODES
 from fcnet.network.builder import unknown_node
 from fcnet.words import counted
@@ -22,7 +23,7 @@ from fcnet.words import counted
 _MOST_OFFERED = 4
 
 
-def check_costs(doubts: Doubts, has_costs: bool, notices: Notices) -> None:
+def check_costs(doubts: Doubts, has_costs: bool, others_have: bool, notices: Notices) -> None:
     """Ask about a list of lanes that has no unit costs, but has numbers that are left out."""
     header, sheet = doubts.header, doubts.header.sheet
     if has_costs or header.is_version_1:
@@ -46,8 +47,8 @@ def check_costs(doubts: Doubts, has_costs: bool, notices: Notices) -> None:
         notices.warn(
             sheet.title, "absent", f"{sheet.label}: no column holds the unit cost; {one_of(offers)}"
         )
-    if not has_charges:
-        line = 'no column holds cost or fixed; --column "HEADING=cost" names one'
+    if others_have or not has_charges:
+        line = 'no column holds the unit cost; --column "HEADING=cost" names one'
         notices.warn(sheet.title, "absent", f"{sheet.place(header.row)}: {line}")
 
 
@@ -104,6 +105,25 @@ def check_amounts(
             else "and lanes feed every site"
         )
         notices.warn("", "supply", f"{sheet.label}: no table gives a supply or a capacity, {where}")
+
+
+def check_matrix_sites(sites: Sites, chosen: Choices) -> None:
+    """Refuse a line of a matrix that can carry nothing, as it may be a margin or be misspelt."""
+    idle = sites.has_no_amount()
+    for table in sites.joined.tables:
+        sheet, entries = table.header.sheet, sites.joined.entries(table)
+        for field, is_end in ("demand", sites.is_fed & ~sites.sends), ("supply", sites.is_source):
+            if not (isinstance(sheet, Margins) and (sites.joined.get(field) > 0).any()):
+                continue
+            for index in np.flatnonzero((idle & is_end)[entries])[:1]:
+                name = sites.names[entries[index]]
+                label = name.removesuffix(SECOND)
+                fixed, extra = (
+                    chosen.column_option(sheet.title, label, f) for f in ("fixed", "extra")
+                )
+                offers = [f"{fixed} if this line holds charges", f"{extra} to leave it out"]
+                cause = f"the {field} of {name!r} is missing; write it in, or {one_of(offers)}"
+                raise table.error(cause, index, field if field in table.header.fields else "name")
 
 
 def check_strays(sites: Sites) -> None:

@@ -80,7 +80,9 @@ class Grid:
     top, side
         The row of the labels across, and the column of the labels down.
     down, across
-        The label of each row and of each column that is meant for numbers.
+        The label of each row and of each column but those of signs.
+    worded
+        The columns that have words in place of numbers.
     captions
         The corner's text and any above it, the nearest first.
     """
@@ -95,11 +97,16 @@ class Grid:
         self.side = self._label_column(in_use)
         above = rows[header - 1][1] if header and rows[header - 1][0] == self.top - 1 else []
         self.across: dict[int, Cell] = {}
-        for column in in_use:
+        self.worded: set[int] = set()
+        for column in set(in_use) - {self.side}:
             label = cell_at(headings, column)
             label = label if as_text(label) else cell_at(above, column)
-            if column != self.side and self._is_for_numbers(column, label):
+            if self._is_for_numbers(column, label):
                 self.across[column] = label
+            elif as_text(label) and column > self.side and not self._has_only_signs(column):
+                self.across[column] = label
+                self.worded.add(column)
+        self.across = dict(sorted(self.across.items()))
         self.down = {
             number: self._label(cells)
             for number, cells in self._rows.items()
@@ -139,6 +146,9 @@ class Grid:
             return column > self.side or bool(as_text(label))
         is_unlimited = any(as_text(cell).lower() in ("unlimited", "no limit") for cell in cells)
         return column > self.side and bool(as_text(label)) and (is_unlimited or not cells)
+
+    def _has_only_signs(self, column: int) -> bool:
+        return all(is_relation(cell) for n in self._rows if as_text(cell := self.cell(n, column)))
 
     def _label(self, cells: list[Cell]) -> Cell:
         """Return a row's label. "Demand" may stand further left than the names."""

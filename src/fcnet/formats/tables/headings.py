@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 
 import attrs
@@ -18,7 +18,6 @@ from fcnet.formats.tables.sheet import (
     Cell,
     Row,
     Sheet,
-    View,
     as_text,
     cell_at,
     column_letters,
@@ -145,19 +144,6 @@ def find_header(sheet: Sheet, kind: Kind, chosen: Choices) -> tuple[Row, set[str
     return rows[by_shape]
 
 
-def with_header(sheet: Sheet) -> Sheet:
-    """Return a list of sites, with an empty header put in if its numbers begin without one."""
-    top = [row for row in islice(sheet.rows(), ROWS_SEARCHED) if filled(row[1])]
-    first = next((row for row in top if len(filled(row[1])) > 1), None)
-    if not first or header_index(top) is not None or not any(map(looks_numeric, first[1])):
-        return sheet
-    rows = [row for row in sheet.rows() if row[0] >= first[0]]
-    used = filled(first[1])
-    name = ["name" if k == used[0] else "value" * (k == used[1]) for k in range(len(first[1]))]
-    captions = [(number - 1, cells) for number, cells in top if number < first[0]]
-    return View(sheet, [*captions, (first[0] - 1, [*name]), *rows], sheet.title)
-
-
 def read_header(
     sheet: Sheet,
     kind: Kind,
@@ -177,14 +163,15 @@ def read_header(
     header = Header(
         sheet, kind, row, list(map(sheet.name, cells)), _sample(sheet, row), is_version_1
     )
-    uses = {k: use for k in range(len(cells)) if (use := _column_use(header, k, chosen))}
-    is_free: Callable[[int], bool] = lambda k: not chosen.column(sheet.title, header.key(k), kind)  # noqa: E731
+    if header.sample and sheet.is_typed and _is_row_of_units(header):
+        header.headings.extend([""] * (len(header.sample[0]) - len(cells)))
+    uses = {k: use for k in range(len(header.headings)) if (use := _column_use(header, k, chosen))}
     if kind is ARCS:
         uses |= _ends_by_tier(header.headings, uses)
     else:
         _choose_names(header, uses, names)
     if not is_version_1:
-        free = [k for k in range(len(cells)) if is_free(k)]
+        free = [k for k in range(len(cells)) if not chosen.column(sheet.title, header.key(k), kind)]
         uses |= _by_caption(header, uses, free) or _bare_cost(header, uses, free)
     _keep_best(header, uses)
     for field in kind.required:
@@ -215,7 +202,9 @@ def _column_use(header: Header, column: int, chosen: Choices) -> Use | None:
     texts = [text for text in header.texts(column) if text]
     words = heading
     if texts and header.sheet.is_typed and _is_row_of_units(header) and header.texts(column)[0]:
-        words = f"{heading} ({texts.pop(0)})"
+        # A heading that is merged over several columns is only in the first.
+        above = next(filter(None, header.headings[column::-1]), "")
+        words = f"{above} ({texts.pop(0)})"
     use = _use(header.sheet.title, header.key(column), kind, chosen, words or "?")
     if header.is_version_1 and not (use and use.rank == Rank.CHOSEN):
         return use if version_1.knew(heading, kind.noun) else None
@@ -341,10 +330,15 @@ def _missing(header: Header, field: str, chosen: Choices) -> InputError:
     given = [k for k, heading in enumerate(header.headings) if heading]
     if not given:
         return sheet.error(f"the {kind.noun} table is empty")
-    if kind is ARCS and fields_in(sheet.title, header.headings, NODES, chosen) >= {
-        "name",
-        "demand",
-    }:
+    if (
+        kind is ARCS
+        and sum(map(heads_names, header.headings)) == 1
+        and fields_in(sheet.title, header.headings, NODES, chosen)
+        >= {
+            "name",
+            "demand",
+        }
+    ):
         return sheet.error("this is the nodes table, not the arcs table")
     absent = [each for each in kind.required if each not in header.fields]
     likely = sorted((k for k in given if k not in header.uses), key=header.has_numbers)

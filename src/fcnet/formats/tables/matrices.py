@@ -6,13 +6,14 @@ from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
 from fcnet.formats.tables.choices import IGNORE, MATRIX_ROLES, one_of, sheet_option
 from fcnet.formats.tables.headings import Header
-from fcnet.formats.tables.matrix import Matrix, folded
+from fcnet.formats.tables.matrix import UNCAPTIONED, Matrix, folded
 from fcnet.formats.tables.sheet import Cell, as_text
 
 _UNREADABLE = {
     "profit": "profits, and fcnet minimises costs",
     "rule": "a rule that fcnet cannot honour",
     "distance": "distances or times, and no table gives the costs of these lanes",
+    "other": "no costs, and no table gives the costs of these lanes",
     "total": "costs that are not for each unit",
 }
 
@@ -41,6 +42,8 @@ class Matrices:
             )
         self._full.sort(key=lambda matrix: (matrix.role != "cost", matrix.role != ""))
         self._match_names()
+        if self._full:
+            self._presume_margins()
         self._orient()
         for matrix in self._full:
             self._settle_role(matrix)
@@ -56,7 +59,7 @@ class Matrices:
             header
             for matrix in dict.fromkeys([*self._full, *self._all])
             for header in matrix.sites()
-            if matrix in used or len(header.fields) > 1
+            if matrix in used or len(header.headings) > 1
         ]
         return [matrix.lanes(self._notices) for matrix in used], sites
 
@@ -68,23 +71,16 @@ class Matrices:
         }
         for matrix in dict.fromkeys([*self._full, *self._all]):
             matrix.respell(spellings)
-        has_margins = any(each.rows.margins or each.columns.margins for each in self._all[1:])
-        if self._full and not (self._sites or self._lists or (has_margins and len(self._all) > 1)):
-            self._full[0].presume_margins(self._notices)
-            first = self._full[0]
-            for matrix in self._full[1:]:
-                for side, theirs in (matrix.rows, first.rows), (matrix.columns, first.columns):
-                    if (
-                        len(side.sites) == len(theirs.sites) + 1
-                        and not side.margins
-                        and theirs.margins
-                    ):
-                        last = max(side.sites)
-                        if (
-                            first.sheet.name(side.sites[last]) not in first.names(theirs)
-                            and max(theirs.margins) == last
-                        ):
-                            del side.sites[last]
+
+    def _presume_margins(self) -> None:
+        """Look for unlabelled margins, if no other table has any amounts."""
+        others = [side.fields() for m in self._all if m is not self._full[0] for side in m.ends()]
+        given = set().union(*others, *(header.fields for header in self._sites))
+        if self._lists or given & {"supply", "demand", "capacity", "amount"}:
+            return
+        taken = self._full[0].presume_margins(self._notices)
+        for matrix in self._full[1:]:
+            matrix.keep_only({*matrix.names(matrix.rows), *matrix.names(matrix.columns)} - {*taken})
 
     def _having(self, field: str) -> set[str]:
         """Return the sites to which some list or margin gives a field."""
@@ -134,7 +130,7 @@ class Matrices:
                 matrix, f"cannot tell which of {rival!r} and {title!r} holds what", rival
             )
         elif role == "plan" and not is_listed and matrix.caption == title and not matrix.is_empty():
-            role, matrix.caption = "cost", "cells"  # Any sheet may be called Plan.
+            role, matrix.caption = "cost", UNCAPTIONED  # Any sheet may be called Plan.
         elif role == "plan" and not is_listed and not matrix.is_empty():
             raise self._question(
                 matrix, f"{title!r} seems to hold a plan, but no table has its costs"
@@ -145,16 +141,14 @@ class Matrices:
             raise self._question(
                 matrix, f"both {rival!r} and {title!r} seem to hold unit costs", rival
             )
-        elif role in ("distance", "total") and rival:
+        elif role in ("distance", "total", "other") and rival:
             role = "plan"
         elif role in _UNREADABLE:
             raise _unreadable(matrix)
         elif role in ("fixed", "capacity") and not is_listed and not matrix.is_given:
-            raise self._question(
-                matrix, f"{title!r} seems to hold the {role} of lanes that have no unit cost"
-            )
+            raise self._question(matrix, f"{matrix.caption!r} is for lanes that have no unit cost")
         if role == "cost" and not matrix.role:
-            matrix.caption = "cells"
+            matrix.caption = UNCAPTIONED
         matrix.role = role
         if role == "cost":
             self._priced |= dict.fromkeys(pairs, title)

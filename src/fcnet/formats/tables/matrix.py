@@ -12,46 +12,17 @@ import attrs
 from fcnet.formats.names import composed
 from fcnet.formats.notices import Notices
 from fcnet.formats.tables import vocabulary, wording
-from fcnet.formats.tables.choices import Choices, sheet_option
+from fcnet.formats.tables.captions import role_of
+from fcnet.formats.tables.choices import Choice, Choices, sheet_option
 from fcnet.formats.tables.grid import Grid, says_no_lane
 from fcnet.formats.tables.headings import Header, Use, read_header
 from fcnet.formats.tables.sheet import Cell, Row, View, as_text, mentions_total, says_total
-from fcnet.formats.tables.vocabulary import ARCS, NODES, Rank
+from fcnet.formats.tables.vocabulary import ARCS, NODES, Claim, Field, Rank
 from fcnet.network.builder import unknown_node
 
-# What a matrix may hold, by a word in its caption. The first that fits counts.
-_ROLES = {
-    "profit": "profit",
-    "cost": "unit variable",
-    "fixed": "fixed setup opening rent",
-    "total": "total assignment assigning serve serving",
-    "charge": "charge",
-    "price": "cost rate price freight",
-    "capacity": "capacity limit max upper",
-    "rule": "min moq allowed",
-    "distance": "distance km mile miles time",
-    "plan": "shipment shipped flow quantity plan decision solution result allocation",
-}
+UNCAPTIONED = "cells"
 _NUMBERED = re.compile(r"[\s_#-]([A-Z]|\d{1,3})$|[a-z]\d{1,3}$")
 _AT_MOST = re.compile(r"'?(<=?|=<|≤)")
-
-
-def role_in(caption: str) -> str:
-    """Return what a caption says that a matrix holds: a field of the lanes, or another word."""
-    parsed = wording.parse(caption[:200])
-    words, unit = {*parsed.words, *parsed.asides}, parsed.unit
-    is_money = unit.currency or words & {"cost", "rate", "price", "freight", "charge"}
-    if is_money and unit.basis == "other":
-        return "total"
-    words |= {"unit"} if is_money and unit.basis == "unit" else set()
-    words |= {"cost"} if unit.currency else set()
-    words -= set() if is_money else {"unit", "variable", "total", "serve", "assignment"}
-    words -= {"fixed", "charge"} if words & {"problem", "model", "example"} else set()
-    words |= {"cost"} if parsed.words in (("unit",), ("variable",)) else set()
-    role = next((role for role, each in _ROLES.items() if words & set(each.split())), "")
-    if role == "charge" and words & {"freight", "shipping", "transport", "delivery"}:
-        return ""  # Either kind of cost goes by that name.
-    return {"charge": "fixed", "price": "cost"}.get(role, role)
 
 
 @attrs.define
@@ -86,16 +57,21 @@ class Margins(View):
 class Matrix:
     """A grid with sites on both sides, and with margins such as a row of demands."""
 
-    def __init__(self, grid: Grid, known: Collection[str], chosen: Choices) -> None:
+    def __init__(
+        self, grid: Grid, known: Collection[str], chosen: Choices, given: Choice | None
+    ) -> None:
         self.grid, self.sheet, self._chosen = grid, grid.sheet, chosen
         self.rows = self._side(grid.down, known, is_rows=True)
         self.columns = self._side(grid.across, known, is_rows=False)
-        self.role, self.caption = self._role()
-        self.factor: float | None = None
-        self.is_given = False  # Whether the user named the role.
-        # Whether the rows are the destinations.
+        self.role, self.caption = role_of(self.sheet.title, grid.captions)
+        self.is_given = given is not None
+        if given and given.meaning != self.role:
+            self.caption = UNCAPTIONED + " as chosen"
+        self.role = given.meaning if given else self.role
+        self.factor = given.factor if given else None
         corner = wording.tokens(grid.captions[0][:200]) if grid.captions else []
         ends = [word for word in corner if word in ("from", "origin", "to", "destination")]
+        # Whether the rows are the destinations.
         self.is_turned = len(ends) == 2 and ends[0] in ("to", "destination")
 
     def _side(self, labels: Mapping[int, Cell], known: Collection[str], is_rows: bool) -> Side:
@@ -104,39 +80,18 @@ class Matrix:
         claims = {line: vocabulary.claim(text, NODES) for line, text in texts.items()}
         plain = {found.fields for found in claims.values() if found and found.is_plain}
         for line, text in texts.items():
-            found = claims[line]
-            is_margin = (
-                found is not None
-                and found.fields[0].content != "name"
-                and (found.rank != Rank.VAGUE or found.fields[0].is_numeric)
-                and (found.is_plain or (found.rank == Rank.CLEAR and found.fields not in plain))
-                and len(text) > 2
-                and not _NUMBERED.search(text)
-            ) or text.lower() in ("latitude", "longitude", "lat", "lon")
-            is_chosen = self._chosen.column(self.sheet.title, text, NODES)
-            is_sum = says_total(text) or (
-                mentions_total(text) and wording.tokens(text)[0] == "total"
-            )
-            if is_chosen or (
-                is_margin
-                and text not in known
-                and not (is_sum and "cost" in text.lower() and found and not found.field)
-            ):
-                side.margins[line] = labels[line]
+            is_aside = not is_rows and (line < self.grid.side or line in self.grid.worded)
+            if is_aside or self._chosen.column(self.sheet.title, text, NODES):
+                lines = side.margins
+            elif text in known:
+                lines = side.sites
+            elif _names_margin(text, claims[line], plain):
+                lines = side.margins
             else:
-                (side.sums if is_sum and text not in known else side.sites)[line] = labels[line]
+                is_sum = says_total(text) or wording.tokens(text[:20])[:1] == ["total"]
+                lines = side.sums if is_sum else side.sites
+            lines[line] = labels[line]
         return side
-
-    def _role(self) -> tuple[str, str]:
-        """Return the role, and the words that gave it. A title counts for a sheet's only table."""
-        title, captions = self.sheet.title, self.grid.captions
-        texts = [*captions, *([] if ":" in title else [title])]
-        found = [(role, text) for text in texts if (role := role_in(text))]
-        costs = [each for each in found if each[0] in ("cost", "fixed")]
-        if found and found[-1] in costs and found[-1][1] == title != found[0][1]:
-            is_agreed = found[0][0] == found[-1][0] or found[-1][0] == "cost"
-            return found[0] if is_agreed else found[-1]
-        return found[0] if found else ("", title)
 
     def names(self, side: Side) -> set[str]:
         """Return the names of a side's sites."""
@@ -187,31 +142,40 @@ class Matrix:
         for side in self.rows, self.columns:
             side.sites = {k: c for k, c in side.sites.items() if self.sheet.name(c) in known}
 
-    def presume_margins(self, notices: Notices) -> None:
-        """Take the last row and column for demand and supply, if they stand as margins do."""
+    def presume_margins(self, notices: Notices) -> list[str]:
+        """Take the last row and column for demand and supply, if they stand as margins do.
+
+        Return the labels that were taken.
+        """
         rows, columns = self.rows, self.columns
-        lasts = [
-            max([*side.sites, *side.sums, *side.margins], default=0) for side in (rows, columns)
-        ]
-        corner = self.grid.cell(*lasts) if all(map(self.names, (rows, columns))) else 0.0
-        totals = (
-            [self.grid.cell(lasts[0], k) for k in columns.sites if k != lasts[1]],
-            [self.grid.cell(k, lasts[1]) for k in rows.sites if k != lasts[0]],
-        )
-        sums = [sum(cell for cell in cells if not isinstance(cell, str)) for cells in totals]
-        is_corner = isinstance(corner, str) and not corner.strip().isdigit() and "." not in corner
-        is_corner = is_corner or any(
-            not isinstance(corner, str) and math.isclose(corner, s) for s in sums
-        )
+        if not (rows.sites and columns.sites):
+            return []
+        lasts = [max([*side.sites, *side.sums, *side.margins]) for side in (rows, columns)]
         is_turned = "demand" in columns.fields() or bool(rows.fields() & {"supply", "capacity"})
         fields = ("supply", "demand") if is_turned else ("demand", "supply")
+        is_corner, taken = self._is_corner(*lasts), []
         for side, last, field in zip((rows, columns), lasts, fields, strict=True):
-            if not side.margins and (last in side.sums or (is_corner and len(side.sites) > 1)):
-                label = as_text(side.sums.pop(last, "") or side.sites.pop(last))
+            is_last_site = is_corner and last in side.sites and len(side.sites) > 1
+            if not side.fields() and (last in side.sums or is_last_site):
+                taken.append(self.sheet.name(side.sums.pop(last, "") or side.sites.pop(last)))
                 side.margins[last] = field
-                line = "row" if side.is_rows else "column"
-                notice = f"{self.sheet.label}: the last {line}, {label!r}, is read as the {field}"
-                notices.warn(self.sheet.title, field, notice)
+                line = f"the last {'row' if side.is_rows else 'column'}, {taken[-1]!r}"
+                notices.warn(
+                    self.sheet.title, field, f"{self.sheet.label}: {line}, is read as the {field}"
+                )
+        return taken
+
+    def _is_corner(self, row: int, column: int) -> bool:
+        """Whether a cell is where two margins meet: it has no number, or the sum of one."""
+        corner = self.grid.cell(row, column)
+        if isinstance(corner, str):
+            return not (says_no_lane(corner) or re.fullmatch(r"\W?[\d.,]+\W*", corner.strip()))
+        lines = (
+            [self.grid.cell(row, k) for k in self.columns.sites if k != column],
+            [self.grid.cell(k, column) for k in self.rows.sites if k != row],
+        )
+        sums = (sum(cell for cell in cells if not isinstance(cell, str)) for cells in lines)
+        return any(math.isclose(corner, each) for each in sums)
 
     def check_signs(self) -> None:
         """Refuse demands that a solver's template makes upper limits."""
@@ -280,6 +244,18 @@ class Matrix:
         rows: list[Row] = [(0, ["name", *margins.values()])]
         rows += [(n, [label, *cells(k)]) for n, (k, label) in enumerate(side.sites.items(), 1)]
         return read_header(Margins(self.sheet, rows, self.sheet.title, place), NODES, self._chosen)
+
+
+def _names_margin(label: str, found: Claim | None, plain: Collection[tuple[Field, ...]]) -> bool:
+    """Whether a label is a field, unlike "Demand 2", "Split", or "Acme Supply" beside "Supply"."""
+    if not found or len(label) < 3 or _NUMBERED.search(label):
+        return label.lower() in ("latitude", "longitude", "lat", "lon")
+    field = found.fields[0]
+    if field.content == "name" or (found.rank == Rank.VAGUE and not field.is_numeric):
+        return False
+    if found.is_plain or (found.rank == Rank.CLEAR and found.fields not in plain):
+        return True
+    return bool(wording.parse(label).unit.currency) and not mentions_total(label)
 
 
 def folded(name: str) -> str:

@@ -102,7 +102,7 @@ class Sheet(ABC):
 
     def place(self, row: int | None = None, column: int | None = None, heading: str = "") -> str:
         """Say where something is, as in ``arcs.csv: row 7, column C (cost)``."""
-        parts = [] if row is None else [f"row {row}"]
+        parts = [f"row {row}"] if row else []
         if column is not None:
             parts.append(f"column {column_letters(column)}" + (f" ({heading})" if heading else ""))
         return f"{self.label}: {', '.join(parts)}" if parts else self.label

@@ -15,7 +15,6 @@ from fcnet.formats.tables import wording
 from fcnet.formats.tables.choices import Choices, one_of
 from fcnet.formats.tables.joining import Joined
 from fcnet.formats.tables.lists import SiteList
-from fcnet.formats.tables.matrix import Margins
 from fcnet.formats.tables.vocabulary import Rank
 from fcnet.network.builder import net_range
 from fcnet.words import listed
@@ -144,22 +143,6 @@ class Sites:
         header = self.joined.source(node, field)[0].header
         line = f"{header.sheet.label}: {header.key(header.fields[field])!r} {what}"
         self._notices.note(header.sheet.title, what, line)
-
-    def check_margins(self) -> None:
-        """Refuse a gap in a matrix's supplies or demands, where a lane would be of no use."""
-        for table in self.joined.tables:
-            given = table.header.fields.keys() if isinstance(table.header.sheet, Margins) else set()
-            entries = self.joined.entries(table)
-            for field, what, is_end in (
-                ("demand", "demand", ~self.sends),
-                ("supply", "supply", ~self.is_fed),
-                ("capacity", "supply", self.is_source),
-            ):
-                is_missing = (self.has_no_amount() & is_end)[entries] & (field in given)
-                for index in np.flatnonzero(is_missing)[:1]:
-                    if np.isnan(table.field(field)[index]):
-                        name = self.names[entries[index]]
-                        raise table.error(f"the {what} of {name!r} is missing", index, field)
 
     def net_ranges(self) -> tuple[Floats, Floats]:
         """Return each node's least and greatest net outflow."""

@@ -14,6 +14,7 @@ from fcnet.formats.notices import Notices
 from fcnet.formats.tables.lists import LaneList, SiteList
 from fcnet.formats.tables.matrix import Margins, MatrixCells
 
+SECOND = " (destination)"
 _SENDING = "supply", "capacity", "fixed"
 _RECEIVING = {"name", "demand", "shortage_cost"}
 
@@ -58,8 +59,8 @@ def part_towns(
     if firsts:
         label, name = sites[0].header.sheet.label, names[firsts[0]]
         line = f"{label}: a name for both an origin and a destination is two nodes, as are {name!r}"
-        notices.note("", "towns", f"{line} and {name + ' (destination)'!r}")
-    names += [f"{names[node]} (destination)" for node in firsts]
+        notices.note("", "towns", f"{line} and {name + SECOND!r}")
+    names += [names[node] + SECOND for node in firsts]
     return {node: int(second[node]) for node in firsts}
 
 

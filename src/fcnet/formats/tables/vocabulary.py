@@ -10,13 +10,14 @@ from __future__ import annotations
 
 import difflib
 import functools
+import re
 from enum import IntEnum
 from typing import Literal
 
 import attrs
 
 from fcnet.formats.tables import wording
-from fcnet.formats.tables.wording import word_set
+from fcnet.formats.tables.spellings import word_set
 
 EXTRA = "extra"
 # A heading that ends so is the user's own column, whatever else it says.
@@ -96,17 +97,18 @@ _SITE = "|".join((*TIERS, "node", "site", "location", "facility", "city"))
 _PAID = "cost|charge|price|rate|MONEY"
 _ONCE = (
     "setup|opening|open|startup|activation|build|building|construction|installation|investment"
-    "|establishment|standing|contract"
+    "|establishment|standing|contract|flat"
 )
 _FIXED = f"fixed, setup, rent, overhead, fixed|rent|overhead|{_ONCE} {_PAID}"
+_RUNNING = "opex|upkeep|maintenance|depreciation|insurance|wages|labour|labor|expenditure|outlay"
 _CAPACITY = "capacity, upper, upper bound|limit, max capacity|flow|quantity|throughput|load"
 _RULES = (
     Field(
         "product",
         "label",
         "several products",
-        "product, product name|id|code|type",
-        vague="item, material",
+        "product, product name|id|code|type|group|family",
+        vague="item, material, grade",
         is_honoured=False,
     ),
     Field("period", "label", "several periods", "scenario, season", "PERIODIC", is_honoured=False),
@@ -173,7 +175,7 @@ ARCS = Kind(
         Field(
             "lower",
             "amount",
-            "the least that the lane must carry",
+            "the least that the lane must carry in every plan",
             "lower, lower bound|limit, min flow",
             "min, lb",
             doubtful="min quantity, committed",
@@ -215,8 +217,9 @@ ARCS = Kind(
             "two_way",
             "word",
             "lanes that run both ways",
-            "bidirectional, undirected, reversible, symmetric, duplex, twoway, either direction",
-            vague="direction, directed, oneway",
+            "bidirectional, undirected, reversible, symmetric, duplex, twoway, either direction,"
+            " reverse|return|backward allowed|possible|permitted",
+            vague="direction, directed, oneway, reverse",
             is_honoured=False,
         ),
         *_RULES,
@@ -238,7 +241,8 @@ NODES = Kind(
             "amount",
             "the most that a site can supply",
             "supply, max|available supply, supply capacity|limit",
-            "available, stock, inventory, output, production, max production|output",
+            "available, stock, inventory, output, production, max production|output,"
+            " available|stock|output|production quantity",
         ),
         Field(
             "demand",
@@ -266,7 +270,7 @@ NODES = Kind(
             f"cost, unit|variable {_PAID}, production|handling|processing|making|purchase"
             f"|purchasing|procurement|supply|throughput|picking|material {_PAID}",
             vague="variable, handling",
-            doubtful=f"price, rate, RATED {_PAID}, selling|sales|sale price,"
+            doubtful=f"{_RUNNING}, price, rate, RATED {_PAID}, selling|sales|sale price,"
             f" selling|sales|sale unit {_PAID}",
         ),
         Field(
@@ -275,7 +279,7 @@ NODES = Kind(
             "a charge for using the site at all",
             f"cost, {_FIXED}, PERIODIC cost|charge|MONEY",
             "charge",
-            doubtful="capex, investment, opex",
+            doubtful=f"{_RUNNING}, capex, investment",
         ),
         Field(
             "capacity",
@@ -339,7 +343,8 @@ _ABOUT = word_set(
 )
 _DESCRIPTIVE = _ABOUT | word_set(
     "x lat latitude lon lng long longitude easting northing breite lange zip postcode postal plz"
-    " phone no nr number distance km miles mile population priority"
+    " phone no nr number distance km miles mile population priority staff"
+    " employees headcount area m2 sqm sqft rating score row flow ship shipped"
 )
 # With one of these a column may be for another time, or for a part of the whole.
 _PAST = word_set(
@@ -371,11 +376,13 @@ def words_of(heading: str, kind: Kind) -> list[str]:
         "PERIODIC": unit.period and unit.basis != "unit",
         "unit": unit.basis == "unit",
         "fixed": unit.basis == "once" and (unit.currency or "cost" in parsed.words),
-        "RATED": unit.basis == "other",
+        "RATED": unit.basis in ("distance", "load"),
     }
     asides = [w for w in parsed.asides if w in kind.words | _PAST and w not in ("lb", "quantity")]
     if "min" in asides and kind.words.isdisjoint(parsed.words):
         asides.remove("min")  # Minutes.
+    if not (parsed.words or parsed.asides or unit.currency) and unit.basis == "unit":
+        asides.append("cost")  # "Per tonne", under a heading for several costs.
     if not parsed.words and "quantity" in parsed.asides:
         asides.append("quantity")
     return [*(word for word, holds in implied.items() if holds), *asides, *parsed.words]
@@ -398,8 +405,10 @@ def claim(heading: str, kind: Kind) -> Claim | None:
 
 def only_describes(heading: str) -> bool:
     """Whether a heading is of a kind that holds numbers but no part of a problem."""
-    return heading.lower() == "y" or not _DESCRIPTIVE.isdisjoint(
-        wording.tokens(heading[:LONGEST_HEADING])
+    parsed = wording.parse(heading[:LONGEST_HEADING])
+    is_described = not _DESCRIPTIVE.isdisjoint((*parsed.words, *parsed.asides))
+    return (
+        is_described or re.search(r"(?i)^(y|year)$|\b(weeks|days|hours)\W*$", heading) is not None
     )
 
 
