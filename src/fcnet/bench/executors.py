@@ -69,7 +69,7 @@ class ClusterExecutor:
             return self._executor.submit(processes.perform, self._bench, request, timeout)
 
     def result(self, future: Future[Reply]) -> Reply:
-        """Return what came of a run that has ended. A fault of the cluster's is no failed run."""
+        """Return what came of a run that has ended. A fault of the cluster raises instead."""
         from distributed import KilledWorker  # noqa: PLC0415 - optional
 
         with _explaining_cluster_errors(), contextlib.suppress(KilledWorker):

@@ -203,7 +203,7 @@ def _mean(values: list[float]) -> float | None:
 
 
 def _differences(first: Floats, second: Floats) -> Floats:
-    """Subtract mean gaps. Having no solution is a loss that outranks any other."""
+    """Subtract mean gaps. Having no solution counts as the largest loss."""
     either = np.isfinite(first) | np.isfinite(second)
     difference = first[either] - second[either]
     beyond = 1 + 2 * np.abs(difference[np.isfinite(difference)]).max(initial=0)

@@ -29,8 +29,18 @@ def from_pandas(
 ) -> Network:
     """Make a network from a frame of arcs and a frame of nodes.
 
-    They have the columns of the CSV tables, and a missing value means the default.
-    Names may also be in the index. `columns` and `decimal` are as for `read`.
+    Parameters
+    ----------
+    arcs, nodes
+        Data frames with the columns of the CSV tables. A missing value means the default,
+        and names may also be in the index.
+    columns, decimal
+        As for `read`.
+
+    Returns
+    -------
+    Network
+        The problem.
 
     Raises
     ------
@@ -43,11 +53,23 @@ def from_pandas(
 
 
 def to_pandas(network: Network) -> tuple[Any, Any]:
-    """Return a frame of arcs and a frame of nodes, which `from_pandas` turns back.
+    """Make the two data frames that `from_pandas` turns back into the network.
 
-    A field that the network does not use is left out, but for costs, charges, supply
-    and demand. The frames are in the network's order, so ``arcs["flow"] = result.flow``
-    adds a solution.
+    Parameters
+    ----------
+    network
+        The problem. A field that it does not use is left out, except for costs, charges,
+        supply and demand.
+
+    Returns
+    -------
+    arcs, nodes : pandas.DataFrame
+        In the network's order, so ``arcs["flow"] = result.flow`` adds a solution.
+
+    Raises
+    ------
+    InputError
+        If pandas is not installed.
     """
     pandas = require("pandas")
     arcs, nodes = fields.arc_fields(network), fields.table_node_fields(network)
@@ -81,9 +103,8 @@ class _Frame(Sheet):
         if not isinstance(frame, require("pandas").DataFrame):
             raise InputError(f"{kind.noun} must be a pandas DataFrame, not {type(frame).__name__}")
         self._labels = frame.index
-        if not headings.fields_in(self.title, map(str, frame.columns), kind, chosen) >= set(
-            kind.required
-        ):
+        found = headings.fields_in(self.title, map(str, frame.columns), kind, chosen)
+        if not found.issuperset(kind.required):
             if frame.index.nlevels == len(kind.required):
                 frame = frame.reset_index(names=list(kind.required))
             elif any(frame.index.names):

@@ -28,6 +28,8 @@ def read(
 
     Parameters
     ----------
+    path
+        The file or the folder.
     nodes
         The nodes table, when `path` is the arcs table.
     format

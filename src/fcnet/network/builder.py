@@ -52,13 +52,31 @@ class NetworkBuilder:
         shortage_cost: float = math.inf,
         state: str | None = None,
     ) -> int:
-        """Add a node and return its index.
+        """Add a node. One with no `supply`, `demand`, `min_net` or `max_net` must balance.
 
-        `supply` is the most that it may send, net, or with `exact` what it must
-        send. `demand` must arrive. `min_net` and `max_net` give any other range
-        of net outflow, and when only one is given the other side is unlimited.
-        A node with none of these balances. `cost` is the price of each unit that it
-        sends. See `Network` for the rest.
+        Parameters
+        ----------
+        name
+            What arcs call it.
+        supply, exact
+            The most that it may send, net, or with `exact` what it must send.
+        demand
+            What must arrive.
+        min_net, max_net
+            Any other range of net outflow. If only one is given, the other side is unlimited.
+        cost, fixed, capacity, shortage_cost, state
+            Its `node_cost`, `node_fixed`, `node_capacity`, `shortage_cost` and `node_state`
+            in `Network`.
+
+        Returns
+        -------
+        int
+            Its index.
+
+        Raises
+        ------
+        InputError
+            If the name is taken, the amounts contradict each other, or the state is unknown.
         """
         name, node = str(name), len(self._index)
         try:
@@ -93,7 +111,25 @@ class NetworkBuilder:
         tail_multiplier: float = 1.0,
         state: str | None = None,
     ) -> int:
-        """Add an arc between two nodes that are already there, and return its index."""
+        """Add an arc.
+
+        Parameters
+        ----------
+        tail, head
+            The names of two nodes that have been added.
+        cost, fixed, lower, capacity, gain, tail_multiplier, state
+            As in `Network`.
+
+        Returns
+        -------
+        int
+            Its index.
+
+        Raises
+        ------
+        InputError
+            If a node or the state is unknown.
+        """
         arc = len(self._columns["tail"])
         try:
             ends = {"tail": self._find(tail), "head": self._find(head)}
@@ -113,7 +149,18 @@ class NetworkBuilder:
         return arc
 
     def build(self) -> Network:
-        """Check the data and return the network."""
+        """Check the data, and make the network.
+
+        Returns
+        -------
+        Network
+            The nodes and arcs, in the order in which they were added.
+
+        Raises
+        ------
+        InputError
+            Naming the first arc or node whose data are wrong.
+        """
         return Network(names=list(self._index), **self._columns)
 
     def _find(self, name: str) -> int:

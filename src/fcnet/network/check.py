@@ -42,11 +42,27 @@ class Check:
 
 
 def check(network: Network, flow: ArrayLike) -> Check:
-    """Cost a flow, given as one number for each arc, and test it against the network.
+    """Cost a flow, and test it against the network.
 
     Balances and bounds must hold to a relative 1e-9 of the flows that meet there.
-    Any positive flow pays its charge, however small it is. If the network was read
-    from MPS or LP, a flow that passes is also tested against that model's own rows.
+    Any positive flow pays its charge, however small it is.
+
+    Parameters
+    ----------
+    network
+        The problem.
+    flow
+        One number for each arc.
+
+    Returns
+    -------
+    Check
+        The cost, and each broken bound or balance.
+
+    Raises
+    ------
+    InputError
+        If `flow` is not one number for each arc.
     """
     flow = columns.numbers("flow", flow, network.num_arcs)
     used = np.flatnonzero(flow != 0)

@@ -144,9 +144,26 @@ class Network:
     def from_arrays(
         cls, tail: ArrayLike, head: ArrayLike, supply: ArrayLike, **fields: Any
     ) -> Network:
-        """Build a network in which node `i` has a net outflow of exactly `supply[i]`.
+        """Build a network in which each node has an exact net outflow.
 
-        Demand is negative supply. `fields` are the other arguments of `Network`.
+        Parameters
+        ----------
+        tail, head
+            Each arc's two nodes, counted from 0.
+        supply
+            Each node's net outflow. Demand is negative supply.
+        **fields
+            The other arguments of `Network`.
+
+        Returns
+        -------
+        Network
+            The problem.
+
+        Raises
+        ------
+        InputError
+            Naming the first arc or node whose data are wrong.
         """
         supply = columns.numbers("supply", supply, columns.length("supply", supply))
         return cls(tail=tail, head=head, min_net=supply, max_net=supply, **fields)
@@ -163,11 +180,27 @@ class Network:
         gain: ArrayLike = 1.0,
         **fields: Any,
     ) -> Network:
-        """Build a transportation problem from matrices with a row for each source.
+        """Build a transportation problem.
 
-        Supply may stay unused and demand must arrive. Arcs are numbered row by
-        row. The nodes are the sources, S1, S2, ..., then the destinations, D1,
-        D2, .... `fields` are the other arguments of `Network`.
+        Parameters
+        ----------
+        supply, demand
+            What each source may send, and what each destination must receive.
+        cost, fixed, capacity, gain
+            Each a matrix with a row for each source, or one value for all arcs.
+        **fields
+            The other arguments of `Network`.
+
+        Returns
+        -------
+        Network
+            Its arcs are numbered row by row. Its nodes are the sources, S1, S2, ...,
+            and then the destinations, D1, D2, ....
+
+        Raises
+        ------
+        InputError
+            If a shape or a value is wrong.
         """
         supplies = columns.amounts("supply", supply)
         demands = columns.amounts("demand", demand)

@@ -38,7 +38,13 @@ class Cause(ABC):
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """Return the JSON object, which lists every node and arc that has a part in it."""
+        """Convert the cause to plain values.
+
+        Returns
+        -------
+        dict
+            The JSON object, which lists every node and arc that has a part in the cause.
+        """
 
     @abstractmethod
     def _details(self) -> list[str]:

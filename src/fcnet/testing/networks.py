@@ -1,4 +1,4 @@
-"""The networks that parts are tried on. Each one is there for a kind of mistake."""
+"""The networks that parts are tried on. Each one exposes a kind of mistake."""
 
 from __future__ import annotations
 

@@ -48,7 +48,7 @@ class Suite:
     _slot: ClassVar[registry.Slot]
 
     def test_the_same_seed_gives_the_same_steps(self) -> None:
-        """One object serves many solves, so none of them may leave a trace on it."""
+        """One object serves many solves, so none of them may change it."""
         part = self._resolved()
         first, other, again = (
             self._trial(networks.CASES[case](), part)

@@ -34,7 +34,7 @@ class WatchedSearch(WorkerSearch):
     is_told_to_stop = was_asked = False
 
     def _stop_reason(self) -> str | None:
-        """Go on even after a proof, which would leave a part nothing to show."""
+        """Go on even after a proof, which would otherwise end the part under test at once."""
         self.was_asked = True
         return "interrupted" if self.is_told_to_stop else None
 
@@ -68,7 +68,7 @@ class Trial:
         return self._team.findings.bound
 
     def begin(self) -> None:
-        """Stand at the optimum of the plain unit costs, as every method does at first."""
+        """Move to the optimum of the plain unit costs, as every method does at first."""
         self.search._bound_by(self.basis, self.problem.cost)
 
     def random_costs(self) -> Floats:
