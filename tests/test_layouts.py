@@ -253,3 +253,22 @@ class Cells(Sheet):
 
     def rows(self):
         return enumerate(self._rows, start=1)
+
+
+@pytest.mark.parametrize(
+    ("heading", "charge", "is_extra"),
+    [
+        ("Capacity per year", "9", True),
+        ("Cost (setup)", "9", True),
+        ("Capacity per year", "9.0", False),
+        ("Max (t)", "9", False),
+    ],
+)
+def test_a_heading_gains_no_meaning_where_the_first_release_could_have_written_it(
+    tmp_path, heading, charge, is_extra
+):
+    (tmp_path / "a.csv").write_text(f"from,to,cost,fixed,{heading}\nA,B,1,{charge},7\n")
+    (tmp_path / "a.nodes.csv").write_text("name,supply,demand\nA,5,\nB,,5\n")
+    network = fcnet.read(tmp_path / "a.csv")
+    assert network.capacity[0] == (np.inf if is_extra else 7)
+    assert len(network.arc_extras) == len(network.interpretation.warnings) == is_extra

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 
 from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
-from fcnet.formats.tables import version_1, vocabulary, wording
+from fcnet.formats.tables import vocabulary, wording
 from fcnet.formats.tables.choices import Choices, one_of
 from fcnet.formats.tables.columns import FLAGS
 from fcnet.formats.tables.headings import ROWS_SEARCHED, Header
@@ -228,7 +228,7 @@ def as_extra_heading(heading: str, cells: Column, kind: Kind) -> str:
     is_safe = (
         heading == as_text(heading) != ""
         and not heading.endswith(MARKED_EXTRA)
-        and not (vocabulary.claim(heading, kind) or version_1.knew(heading, kind.noun))
+        and not vocabulary.claim(heading, kind)
         and not _is_money(heading, texts)
         and not any(_BOTH_WAYS.fullmatch(text.strip().lower()) for text in texts)
     )

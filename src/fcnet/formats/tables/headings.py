@@ -207,7 +207,7 @@ def _column_use(header: Header, column: int, chosen: Choices) -> Use | None:
         words = f"{above} ({texts.pop(0)})"
     use = _use(header.sheet.title, header.key(column), kind, chosen, words or "?")
     if header.is_version_1 and not (use and use.rank == Rank.CHOSEN):
-        return use if version_1.knew(heading, kind.noun) else None
+        return use if version_1.is_field(heading, kind) else None
     if use is None or use.rank == Rank.CHOSEN or not texts or heading == use.field.name:
         return use
     if use.field.name == "state":  # It may be part of an address.

@@ -6,34 +6,39 @@ a heading that has gained a meaning since, such as a node's `cost`, is still an 
 """
 
 import re
-from collections.abc import Sequence
 from itertools import islice
 
+from fcnet.formats.tables.numbers import CURRENCY_CODES
 from fcnet.formats.tables.sheet import Sheet, as_text
-from fcnet.formats.tables.wording import is_currency, tokens
+from fcnet.formats.tables.vocabulary import ARCS, MARKED_EXTRA, NODES, Kind
 
-# For each table: the headings that always came first, and those that followed where in use.
-_ARCS = ("from", "to", "cost", "fixed"), ("lower", "capacity", "gain", "tail_multiplier", "state")
-_NODES = (
-    ("name", "supply", "demand"),
-    ("exact", "min_net", "max_net", "fixed", "capacity", "shortage_cost", "state"),
-)
-_FIXED_OR_CAPACITY = (
+# The headings that always came first, and those that followed where in use.
+_ALWAYS = {ARCS: ("from", "to", "cost", "fixed"), NODES: ("name", "supply", "demand")}
+_IN_USE = {
+    ARCS: ("lower", "capacity", "gain", "tail_multiplier", "state"),
+    NODES: ("exact", "min_net", "max_net", "fixed", "capacity", "shortage_cost", "state"),
+}
+_EITHER = (
     "fixed(costs?|charges?)?|fixcost|costfixed|setup(costs?|charge)?|open(ing)?cost|charge"
     "|cap|capacit(y|ies)|max(imum)?(capacity)?|upper(bound)?|limit|state"
 )
-# The headings that it took for fields, in letters alone. It wrote none of them as an extra.
+# The headings that it took for numbers or a state, without their units and in letters alone.
 _KNOWN = {
-    "arcs": re.compile(
-        f"{_FIXED_OR_CAPACITY}|lower(bound)?|min(imum)?(flow)?|max(imum)?flow|[lu]b"
-        "|gain(factor)?|(tail)?multiplier|yield|efficiency|(unit|variable|var)?costs?|unitprice"
-        "|costvariable|(shipping|transport(ation)?|freight)cost"
+    ARCS: re.compile(
+        f"{_EITHER}|lower(bound)?|min(imum)?(flow)?|max(imum)?flow|[lu]b|gain(factor)?"
+        "|(tail)?multiplier|yield|efficiency|(unit|variable)?costs?|varcost|costvariable|unitprice"
+        "|(shipping|transport(ation)?|freight)cost"
     ),
-    "nodes": re.compile(
-        f"{_FIXED_OR_CAPACITY}|throughput|exact(supply)?|m(in|ax)net|shortage(costs?|penalty)?"
-        "|penalty(cost)?|supplies|maxsupply|demands"
+    NODES: re.compile(
+        f"{_EITHER}|throughput|exact(supply)?|m(in|ax)net|shortage(costs?|penalty)?|penalty(cost)?"
+        "|suppl(y|ies)|maxsupply|demands?"
     ),
 }
+# It took brackets for a unit, unless they held a heading, as in "Cost (setup)".
+_UNIT = re.compile(
+    r"[(\[{](?!fix|set|min|max|unit c|var|cost|cap|price|rate|charge|limit)[^()\[\]{}]*[)\]}]"
+    r"|(/|\bper )\s*(unit|item|piece|case|pallet|t|ton|tonne|kg|lb)$"
+)
 # It left a 0 out, and wrote any other number in the shortest way.
 _NUMBER = re.compile(r"(-?(inf|[1-9]\d*|\d+\.\d*[1-9])(e[+-]\d+)?)?")
 _ROWS_COMPARED = 100
@@ -41,26 +46,29 @@ _ROWS_COMPARED = 100
 
 def wrote(arcs: Sheet, nodes: Sheet) -> bool:
     """Whether two tables begin just as the first release wrote them."""
-    return _wrote(arcs, *_ARCS) and _wrote(nodes, *_NODES)
+    return _wrote(arcs, ARCS) and _wrote(nodes, NODES)
 
 
-def knew(heading: str, noun: str) -> bool:
-    """Whether the first release took a heading for a field of the arcs or of the nodes."""
-    if heading in (_ARCS if noun == "arcs" else _NODES)[0]:
-        return True
-    bare = re.sub(r"[(\[{].*?[)\]}]|(/|\bper ).*", " ", heading.casefold())
-    words = [w for w in re.findall(r"[^\W_]+", bare) if not any(map(is_currency, tokens(w)))]
-    return _KNOWN[noun].fullmatch("".join(word for word in words if word != "in")) is not None
+def is_field(heading: str, kind: Kind) -> bool:
+    """Whether the first release wrote a field under a heading."""
+    return heading in _ALWAYS[kind] or heading in _IN_USE[kind]
 
 
-def _wrote(sheet: Sheet, always: tuple[str, ...], optional: tuple[str, ...]) -> bool:
-    rows = [cells for _, cells in islice(sheet.rows(), _ROWS_COMPARED)]
+def _wrote(sheet: Sheet, kind: Kind) -> bool:
+    rows = [list(map(as_text, cells)) for _, cells in islice(sheet.rows(), _ROWS_COMPARED)]
     if not (rows and sheet.is_typed and sheet.separator in ("", ",", "\t")):
         return False
-    numbers = (as_text(cell) for row in rows[1:] for cell in row[len(always) - 2 : len(always)])
-    return _begins(rows[0], always, optional) and all(map(_NUMBER.fullmatch, numbers))
+    fields = [*_ALWAYS[kind], *(field for field in _IN_USE[kind] if field in rows[0])]
+    numbers = (cell for row in rows[1:] for cell in row[len(kind.required) : len(_ALWAYS[kind])])
+    return (
+        rows[0][: len(fields)] == fields
+        and not any(_would_have_marked(heading, kind) for heading in rows[0][len(fields) :])
+        and all(map(_NUMBER.fullmatch, numbers))
+    )
 
 
-def _begins(row: Sequence[object], always: tuple[str, ...], optional: tuple[str, ...]) -> bool:
-    written = [*always, *(field for field in optional if field in row)]
-    return list(row[: len(written)]) == written
+def _would_have_marked(heading: str, kind: Kind) -> bool:
+    words = _UNIT.sub(" ", heading.casefold().replace("_", " ")).split()
+    letters = "".join(word for word in words if word not in CURRENCY_CODES and word != "in")
+    is_known = _KNOWN[kind].fullmatch("".join(filter(str.isalnum, letters)))
+    return is_known is not None and not heading.endswith(MARKED_EXTRA)
