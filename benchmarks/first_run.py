@@ -25,7 +25,7 @@ from timing import networks
 
 _DEPOTS = Path(__file__).parents[1] / "examples" / "depots.json"
 _COLD_REPEATS = 2
-_SECONDS_PER_CASE = 4.0
+_SECONDS_PER_CASE = 3.5
 # Each line that it reads is a file and an improver. It answers with the CPU seconds.
 _WARM_SERVER = """
 import functools, sys, time, fcnet

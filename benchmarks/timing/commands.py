@@ -1,6 +1,5 @@
 """What the command line costs: memory, and the time to start."""
 
-import os
 import subprocess
 import sys
 import tempfile
@@ -53,15 +52,10 @@ def memory():
             yield family, small.suffix, *cells
 
 
-def _run(command, environment=None):
+def _run(command):
     began = perf_counter()
-    subprocess.run(command, check=True, capture_output=True, env=environment)
+    subprocess.run(command, check=True, capture_output=True)
     return (perf_counter() - began,)
-
-
-def _first_run(path, *options):
-    with tempfile.TemporaryDirectory() as cache:
-        return _run((*_SOLVE, path, *options), os.environ | {"NUMBA_CACHE_DIR": cache})[0]
 
 
 def start():
@@ -72,11 +66,6 @@ def start():
     times = {
         "`fcnet --help`": fastest(_run, (*_SOLVE[:3], "--help"), seconds=2)[0],
         "`fcnet solve` on a tiny file": fastest(_run, (*_SOLVE, _TINY), seconds=6)[0],
-        "The same with nothing compiled": _first_run(_TINY),
     }
-    with tempfile.TemporaryDirectory() as folder:
-        for family, arcs in ("charged_dense", 5000), ("charged_roads", 40_000):
-            label = f"{family}, {arcs:,} arcs, nothing compiled, less 2 s of search"
-            times[label] = _first_run(_write(family, arcs, folder), "--time-limit", "2") - 2
     for label, seconds in times.items():
         yield label, f"{seconds:.2f}", f"{seconds / numba:.1f}"
