@@ -9,12 +9,32 @@ import numpy as np
 
 from fcnet import Basis, Problem, Search
 from fcnet.settings import flag, number, whole
-from fcnet_plugins.improvers.annealing import walk
+from fcnet_plugins.improvers.annealing import dense_walk, walk
+from fcnet_plugins.improvers.annealing.arc_table import ArcTable, is_dense
 
 _STAGE_DRAWS = 8000, 30_000  # Within these limits, a stage lasts as long as a table does.
 _TABLE_LIFE = 4  # Draws for each arc.
 _MEMORY = 100  # Acceptances fade over this many draws for each arc.
 _TIME_RESERVE = 0.97  # A walk that the time limit would cut short cools within this share.
+
+
+# The temperature, the factor by which it falls, the idle price, the seed, and the cost's
+# excess over the best.
+_Stage = tuple[float, float, float, int, float]
+
+
+class _Sweeps:
+    """Sweeps over all the arcs of a dense network, in place of draws."""
+
+    def __init__(self, problem: Problem, unit: float, design_price: float) -> None:
+        self._table, self._design_price = ArcTable(problem, unit), design_price
+
+    def walk(self, basis: Basis, search: Search, draws: int, stage: _Stage) -> tuple[int, float]:
+        """Sweep for as long as `draws` would take. Return what `_Draws.walk` does."""
+        table = self._table
+        table.follow(search.guide.design if search.guide else None, self._design_price)
+        arrays = table.layout, table.terms, table.routes, table.arcs, table.penalty, table.scales
+        return dense_walk.walk(basis.handle, *arrays, draws, *stage)
 
 
 class _Draws:
@@ -25,7 +45,12 @@ class _Draws:
         self.table = np.empty(min(32 * problem.num_nodes, 4 * problem.num_arcs), dtype=np.int32)
         self._since_refill = math.inf
 
-    def prepare(self, draws: int, search: Search) -> None:
+    def walk(self, basis: Basis, search: Search, draws: int, stage: _Stage) -> tuple[int, float]:
+        """Make up to `draws` draws. Return how many, and the cost's excess over the best."""
+        self._prepare(draws, search)
+        return walk.walk(basis.handle, self.table, self.accepted, draws, *stage)
+
+    def _prepare(self, draws: int, search: Search) -> None:
         """Refill the table, if enough draws have been made to pay for a pass over the arcs."""
         arcs = len(self.accepted)
         if self._since_refill >= _TABLE_LIFE * arcs:
@@ -44,6 +69,9 @@ class Annealing:
     degenerate solution that it meets. Arcs are drawn by how often they have lately
     been accepted, and the walk ends at the lowest true cost that it has seen.
 
+    On a dense network of unlimited arcs, such as a transportation problem, it instead
+    gives every arc a chance in each sweep, and judges them all at once.
+
     Parameters
     ----------
     start_temperature, end_temperature
@@ -55,6 +83,9 @@ class Annealing:
     ends_at_best
         If not, the basis stays where the walk ends, even if that costs more. On a large
         network such an end is better than the start in places, and merging keeps those.
+    design_price
+        On a dense network, what the energy gains for each basic arc that the design of
+        `search.guide` leaves closed, in the temperatures' units.
     """
 
     start_temperature: float = attrs.field(default=0.088, validator=number(1e-9))
@@ -62,6 +93,7 @@ class Annealing:
     idle_price: float = attrs.field(default=0.48, validator=number(0, 1))
     draws_per_node: int = attrs.field(default=170, validator=whole(1))
     ends_at_best: bool = attrs.field(default=True, validator=flag())
+    design_price: float = attrs.field(default=0.1, validator=number(0))
 
     def improve(self, basis: Basis, search: Search) -> None:
         """Walk from hot to cold."""
@@ -69,7 +101,7 @@ class Annealing:
         unit = _typical_charge(basis)
         if not unit:
             return
-        source = search.memory(self, lambda: _Draws(problem))
+        source = search.memory(self, lambda: self._new_source(problem, unit))
         total = self.draws_per_node * max(problem.num_nodes, 1)
         least, most = _STAGE_DRAWS
         stages = max(round(total / min(max(_TABLE_LIFE * problem.num_arcs, least), most)), 1)
@@ -80,24 +112,24 @@ class Annealing:
         basis.remember()
         seed = int(search.rng.random() * 2**53) * 512
         while position < 1 and not search.stopped:
-            source.prepare(draws, search)
-            made, excess = walk.walk(
-                basis.handle,
-                source.table,
-                source.accepted,
-                draws,
-                unit * self.start_temperature * cooling**position,
+            temperature = unit * self.start_temperature * cooling**position
+            stage = (
+                temperature,
                 cooling ** (1 / stages),
                 float(self.idle_price),
                 seed + done,
                 excess,
             )
+            made, excess = source.walk(basis, search, draws, stage)
             done += made
             position = done / total
             if 0 < seconds < math.inf:
                 position = max(position, (1 - search.seconds_left / seconds) / _TIME_RESERVE)
         if self.ends_at_best or position < 1:
             basis.recall()
+
+    def _new_source(self, problem: Problem, unit: float) -> _Draws | _Sweeps:
+        return _Sweeps(problem, unit, self.design_price) if is_dense(problem) else _Draws(problem)
 
 
 def _typical_charge(basis: Basis) -> float:

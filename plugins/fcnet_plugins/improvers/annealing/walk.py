@@ -1,10 +1,11 @@
-"""The compiled part of annealing."""
+"""Annealing on any network, which draws one arc at a time."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fcnet import kernels
 from fcnet.kernels import Floats, Handle, Int32s, Ints, early, inline, kernel, wide
+from fcnet_plugins.improvers.annealing.chance import ALLOWANCES, byte, pick, random_bits
 
 _STEPS_PER_SLICE = 4_000_000
 _UNIFORM_SHARE = 0.15  # Of the draws, so that an arc never accepted still gets its chance.
@@ -17,10 +18,6 @@ _BATCH = 32
 # the pivots made. A few are enough to keep the empty basic arcs changing.
 _DEGENERATE_SKIPPED = 0.95
 _DEGENERATE_CREDIT = 0.07
-
-# Quantiles of the exponential distribution: the rise in energy, in units of the
-# temperature, that a draw may accept. Looking one up is cheaper than a logarithm.
-_ALLOWANCES = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
 @early
@@ -46,28 +43,8 @@ def fill_table(accepted: NDArray[np.float32], fading: float, offset: float, tabl
 
 
 @inline
-def _random_bits(counter: np.uint64) -> np.uint64:
-    """Hash a counter to 64 random bits, with the mixing steps of SplitMix64."""
-    bits = counter * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
-
-
-@inline
-def _pick(bits: np.uint64, count: int) -> np.uint64:
-    """Turn the upper half of the bits into an index below `count`."""
-    return ((bits >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32)
-
-
-@inline
-def _byte(bits: np.uint64, shift: int) -> int:
-    return int((bits >> np.uint64(shift)) & np.uint64(255))
-
-
-@inline
 def _is_skipped(bits: np.uint64) -> bool:
-    return _byte(bits, 18) < 256 * _DEGENERATE_SKIPPED
+    return byte(bits, 18) < 256 * _DEGENERATE_SKIPPED
 
 
 @inline
@@ -77,11 +54,11 @@ def _draw(
     """Draw a batch, leave out basic arcs and most degenerate ones, and return how many are left."""
     count = 0
     for draw in range(_BATCH):
-        bits = _random_bits(np.uint64(seed + draw))
-        favourite, anyone = table[_pick(bits, len(table))], np.int32(_pick(bits, total))
-        arc = favourite + (anyone - favourite) * (_byte(bits, 10) < 256 * _UNIFORM_SHARE)
+        bits = random_bits(np.uint64(seed + draw))
+        favourite, anyone = table[pick(bits, len(table))], np.int32(pick(bits, total))
+        arc = favourite + (anyone - favourite) * (byte(bits, 10) < 256 * _UNIFORM_SHARE)
         is_skipped = _is_skipped(bits) & kernels.is_stuck(handle, arc)
-        arcs[count], allowances[count] = arc, _ALLOWANCES[bits & np.uint64(len(_ALLOWANCES) - 1)]
+        arcs[count], allowances[count] = arc, ALLOWANCES[bits & np.uint64(len(ALLOWANCES) - 1)]
         count += (kernels.direction(handle, arc) != 0) > is_skipped
     return count
 
@@ -134,7 +111,7 @@ def walk(
             move = kernels.preview(handle, arc)
             # Larger and generalized networks show a degenerate pivot only now.
             is_late = move.step == 0 and not kernels.is_stuck(handle, arc)
-            if is_late and _is_skipped(_random_bits(np.uint64(seed - made - index))):
+            if is_late and _is_skipped(random_bits(np.uint64(seed - made - index))):
                 continue
             if move.change + idle_price * move.idle_change < allowances[index]:
                 accepted[arc] += 1.0 if move.step > 0 else _DEGENERATE_CREDIT
