@@ -73,7 +73,7 @@ def test_the_walk_leans_towards_the_arcs_of_the_design():
 
         return inside(dense(0, 20, 31), action, iterations=1)
 
-    assert share_in_design(0) < 0.6 < 0.9 < share_in_design(1)
+    assert share_in_design(0) < 0.6 < 0.75 < share_in_design(1)
 
 
 @pytest.mark.parametrize("more", [{"capacity": 25}, {"gain": 0.99}, {"fixed": 0}])

@@ -13,8 +13,8 @@ import attrs
 from fcnet import Basis, Bounder, Improver, InputError, ParamUpdater, Search
 from fcnet.settings import DEFAULT_SOLVER, flag, several, whole
 from fcnet.toolkit import BoundScheduler, Core, OperatorSelector, Step
-from fcnet_plugins.bounders import BranchAndBound, Destinations, MipAttempts
-from fcnet_plugins.improvers import Annealing, ExactSubset, PathExchange
+from fcnet_plugins.bounders import BranchAndBound, Destinations, MipAttempts, SingleNodes
+from fcnet_plugins.improvers import Annealing, ExactSubset, PathExchange, Rerouting
 from fcnet_plugins.methods.population import FOUNDING_WALK, Population
 from fcnet_plugins.methods.population_state import PopulationState
 from fcnet_plugins.methods.regional.method import Regional
@@ -33,7 +33,7 @@ _IMPROVERS = (
     Annealing(),
     Annealing(start_temperature=0.25, end_temperature=0.05, idle_price=0.15),
     Annealing(start_temperature=0.04, end_temperature=0.01, idle_price=0.3),
-    "rerouting",
+    Rerouting(needs_trunks=True),
     _PATHS,
 )
 _BEST_IMPROVERS = (
@@ -45,6 +45,7 @@ _BOUNDERS = (
     BranchAndBound(nodes=600, nominal_arcs=200, max_charges=25),  # Done before HiGHS could start.
     # Bounders that share the time stand here, so that HiGHS waits for their quick gains.
     Destinations(min_depth=_DEPTH),
+    SingleNodes(),
     MipAttempts(),
     BranchAndBound(nodes=20_000, nominal_arcs=200, max_charges=60, after=0.1),
 )

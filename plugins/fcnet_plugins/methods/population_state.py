@@ -34,7 +34,7 @@ class PopulationState:
         self._basis, self._search = basis, search
         self._founder_updater, self._updater = updaters
         self._size, self._separation, self._merges = size, separation, merges
-        self._founders = 0
+        self._founders, self._founding = 0, 0.0  # The latter is a share of the budget.
         self._spread: float | None = None  # Known once the founding is over.
         self._origin = self._best_or_basis()  # The user's start, if there is one.
         search.relax(basis)
@@ -52,11 +52,14 @@ class PopulationState:
         self, improvers: Sequence[Improver | str], updater: ParamUpdater | str | None = None
     ) -> float:
         """Improve a fresh ghost image, by default the founders' updater's, and let it in."""
+        began = self._search.progress
         if updater:
             self._solve_image(updater, self._basis.snapshot())
         elif self._founders or self._search.worker:  # The very first stands on the relaxation.
             self._solve_image(self._founder_updater, self._basis.snapshot())
-        return self._finish(improvers)
+        gain = self._finish(improvers)
+        self._founding += self._search.progress - began
+        return gain
 
     def breed(self, improvers: Sequence[Improver | str]) -> float:
         """Improve a child of two members, and let it compete."""
@@ -122,8 +125,10 @@ class PopulationState:
     def _is_complete(self) -> bool:
         if self._size:
             return self._founders >= self._size
-        # The whole budget would make founders / progress of them. Stopping when founders *
-        # progress reaches a constant therefore gives a size that grows with the budget's root.
+        # The whole budget would make founders / share of them. Stopping when founders * share
+        # reaches a constant therefore gives a size that grows with the budget's root.
         progress = self._search.progress
-        is_enough = self._founders * progress >= _GROWTH or progress > _LATEST_FOUNDING
+        # Time that bounders took counts only in part. Iterations show only between founders.
+        share = max(self._founding, progress / 2) if self._founding else progress
+        is_enough = self._founders * share >= _GROWTH or share > _LATEST_FOUNDING
         return self._founders >= (_LEAST_FOUNDERS if is_enough else _MOST_FOUNDERS)

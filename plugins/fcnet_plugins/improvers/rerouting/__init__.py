@@ -7,9 +7,9 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from fcnet import Basis, LinearStatus, Search, Snapshot
+from fcnet import Basis, LinearStatus, Problem, Search, Snapshot
 from fcnet.kernels import Bools, Floats, Ints
-from fcnet.settings import whole
+from fcnet.settings import flag, whole
 from fcnet_plugins.improvers.rerouting.estimates import worth_adding
 
 _LEAST_PATIENCE = 3
@@ -37,11 +37,23 @@ class Rerouting:
         How many replacements to try for each arc, and how many arcs to try adding.
     moves
         End after keeping this many moves. By default there is no such limit.
+    needs_trunks
+        Support only problems in which some charged arc leads on to another node. Elsewhere
+        pivots do as well, and sooner.
     """
 
     patience: int = attrs.field(default=20, validator=whole(1))
     swaps: int = attrs.field(default=3, validator=whole())
     moves: int | None = attrs.field(default=None, validator=whole(1, optional=True))
+    needs_trunks: bool = attrs.field(default=False, validator=flag())
+
+    def supports(self, problem: Problem) -> bool:
+        """Say whether the problem has a trunk, if one is needed."""
+        if not self.needs_trunks:
+            return True
+        sends_on = np.zeros(problem.num_nodes + 1, dtype=bool)
+        sends_on[problem.tail[problem.head < problem.num_nodes]] = True
+        return bool((sends_on[problem.head] & (problem.fixed > 0)).any() or not problem.is_pure)
 
     def improve(self, basis: Basis, search: Search) -> None:
         """Keep each move that lowers the true cost."""
