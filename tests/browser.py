@@ -26,7 +26,7 @@ def visit(chromium):
 
     def open_page(path):
         page, address = context.new_page(), path.as_uri()
-        page.on("pageerror", faults.append)
+        page.on("pageerror", lambda error: faults.append(error.message))
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("request", lambda request: request.url != address and faults.append(request.url))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
