@@ -59,11 +59,15 @@ def recognise_network(program: Program, is_oriented: bool) -> Network:
     bounds.take_bounds(draft, draft.is_integer)
     if found := _plain_links(draft):
         return _network(program, draft, _plain_graph(draft, found, is_oriented))
-    likelier = None
+    likelier, tried = None, set()
     for effort, substitutes_all in _ATTEMPTS:
         draft = Draft(program)
+        _eliminate(draft, effort, substitutes_all)
+        if (attempt := (effort, draft.is_flow.tobytes())) in tried:
+            continue
+        tried.add(attempt)
         try:
-            _rewrite(draft, effort, substitutes_all)
+            _rewrite(draft, effort)
             return _network(program, draft, _graph(draft, len(program.cost)))
         except ShapeError as error:
             cause, likelier = str(error), likelier or near_link_cause(draft, Draft(program))
@@ -103,14 +107,18 @@ def _plain_graph(draft: Draft, found: links.Links, is_oriented: bool) -> Graph:
     return graph
 
 
-def _rewrite(draft: Draft, effort: _Effort, substitutes_all: bool) -> None:
-    """Leave a draft with no binary that opens flows, and with as few rows for each flow as can."""
-    is_gentle = effort == _Effort.GENTLE
-    bounds.take_bounds(draft, draft.is_flow, spare_demands=is_gentle)
+def _eliminate(draft: Draft, effort: _Effort, substitutes_all: bool) -> None:
+    """Take out the rows that are bounds, and the columns that are defined by others."""
+    bounds.take_bounds(draft, draft.is_flow, spare_demands=effort == _Effort.GENTLE)
     bounds.negate_negative_columns(draft)
     bound_defined_columns(draft)
     redundancy.drop_idle_limits(draft)
     substitute_definitions(draft, is_thorough=substitutes_all)
+
+
+def _rewrite(draft: Draft, effort: _Effort) -> None:
+    """Take out the binaries that open flows, and leave each flow in as few rows as possible."""
+    is_gentle = effort == _Effort.GENTLE
     bounds.take_bounds(draft, draft.is_binary)
     links.complement_closing_binaries(draft)
     bounds.fix_forced_binaries(draft)
@@ -122,6 +130,8 @@ def _rewrite(draft: Draft, effort: _Effort, substitutes_all: bool) -> None:
     bounds.fix_constant_columns(draft, 2 if is_gentle else 0)
     bounds.round_integer_rows(draft)
     redundancy.drop_rows_implied_by_bounds(draft, 2 if is_gentle else 0)
+    if not is_gentle:
+        redundancy.drop_rows_implied_by_demands(draft)
     if effort == _Effort.PROVING:
         redundancy.drop_rows_implied_by_others(draft)
     nest_rows(draft, most_rows)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from typing import TYPE_CHECKING, cast
 
@@ -17,9 +18,11 @@ if TYPE_CHECKING:
 
 _TOLERANCE = 1e-8
 # The search for redundant rows may solve linear programs with this many entries in all.
-_MOST_WORK, _LEAST_WORK = 3_000_000, 1_000
+_MOST_WORK, _LEAST_WORK = 2_000_000, 1_000
 # A row that holds only because of integrality is proved by branching, in a small model.
 _MOST_ENTRIES_TO_BRANCH, _MOST_NODES = 20_000, 500
+# The links of single lanes make a linear program slow, so a large one uses only those of sites.
+_MOST_ENTRIES_WITH_LANES = 100_000
 _MOST_SECONDS = 30.0
 
 
@@ -46,6 +49,34 @@ def drop_rows_implied_by_bounds(draft: Draft, most_rows: int) -> None:
     is_needless = (draft.per_row(has_room) == 0) & draft.is_row
     if is_needless.any():
         draft.drop_rows(is_needless & implied_by_bounds(draft))
+
+
+def drop_rows_implied_by_demands(draft: Draft) -> None:
+    """Drop the rows in the way that hold once each flow is within what its other rows allow.
+
+    Such is a link that counts a site's customers, beside a capacity that weighs them.
+    """
+    is_candidate = draft.per_row((draft.per_column() > 2)[draft.column]) > 0
+    if not is_candidate.any():
+        return
+    trial = copy.copy(draft)
+    trial.upper = _implied_upper(draft, draft.is_row)
+    is_candidate &= implied_by_bounds(trial)
+    # The candidates may rest on each other, so the proof has to do without them.
+    trial.upper = _implied_upper(draft, ~is_candidate)
+    draft.drop_rows(is_candidate & implied_by_bounds(trial))
+
+
+def _implied_upper(draft: Draft, rows: Bools) -> Floats:
+    """Return the upper bounds, lowered by those of the rows that only add up flows."""
+    is_flow, upper = (draft.lower >= 0)[draft.column], draft.upper.copy()
+    for sign, limit in (1, draft.row_upper), (-1, draft.row_lower):
+        is_sum = rows & (draft.per_row(~is_flow | (sign * draft.value < 0)) == 0)
+        entries = np.flatnonzero(is_sum[draft.row])
+        np.minimum.at(
+            upper, draft.column[entries], limit[draft.row[entries]] / draft.value[entries]
+        )
+    return np.maximum(upper, draft.lower)
 
 
 def drop_rows_implied_by_others(draft: Draft) -> None:
@@ -160,9 +191,11 @@ def _unproved(draft: Draft, links: Links, is_side: Bools, rows: Ints) -> Ints:
     is_kept = draft.is_row & ~is_side
     is_lane_link = links.is_link & (draft.per_row() == 2)
     # Each prover is slower than the one before it, and is made only when it is needed.
-    plans = [(is_kept, False)]
+    plans = []
     if (links.is_link & ~is_lane_link).any() and is_lane_link.any():
-        plans.insert(0, (is_kept & ~is_lane_link, False))
+        plans.append((is_kept & ~is_lane_link, False))
+    if not plans or len(draft.row) <= _MOST_ENTRIES_WITH_LANES:
+        plans.append((is_kept, False))
     if len(draft.row) <= _MOST_ENTRIES_TO_BRANCH:
         plans.append((is_kept, True))
     provers: dict[int, _Prover] = {}
