@@ -184,6 +184,54 @@ def location_model(rng, style, echelons):
     return _Location(rng, styles, echelons).model
 
 
+def tiny_model(rng):
+    """Draw a few rows of the shapes that recognition looks for, with no thought for their sense."""
+    model = Statement(maximises=rng.random() < 0.2)
+
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    def some(names):
+        return {
+            str(name): pick(*[1] * 8, -1, 2) for name in rng.permutation(names)[: pick(1, 2, 2, 3)]
+        }
+
+    flows = [
+        model.column(
+            f"x{k}",
+            pick(0, 1, 2, 5, -2),
+            pick(*[0] * 8, 1, -3),
+            pick(9, 9, 4.5, 1),
+            pick(0, 0, 0, 1),
+        )
+        for k in range(rng.integers(2, 7))
+    ]
+    binaries = [model.binary(f"y{k}", pick(0, 3, 8, 20, -4)) for k in range(rng.integers(1, 4))]
+    for place in range(rng.integers(2, 7)):
+        binary, size, relation = pick(*binaries), pick(1, 3, 6, 7.5, 50), pick("<=", ">=", "=")
+        match pick(
+            "link", "link", "link", "balance", "balance", "demand", "closing", "sum", "logic"
+        ):
+            case "link":
+                model.row(some(flows) | {binary: -size}, pick(*["<="] * 6, relation))
+            case "balance":
+                model.row(times(some(flows), -1) | some(flows), relation, pick(0, 0, 2, 3.5))
+            case "demand":
+                model.row(some(flows), relation, pick(1, 2, 5))
+            case "closing":
+                model.row(some(flows) | {binary: size}, "<=", size)
+            case "sum":
+                terms = some(flows + binaries * pick(0, 1))
+                total = model.define(
+                    f"t{place}", terms, pick(0, -math.inf), pick("=", "=", relation)
+                )
+                model.objective |= times(total, pick(1, 1, -1))
+                flows += list(total)
+            case _:
+                model.row(some(binaries) | {binary: pick(1, -1)}, relation, pick(0, 0, 1))
+    return model
+
+
 def disguised(model, rng):
     """Shuffle and rename the rows and columns, and scale all but the integer columns."""
     is_round = rng.random() < 0.5

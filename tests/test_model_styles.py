@@ -10,6 +10,7 @@ from modellers import (
     disguised,
     location_model,
     perturb,
+    tiny_model,
     write_with_pulp,
     write_with_pyomo,
 )
@@ -36,12 +37,17 @@ def test_each_style_is_read_as_a_network(tmp_path, style, echelons, seed):
     assert_has_the_optimum(path, network)
 
 
-def is_solved_after_changes(folder, seed):
-    """Fail unless a changed model is refused or has the right optimum, and return which."""
-    rng = np.random.default_rng(seed)
+def changed_location_model(rng):
     model = location_model(rng, STYLES[rng.integers(len(STYLES))], rng.integers(1, 3))
     for _ in range(rng.integers(1, 4)):
         perturb(model, rng)
+    return model
+
+
+def is_solved(folder, draw, seed):
+    """Fail unless a model is refused or has the right optimum, and return which."""
+    rng = np.random.default_rng(seed)
+    model = draw(rng)
     path = written(disguised(model, rng) if rng.random() < 0.5 else model, seed, folder)
     try:
         network = fcnet.read(path)
@@ -55,7 +61,7 @@ def is_solved_after_changes(folder, seed):
     return False
 
 
-@pytest.mark.parametrize("batch", range(5))
-def test_a_changed_model_is_refused_or_has_its_own_optimum(tmp_path, batch):
-    outcomes = {is_solved_after_changes(tmp_path, 20 * batch + seed) for seed in range(20)}
-    assert outcomes == {True, False}
+@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("draw", [changed_location_model, tiny_model])
+def test_any_other_model_is_refused_or_has_its_own_optimum(tmp_path, draw, batch):
+    assert {is_solved(tmp_path, draw, 25 * batch + seed) for seed in range(25)} == {True, False}

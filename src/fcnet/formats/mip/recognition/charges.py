@@ -161,6 +161,8 @@ class _Sites:
             self._sent[tail] -= len(arcs) - self._received[site]
             if tail == graph.outside:
                 graph.max_net[site] = np.inf
+                if (graph.head[arcs] == tail).any():  # A loop now brings the outside something.
+                    graph.min_net[tail] = -np.inf
             else:
                 self._join(tail, site, arcs, graph.tail_multiplier[arcs])
             return site

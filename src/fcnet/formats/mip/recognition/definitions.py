@@ -88,12 +88,12 @@ def _others(draft: Draft, entries: Ints, terms: Floats, infinity: float) -> Floa
 
 
 def _is_slack(draft: Draft, entries: Ints) -> Bools:
-    """Whether each entry is the slack of a link that is written as an equality."""
+    """Whether each entry is the whole objective, or the slack of a link that is an equality."""
     column, rows = draft.column[entries], draft.row[entries]
     is_slack = (draft.per_column() == 1)[column] & (draft.row_upper[rows] == 0)
     if is_slack.any():
         is_slack &= draft.per_row(draft.is_binary[draft.column])[rows] == 1
-    return np.asarray(is_slack)
+    return np.asarray(is_slack | ((draft.cost[column] != 0) & (np.count_nonzero(draft.cost) == 1)))
 
 
 def _stays_whole(draft: Draft, entries: Ints, level: Floats) -> Bools:

@@ -36,13 +36,24 @@ def side_row_cause(draft: Draft, links: Links, row: int) -> str:
     entries = np.flatnonzero(draft.row == row)
     is_switch = links.is_switch[draft.column[entries]]
     binary = draft.column_names[draft.column[entries[is_switch][0]]]
-    if is_switch.all():
+    if _is_objective(draft, entries):
+        what = (
+            "puts a bound on the objective itself (is a variable for the profit not declared free?)"
+        )
+    elif is_switch.all():
         what = "limits the binaries together, as a budget or a number of sites does"
     elif limit[row] == 0 and ((value[entries] > 0) == is_switch).all():
         what = f"sets a minimum for the flows that {binary!r} opens"
     else:
         what = _NO_LINK.format(binary)
     return _about(draft, row, f"{what}, and is not proved to follow from the other rows")
+
+
+def _is_objective(draft: Draft, entries: Ints) -> bool:
+    """Whether some entries are a multiple of the costs, flows' costs included."""
+    ratios = draft.cost[draft.column[entries]] / draft.value[entries]
+    has_all = len(entries) == np.count_nonzero(draft.cost) > np.count_nonzero(draft.is_binary)
+    return bool(has_all and np.allclose(ratios, ratios[0], atol=0))
 
 
 def near_link_cause(draft: Draft, original: Draft) -> str | None:
