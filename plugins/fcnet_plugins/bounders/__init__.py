@@ -8,8 +8,19 @@ from fcnet_plugins.bounders.destinations import Destinations, DualAscent
 from fcnet_plugins.bounders.mip import MipBound
 from fcnet_plugins.bounders.mip_attempts import MipAttempts
 from fcnet_plugins.bounders.single_nodes import SingleNodes
+from fcnet_plugins.bounders.sites import SiteBound
+from fcnet_plugins.bounders.sites.structure import Sites
 
-__all__ = ["BranchAndBound", "Destinations", "DualAscent", "MipAttempts", "MipBound", "SingleNodes"]
+__all__ = [
+    "BranchAndBound",
+    "Destinations",
+    "DualAscent",
+    "MipAttempts",
+    "MipBound",
+    "SingleNodes",
+    "SiteBound",
+    "Sites",
+]
 
 
 @fcnet.hookimpl
@@ -22,4 +33,5 @@ def fcnet_bounders() -> dict[str, Callable[..., fcnet.Bounder]]:
         "mip": MipBound,
         "mip-attempts": MipAttempts,
         "single-nodes": SingleNodes,
+        "sites": SiteBound,
     }

@@ -10,12 +10,13 @@ import attrs
 import numpy as np
 
 from fcnet import Basis, LinearStatus, Problem, Search
+from fcnet.kernels import Bools
 from fcnet.settings import number, whole
 
 _PRUNING_GAP = 1e-11
 
-# A node's bound, a number that breaks ties, and its decisions: (arc, whether it is open).
-_Node = tuple[float, int, tuple[tuple[int, bool], ...]]
+Decisions = tuple[tuple[int, bool], ...]  # Arcs, each with whether it is open.
+_Node = tuple[float, int, Decisions]  # A bound, a number that breaks ties, and the decisions.
 
 
 @attrs.frozen(kw_only=True)
@@ -66,20 +67,20 @@ class BranchAndBound:
         before, numbers = basis.snapshot(), itertools.count(1)
         tree: list[_Node] = [(-math.inf, 0, ())]
         for _ in range(self._most_nodes(search)):
-            if not tree or tree[0][0] >= _cutoff(search) or search.stopped:
+            if not tree or tree[0][0] >= cutoff(search) or search.stopped:
                 break
             decisions = tree[0][2]
-            if (outcome := _relax(basis, search, decisions)) is None:
+            if (outcome := relax_node(basis, search, decisions)) is None:
                 break
             heapq.heappop(tree)
             bound, arc = outcome
-            if bound < _cutoff(search):
+            if bound < cutoff(search):
                 if arc is None:  # Its solution was refused by the check: nothing is settled.
                     heapq.heappush(tree, (bound, 0, decisions))
                     break
                 for is_open in True, False:
                     heapq.heappush(tree, (bound, -next(numbers), (*decisions, (arc, is_open))))
-        is_proved = not tree or tree[0][0] >= _cutoff(search)
+        is_proved = not tree or tree[0][0] >= cutoff(search)
         basis.restore(min(search.best, before, key=lambda each: each.objective))
         return search.best.objective if is_proved else tree[0][0]
 
@@ -91,17 +92,21 @@ class BranchAndBound:
         return max(self.nodes * self.nominal_arcs // search.problem.num_arcs, 1)
 
 
-def _cutoff(search: Search) -> float:
+def cutoff(search: Search) -> float:
+    """Return the bound from which a node can hold no better solution than the best."""
     return search.best.objective - _PRUNING_GAP * abs(search.best.objective)
 
 
-def _relax(
-    basis: Basis, search: Search, decisions: tuple[tuple[int, bool], ...]
+def relax_node(
+    basis: Basis, search: Search, decisions: Decisions, barred: Bools | bool = False
 ) -> tuple[float, int | None] | None:
-    """Return a node's bound and its most undercharged arc, or None if the solve was cut off."""
+    """Return a node's bound and its most undercharged arc, or None if the solve was cut off.
+
+    The arcs marked in `barred` are closed too.
+    """
     problem = search.problem
     opened = [arc for arc, is_open in decisions if is_open]
-    costs, closed = problem.relaxed_cost.copy(), np.zeros(problem.num_arcs, dtype=bool)
+    costs, closed = problem.relaxed_cost.copy(), np.full(problem.num_arcs, barred)
     costs[opened] = problem.cost[opened]
     closed[[arc for arc, is_open in decisions if not is_open]] = True
     status = search.solve_linear(basis, costs, closed)

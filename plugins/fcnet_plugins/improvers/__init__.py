@@ -10,6 +10,7 @@ from fcnet_plugins.improvers.exact import ExactSubset
 from fcnet_plugins.improvers.paths import PathExchange
 from fcnet_plugins.improvers.rerouting import Rerouting
 from fcnet_plugins.improvers.restriction import Restriction
+from fcnet_plugins.improvers.site_moves import SiteMoves
 from fcnet_plugins.improvers.sweep import Sweep
 from fcnet_plugins.improvers.tabu import TabuSearch
 
@@ -20,6 +21,7 @@ __all__ = [
     "PathExchange",
     "Rerouting",
     "Restriction",
+    "SiteMoves",
     "Sweep",
     "TabuSearch",
 ]
@@ -36,6 +38,7 @@ def fcnet_improvers() -> dict[str, Callable[..., fcnet.Improver]]:
         "path-exchange": PathExchange,
         "rerouting": Rerouting,
         "restriction": Restriction,
+        "site-moves": SiteMoves,
         "sweep": Sweep,
         "tabu": TabuSearch,
     }

@@ -13,8 +13,8 @@ import attrs
 from fcnet import Basis, Bounder, Improver, InputError, ParamUpdater, Search
 from fcnet.settings import DEFAULT_SOLVER, flag, several, whole
 from fcnet.toolkit import BoundScheduler, Core, OperatorSelector, Step
-from fcnet_plugins.bounders import BranchAndBound, Destinations, MipAttempts, SingleNodes
-from fcnet_plugins.improvers import Annealing, ExactSubset, PathExchange, Rerouting
+from fcnet_plugins.bounders import BranchAndBound, Destinations, MipAttempts, SingleNodes, SiteBound
+from fcnet_plugins.improvers import Annealing, ExactSubset, PathExchange, Rerouting, SiteMoves
 from fcnet_plugins.methods.population import FOUNDING_WALK, Population
 from fcnet_plugins.methods.population_state import PopulationState
 from fcnet_plugins.methods.regional.method import Regional
@@ -34,6 +34,7 @@ _IMPROVERS = (
     Annealing(start_temperature=0.25, end_temperature=0.05, idle_price=0.15),
     Annealing(start_temperature=0.04, end_temperature=0.01, idle_price=0.3),
     Rerouting(needs_trunks=True),
+    SiteMoves(),
     _PATHS,
 )
 _BEST_IMPROVERS = (
@@ -44,6 +45,7 @@ _BEST_IMPROVERS = (
 _BOUNDERS = (
     BranchAndBound(nodes=600, nominal_arcs=200, max_charges=25),  # Done before HiGHS could start.
     # Bounders that share the time stand here, so that HiGHS waits for their quick gains.
+    SiteBound(),
     Destinations(min_depth=_DEPTH),
     SingleNodes(),
     MipAttempts(),
@@ -51,6 +53,7 @@ _BOUNDERS = (
 )
 _LEAST_NARROWED = 15_000  # Arcs.
 _OPENING = 0.15  # The share of the budget after which the core no longer waits for a design.
+_USUAL_SECONDS = 10.0  # Stands for the budget of a run that has none.
 _CORE_RATIO = 3  # A core is worth its cost if the problem has this many times its arcs.
 # Regions beat one population from so many nodes, and from half as many in a short run.
 _MANY_NODES, _SECONDS_PER_NODE = 3000, 5e-3
@@ -134,6 +137,9 @@ class Auto(Population):
     def run(self, basis: Basis, search: Search) -> None:
         """Search by regions, on the core or on all arcs, as suits the network's size."""
         bounders = self._usable(self.bounders, search)
+        bounders = [each for each in bounders if _open_with(each, basis, search)]
+        if search.stopped:
+            return
         if search.has_solution and self._wants_regions(search):
             search.run(self._by_regions(bounders, search), basis)
             return
@@ -238,3 +244,16 @@ class Auto(Population):
         for improver in self._usable(self.best_improvers, search):
             steps.append(step(state.improve_best, [improver], getattr(improver, "is_due", None)))
         return [*steps, step(newcomer, (), lambda search: search.guide is not None)]
+
+
+def _open_with(bounder: Any, basis: Basis, search: Search) -> bool:
+    """Give a bounder its `opening_share`, if it has one, and say whether it can prove more."""
+    share = getattr(bounder, "opening_share", None)
+    if not (share and search.has_solution and search.worker == search.workers - 1):
+        return True
+    while (search.progress or search.elapsed / _USUAL_SECONDS) < share(search):
+        if not search.next_iteration():
+            break
+        if not ((bound := search.bound(bounder, basis)) and bound.can_improve):
+            return False
+    return True

@@ -35,7 +35,8 @@ class Bounder(Protocol):
     A loop calls a bounder early on, and again for as long as its `Bound` can improve,
     within a share of the time. One that has ``is_due(search)`` chooses its own moments
     instead. One with a true `is_exact` can close the gap by itself, so a loop that works
-    on a subset of the arcs calls it on that subset.
+    on a subset of the arcs calls it on that subset. One that also finds good solutions may
+    have ``opening_share(search)``: `auto` calls it alone until that share of the budget is spent.
     """
 
     def bound(self, basis: Basis, search: Search, /) -> Bound | float | None:
