@@ -46,7 +46,7 @@ def regrow(
     degree = np.bincount(network.arcs["head"][lengths < np.inf], minlength=size) + 1
     counts = np.bincount(ends, minlength=size)
     wanted = (_GROWTH * counts + _LEAST_ADDED) * (counts > 0)
-    in_use = degree[nodes].sum()
+    in_use = int(degree[nodes].sum())
     affordable = max(pairs - in_use, 0) * len(nodes) / in_use
     quota = (wanted * min(affordable / wanted.sum(), 1)).round().astype(np.int64)
     new_ends, new_nodes = np.empty((2, quota.sum()), dtype=np.int64)
