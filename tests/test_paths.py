@@ -1,4 +1,4 @@
-"""The bounds for destinations are strong, and the moves on paths find the best trees."""
+"""The bounds for destinations and dicuts are strong, and the moves on paths find the best trees."""
 
 import heapq
 
@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fcnet
-from fcnet import kernels
+from fcnet import kernels, mip
 from fcnet.bench import families
 from fcnet.toolkit import RootedNetwork
 from fcnet.transform.reduction import Reduction
@@ -85,6 +85,24 @@ def test_capacities_raise_the_bound_on_lot_sizing():
     network = families.lot_sizing(np.random.default_rng(0), items=4, periods=8)
     ascent, volume = (final_bound(network, each) for each in ("dual-ascent", "destinations"))
     assert ascent < 0.95 * optimum(network) < volume <= optimum(network)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_dicuts_close_most_of_the_gap_with_several_sources_and_keep_the_optimum(seed):
+    network = road_network(seed, sources=4, costs=True, nodes=16)
+
+    def action(basis, search):
+        search.relax(basis)
+        plain = search.lower_bound
+        while (bound := search.bound("dicuts", basis)).can_improve and not search.stopped:
+            pass
+        cuts, arcs = mip.CutRelaxation.of(search).binding(), np.arange(len(basis.flow))
+        assert len(cuts.cut)
+        return plain, bound.value, mip.solve_subset(search, arcs, cuts=cuts, seconds=9, nodes=999)
+
+    (plain, bound, answer), best = inside(network, action), optimum(network)
+    assert plain + 0.7 * (best - plain) < bound <= best
+    assert answer.bound == pytest.approx(best)
 
 
 def test_auto_proves_a_steiner_tree_without_highs(instances):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import fcnet
 from fcnet_plugins.bounders.branching import BranchAndBound
 from fcnet_plugins.bounders.destinations import Destinations, DualAscent
+from fcnet_plugins.bounders.dicuts import Dicuts
 from fcnet_plugins.bounders.mip import MipBound
 from fcnet_plugins.bounders.mip_attempts import MipAttempts
 from fcnet_plugins.bounders.single_nodes import SingleNodes
@@ -14,6 +15,7 @@ from fcnet_plugins.bounders.sites.structure import Sites
 __all__ = [
     "BranchAndBound",
     "Destinations",
+    "Dicuts",
     "DualAscent",
     "MipAttempts",
     "MipBound",
@@ -29,6 +31,7 @@ def fcnet_bounders() -> dict[str, Callable[..., fcnet.Bounder]]:
     return {
         "branch-and-bound": BranchAndBound,
         "destinations": Destinations,
+        "dicuts": Dicuts,
         "dual-ascent": DualAscent,
         "mip": MipBound,
         "mip-attempts": MipAttempts,

@@ -9,7 +9,7 @@ import numpy as np
 
 from fcnet import Basis, Search
 from fcnet.kernels import Bools
-from fcnet.mip import Answer, adopt, adopt_bound, is_well_scaled, solve_subset
+from fcnet.mip import Answer, CutRelaxation, adopt, adopt_bound, is_well_scaled, solve_subset
 from fcnet.settings import number, whole
 
 _MOST_LEAK_BRANCHES = 16
@@ -64,8 +64,9 @@ class MipBound:
     ) -> Answer:
         best, arcs = search.best.flow, np.flatnonzero(~closed)
         start = None if best[closed].any() else best
+        cuts = CutRelaxation.of(search).binding()
         answer = solve_subset(
-            search, arcs, paid=paid, start=start, seconds=seconds, nodes=self.nodes
+            search, arcs, paid=paid, start=start, cuts=cuts, seconds=seconds, nodes=self.nodes
         )
         if answer.flow is not None:
             adopt(basis, answer.flow, search)

@@ -13,7 +13,14 @@ import attrs
 from fcnet import Basis, Bounder, Improver, InputError, ParamUpdater, Search
 from fcnet.settings import DEFAULT_SOLVER, flag, several, whole
 from fcnet.toolkit import BoundScheduler, Core, OperatorSelector, Step
-from fcnet_plugins.bounders import BranchAndBound, Destinations, MipAttempts, SingleNodes, SiteBound
+from fcnet_plugins.bounders import (
+    BranchAndBound,
+    Destinations,
+    Dicuts,
+    MipAttempts,
+    SingleNodes,
+    SiteBound,
+)
 from fcnet_plugins.improvers import Annealing, ExactSubset, PathExchange, Rerouting, SiteMoves
 from fcnet_plugins.methods.population import FOUNDING_WALK, Population
 from fcnet_plugins.methods.population_state import PopulationState
@@ -48,6 +55,7 @@ _BOUNDERS = (
     SiteBound(),
     Destinations(min_depth=_DEPTH),
     SingleNodes(),
+    Dicuts(min_depth=_DEPTH, min_gap=0.04),
     MipAttempts(),
     BranchAndBound(nodes=20_000, nominal_arcs=200, max_charges=60, after=0.1),
 )

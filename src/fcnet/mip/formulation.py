@@ -6,7 +6,7 @@ Its rows are a balance for each node, and then the links ``flow <= M * switch``.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,23 @@ from fcnet.mip.linear_model import LinearModel
 if TYPE_CHECKING:
     from fcnet.network.network import Network
     from fcnet.transform.problem import Problem
+
+
+class Cuts(NamedTuple):
+    """Rows that each hold a weighted sum of flows and switches to at least 1, entry by entry.
+
+    Attributes
+    ----------
+    cut, arc
+        The entry's row, from 0, and its arc in the problem. A row has an arc at most once.
+    on_switch, weight
+        Whether the entry is the arc's switch or else its flow, and its positive weight.
+    """
+
+    cut: Ints
+    arc: Ints
+    on_switch: Bools
+    weight: Floats
 
 
 class Formulation:
@@ -67,6 +84,16 @@ class Formulation:
         rows = self.model.add_rows(np.full(len(arcs), -np.inf), 0.0)
         self.model.add_entries(rows, arcs, 1.0)
         self.model.add_entries(rows, self.switch[gates], -big_m)
+
+    def add_cuts(self, cuts: Cuts) -> None:
+        """Add cuts, in which an arc that is left out is closed, and one with no switch is open."""
+        place = np.full(self.graph.num_arcs, -1)
+        place[self.arcs] = np.arange(len(self.arcs))
+        flows = place[cuts.arc]
+        columns = np.where(cuts.on_switch & (flows >= 0), self.switch[flows], flows)
+        constants = np.bincount(cuts.cut, cuts.weight * ((flows >= 0) & (columns < 0)))
+        rows, kept = self.model.add_rows(1.0 - constants, np.inf), columns >= 0
+        self.model.add_entries(rows[cuts.cut[kept]], columns[kept], cuts.weight[kept])
 
     def values_of(self, flow: Floats) -> Floats:
         """Return the value of each column, for a flow on every arc of the graph."""

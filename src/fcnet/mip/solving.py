@@ -6,7 +6,7 @@ import contextlib
 import logging
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
@@ -14,8 +14,8 @@ import numpy as np
 from fcnet import _process
 from fcnet.arrays import Bools, Floats, Ints
 from fcnet.errors import InputError, PluginError, unknown
-from fcnet.mip.adapters import MODULES, Request
-from fcnet.mip.formulation import Formulation, formulate
+from fcnet.mip.adapters import MODULES, LinearRequest, Request
+from fcnet.mip.formulation import Cuts, Formulation, formulate
 from fcnet.mip.structure import gated_arcs
 
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ _LEAST_OBJECTIVE = 1e4  # Solvers prune within 1e-6, which is then well inside a
 # linear problem, and by the widest tolerance of any solver.
 _TOLERANCE, _WIDEST_TOLERANCE = 1e-7, 1e-6
 _SECONDS_PER_CALL, _SECONDS_PER_ITERATION = 0.02, 1.5e-4  # Estimates, for a repeatable run.
+_SECONDS_PER_LINEAR_CALL, _SECONDS_PER_ENTRY = 3e-3, 5e-9  # The second is for one iteration.
 _log = logging.getLogger("fcnet")
 
 
@@ -60,6 +61,10 @@ class _History:
     has_started = False
     has_failed = False
 
+    def give_up(self, error: OSError) -> None:
+        self.has_failed = True
+        _log.warning("going on without the HiGHS process: %s", error)
+
 
 def solve_subset(
     search: Search,
@@ -67,6 +72,7 @@ def solve_subset(
     *,
     paid: Bools | None = None,
     start: Floats | None = None,
+    cuts: Cuts | None = None,
     seconds: float,
     nodes: int,
 ) -> Answer:
@@ -82,6 +88,9 @@ def solve_subset(
         For every arc of the problem, whether it pays its charge whatever it carries.
     start
         A feasible flow on every arc of the problem, which uses only `arcs`.
+    cuts
+        Rows that some optimal solution obeys. With them HiGHS aims at a proof, and spends no
+        time on its heuristics.
     seconds, nodes
         HiGHS's limit. It gets `seconds` under a time limit, and `nodes` without one,
         so that the run can be repeated.
@@ -101,22 +110,43 @@ def solve_subset(
     upper = formulation.model.upper[: len(arcs)]
     gated, gates = gated_arcs(problem, arcs, fixed > 0, upper)
     formulation.add_links(gated, gates, upper[gated])
+    if wants_proof := bool(cuts and len(cuts.cut)):
+        assert cuts
+        formulation.add_cuts(cuts)
     request = Request(
         formulation.model,
         seed=int(search.rng.integers(2**30)),
         seconds=min(seconds, search.seconds_left) if search.seconds_left < math.inf else math.inf,
         effort=nodes,
         start=None if start is None else formulation.values_of(start),
+        wants_proof=wants_proof,
     )
     answer, paid_charges = Answer(), problem.fixed[arcs[is_paid]].sum()
     try:
         for latest in _answers(search, "highs", request, formulation, _TOLERANCE, paid_charges):
             answer = latest
     except OSError as error:
-        history.has_failed = True
-        _log.warning("going on without the HiGHS process: %s", error)
+        history.give_up(error)
     search.add_work(_SECONDS_PER_CALL + _SECONDS_PER_ITERATION * answer.iterations)
     return answer
+
+
+def solve_linear_model(search: Search, request: LinearRequest) -> dict[str, Any] | None:
+    """Return what HiGHS reports on a linear model, or None if it fails or the search stops."""
+    history, news = search.memory(_History, _History), None
+    if history.has_failed:
+        return None
+    try:
+        with _process.borrow(f"{MODULES['highs']}:solve") as child:
+            _await_start(child, search)
+            if not search.stopped:
+                child.send(request)
+                news = next(iter(list(child.reports(lambda: search.stopped))), None)
+    except OSError as error:
+        history.give_up(error)
+    iterations, entries = news["iterations"] if news else 0, len(request.model.entry_row)
+    search.add_work(_SECONDS_PER_LINEAR_CALL + _SECONDS_PER_ENTRY * entries * (100 + iterations))
+    return news
 
 
 def solve_plain(search: Search, solver: str, effort: float, threads: int = 1) -> Iterator[Answer]:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fcnet.arrays import Floats
+from fcnet.arrays import Floats, Ints
 from fcnet.mip.linear_model import LinearModel
 
 MODULES = {name: f"{__name__}.{name.replace('-', '_')}" for name in ("highs", "scip", "cp-sat")}
@@ -30,6 +30,15 @@ class Request(NamedTuple):
     effort: float
     threads: int = 1
     start: Floats | None = None
+    wants_proof: bool = False
+
+
+class LinearRequest(NamedTuple):
+    """A model with no integers for HiGHS, and the statuses of columns and rows to start from."""
+
+    model: LinearModel
+    statuses: tuple[Ints, Ints] | None
+    iterations: int
 
 
 class Reporter:

@@ -6,17 +6,30 @@ from typing import Any
 import highspy
 import numpy as np
 
-from fcnet.mip.adapters import Report, Reporter, Request
+from fcnet.mip.adapters import LinearRequest, Report, Reporter, Request
 from fcnet.mip.linear_model import LinearModel
 
 _OPTIONS = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+_PROVING = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 _Status = highspy.HighsModelStatus
 
 
-def solve(request: Request, report: Report) -> None:
+def solve(request: Request | LinearRequest, report: Report) -> None:
     """Answer a request."""
     highs, reporter = highspy.Highs(), Reporter(report)
     for option, value in _OPTIONS.items():
+        highs.setOptionValue(option, value)
+    if isinstance(request, LinearRequest):
+        _solve_linear(highs, request, report)
+        return
+    for option, value in _PROVING.items() if request.wants_proof else ():
         highs.setOptionValue(option, value)
     highs.setOptionValue("random_seed", request.seed)
     if request.seconds < math.inf:
@@ -38,6 +51,40 @@ def solve(request: Request, report: Report) -> None:
     bound = _final_bound(status, info, request.model, reporter.best_bound > -math.inf)
     is_solved = status in (_Status.kOptimal, _Status.kInfeasible)
     reporter.end(bound, is_solved, max(info.simplex_iteration_count, 0))
+
+
+def _solve_linear(highs: Any, request: LinearRequest, report: Report) -> None:
+    """Run the dual simplex, and report where it ends unless it fails."""
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("simplex_iteration_limit", request.iterations)
+    # Steepest edge weights would be worked out afresh for each request.
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+    if not _load(highs, request.model):
+        return
+    if request.statuses:
+        start, kinds = (
+            highspy.HighsBasis(),
+            np.array([*map(highspy.HighsBasisStatus, range(5))], dtype=object),
+        )
+        start.col_status, start.row_status = (kinds[each].tolist() for each in request.statuses)
+        start.alien = False
+        highs.setBasis(start)
+    highs.run()
+    status, solution, end = highs.getModelStatus(), highs.getSolution(), highs.getBasis()
+    if status in (_Status.kOptimal, _Status.kIterationLimit) and solution.dual_valid and end.valid:
+        statuses = (
+            np.fromiter(map(int, each), np.int8) for each in (end.col_status, end.row_status)
+        )
+        report(
+            {
+                "values": np.array(solution.col_value),
+                "sums": np.array(solution.row_value),
+                "prices": np.array(solution.row_dual),
+                "statuses": tuple(statuses),
+                "is_solved": status == _Status.kOptimal,
+                "iterations": highs.getInfo().simplex_iteration_count,
+            }
+        )
 
 
 def _load(highs: Any, model: LinearModel) -> bool:
