@@ -488,6 +488,25 @@ READ = {
             )
         ),
     ),
+    "a title that speaks of a margin": Layout(
+        LOCATION, {"Data": [["Facility location with fixed costs"], [], *tableau("Plant", BOTH)]}
+    ),
+    "a matrix with a row of units": Layout(
+        TRANSPORT, {"Data": [tableau()[0], [_, *["€/t"] * 4, "t"], *tableau()[1:]]}
+    ),
+    "amounts in thousands throughout": Layout(
+        LOCATION,
+        {
+            "S": [
+                ["Shipping cost ($ per 1,000 units)"],
+                *tableau(
+                    _,
+                    [("Capacity (1,000 units)", SUPPLY), ("Fixed cost ($)", RENT)],
+                    "Demand (1,000 units)",
+                ),
+            ]
+        },
+    ),
     "charges across a sheet": Layout(LOCATION, {"Rates": tableau(), "Fixed costs": [PLANTS, RENT]}),
     "charges on a summary of plants": Layout(
         LOCATION, {"Rates": tableau(), "Plant summary": plants("Plant", "Rent", columns=[RENT])}
@@ -677,7 +696,7 @@ ASKED = {
         ("Uptake=demand",),
     ),
     "supply under an unknown word": Layout(
-        LOCATION, three(plants("Plant", "Size", "Rent")), ("Size=supply",)
+        LOCATION, three(plants("Plant", "Koko", "Rent")), ("Koko=supply",)
     ),
     "costs under an unknown word": Layout(
         LOCATION, three(arcs=lanes("From", "To", "Hinta")), ("Hinta=cost",)
@@ -714,6 +733,11 @@ ASKED = {
     ),
     "a rule among the settings": Layout(
         LOCATION, three(Settings=[["Single sourcing", "yes"]]), ("Settings=ignore",)
+    ),
+    "a depot's size": Layout(
+        ECHELONS,
+        renamed({"P": SOURCES, "D": HUBS, "C": CUSTOMERS, "L": LEGS}, **{"Capacity (t)": "Size"}),
+        ("Size=capacity",),
     ),
     "two years of demand": Layout(
         LOCATION,

@@ -9,10 +9,11 @@ from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
 from fcnet.formats.tables import vocabulary, wording
 from fcnet.formats.tables.choices import Choices, one_of
+from fcnet.formats.tables.claims import Claim, claim, misspelt, only_describes
 from fcnet.formats.tables.columns import FLAGS
 from fcnet.formats.tables.headings import ROWS_SEARCHED, Header
 from fcnet.formats.tables.sheet import as_text
-from fcnet.formats.tables.vocabulary import EXTRA, MARKED_EXTRA, Claim, Field, Kind, Rank
+from fcnet.formats.tables.vocabulary import EXTRA, MARKED_EXTRA, Field, Kind, Rank
 from fcnet.network.columns import STATES, TEXT, Column
 
 _NOTHING = re.compile(r"[-\u2013\u2014]|0[.,]?0*\W*|nan|none|n/?a")
@@ -41,7 +42,7 @@ class Doubts:
         if header.kind is vocabulary.ARCS and not header.is_version_1:
             self._check_lane_uses()
         for column in self.undecided():
-            found = vocabulary.claim(header.headings[column], header.kind)
+            found = claim(header.headings[column], header.kind)
             self.check_rule(column, header.texts(column))
             if not found or found.fields[0].is_numeric:
                 self._check_numbers(column, found)
@@ -64,7 +65,7 @@ class Doubts:
             k
             for k in self.undecided()
             if header.has_numbers(k)
-            and not (vocabulary.only_describes(header.headings[k]) or self.may_be_rule(k))
+            and not (only_describes(header.headings[k]) or self.may_be_rule(k))
         ]
 
     def check_rivals(self, first: int, second: int) -> None:
@@ -85,7 +86,7 @@ class Doubts:
 
     def may_be_rule(self, column: int) -> bool:
         """Whether a column's heading makes all of its rows worth a look."""
-        found = vocabulary.claim(self.header.headings[column], self.header.kind)
+        found = claim(self.header.headings[column], self.header.kind)
         return found is not None and not (
             found.fields[0].is_honoured and found.fields[0].is_numeric
         )
@@ -94,7 +95,7 @@ class Doubts:
         """Refuse a column that is left out though it restricts the plan."""
         header = self.header
         heading = header.headings[column]
-        found = vocabulary.claim(heading, header.kind)
+        found = claim(heading, header.kind)
         field = found.fields[0] if found else None
         values = {text.lower() for text in texts} - {"", heading.lower(), "nan"}
         if header.kind is vocabulary.ARCS and any(map(_BOTH_WAYS.fullmatch, values)):
@@ -140,9 +141,9 @@ class Doubts:
             self._ask_of_rate(column, basis)
         elif found:
             self._ask_which(column, found.fields)
-        elif meant := vocabulary.misspelt(heading, kind):
+        elif meant := misspelt(heading, kind):
             self._warn(column, f"; did you mean {meant.name!r}?", meant.name)
-        elif vocabulary.only_describes(heading):
+        elif only_describes(heading):
             return
         elif _is_money(heading, header.texts(column)):
             self._ask_which(column, [kind.fields["cost"], kind.fields["fixed"]])
@@ -228,7 +229,7 @@ def as_extra_heading(heading: str, cells: Column, kind: Kind) -> str:
     is_safe = (
         heading == as_text(heading) != ""
         and not heading.endswith(MARKED_EXTRA)
-        and not vocabulary.claim(heading, kind)
+        and not claim(heading, kind)
         and not _is_money(heading, texts)
         and not any(_BOTH_WAYS.fullmatch(text.strip().lower()) for text in texts)
     )

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from fcnet.formats.limits import MOST_CELLS
 from fcnet.formats.tables import vocabulary
+from fcnet.formats.tables.claims import claim
 from fcnet.formats.tables.sheet import (
     Cell,
     Row,
@@ -41,7 +42,7 @@ def is_entry(cell: Cell) -> bool:
 
 def heads_names(cell: Cell) -> bool:
     """Whether a cell is a heading for the names of sites."""
-    found = vocabulary.claim(as_text(cell), vocabulary.NODES)
+    found = claim(as_text(cell), vocabulary.NODES)
     return found is not None and found.fields[0].content == "name"
 
 
@@ -155,9 +156,11 @@ class Grid:
         return next((c for c in reversed(cells[: self.side + 1]) if as_text(c)), "")
 
     def _is_remark(self, row: int) -> bool:
-        """Whether a row has only signs, or is a note below the last row of numbers."""
+        """Whether a row has only signs or units, or is a note below the last numbers."""
         cells = [cell for k in self.across if as_text(cell := self.cell(row, k))]
         if cells:
-            return all(map(is_relation, cells))
+            is_unlabelled = not as_text(self._label(self._rows[row]))
+            is_units = is_unlabelled and not any(map(looks_numeric, cells))
+            return is_units or all(map(is_relation, cells))
         later = (each for number, each in reversed(self._rows.items()) if number > row)
         return not any(map(_numeric_columns, later)) or not as_text(self._label(self._rows[row]))

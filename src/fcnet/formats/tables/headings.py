@@ -13,6 +13,7 @@ from fcnet.errors import InputError
 from fcnet.formats import limits
 from fcnet.formats.tables import version_1, wording
 from fcnet.formats.tables.choices import Choices
+from fcnet.formats.tables.claims import claim
 from fcnet.formats.tables.grid import header_index, heads_names
 from fcnet.formats.tables.sheet import (
     Cell,
@@ -34,7 +35,6 @@ from fcnet.formats.tables.vocabulary import (
     Field,
     Kind,
     Rank,
-    claim,
 )
 from fcnet.network.columns import STATES
 

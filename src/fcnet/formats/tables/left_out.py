@@ -9,6 +9,7 @@ from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
 from fcnet.formats.tables import vocabulary, wording
 from fcnet.formats.tables.choices import IGNORE, Choices, sheet_option
+from fcnet.formats.tables.claims import claim, only_describes
 from fcnet.formats.tables.doubts import restricts
 from fcnet.formats.tables.headings import ROWS_SEARCHED, Header, fields_in, find_header
 from fcnet.formats.tables.matrix import UNCAPTIONED
@@ -55,7 +56,7 @@ class LeftOut:
             return
         for row in rows:
             self._check_setting(sheet, row)
-        is_described = all(map(vocabulary.only_describes, filter(None, headings[1:])))
+        is_described = all(map(only_describes, filter(None, headings[1:])))
         if known and 2 * sum(len(set(each)) > 1 for each in known) > len(known):
             arcs = sheet_option(sheet.title, "arcs")
             raise self._error(sheet, number, f"this seems to list lanes; give {arcs} if so, or")
@@ -71,7 +72,7 @@ class LeftOut:
         """Look at a row as a label and its value, such as "Max open depots | 3"."""
         number, cells = row
         label, *values = (as_text(cells[k]) for k in filled(cells))
-        found = vocabulary.claim(label, NODES) or vocabulary.claim(label, ARCS)
+        found = claim(label, NODES) or claim(label, ARCS)
         words = set(wording.tokens(label[: vocabulary.LONGEST_HEADING]))
         field = found.fields[0] if found else None
         if field and field.name in ("single_source", "two_way"):
@@ -80,12 +81,12 @@ class LeftOut:
         elif not any(map(looks_numeric, values)) or "total" in words:
             return
         elif found and field and field.is_numeric and field.name != "profit":
-            self._check_number(sheet, number, label, found.fields[0], found.rank)
+            self._check_number(sheet, number, label, field, found.rank)
         elif "number" in words and words & _CANDIDATES:
             self._warn(sheet, f"{label!r} may be a limit, which fcnet cannot honour")
 
     def _check_number(self, sheet: Sheet, row: int, label: str, field: Field, rank: Rank) -> None:
-        if not field.is_honoured:
+        if field.name in ("groups", "min_if_open"):
             raise self._rule_error(sheet, row, label, field)
         if wording.parse(label).unit.basis == "distance" and self._has_bare_matrix:
             cause = f"{label!r} suggests that the matrix holds distances; head it Distance, or give"
@@ -93,7 +94,7 @@ class LeftOut:
         if field.name in ("fixed", "capacity") and field.name not in self._fields:
             cause = f"{label!r} is read only from a column of the sites or the lanes; put it there,"
             raise self._error(sheet, row, f"{cause} or give")
-        if field.content in ("price", "charge") and rank == Rank.CLEAR:
+        if not field.is_honoured or (field.content in ("price", "charge") and rank == Rank.CLEAR):
             self._warn(sheet, f"it has {label!r}, which counts only through formulas that use it")
 
     def _rule_error(self, sheet: Sheet, row: int, label: str, field: Field) -> InputError:

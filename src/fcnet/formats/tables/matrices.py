@@ -146,7 +146,9 @@ class Matrices:
         elif role in _UNREADABLE:
             raise _unreadable(matrix)
         elif role in ("fixed", "capacity") and not is_listed and not matrix.is_given:
-            raise self._question(matrix, f"{matrix.caption!r} is for lanes that have no unit cost")
+            if role not in matrix.rows.fields() | matrix.columns.fields():
+                raise self._question(matrix, f"{matrix.caption!r} is for lanes without a unit cost")
+            role, matrix.caption = "cost", UNCAPTIONED  # The caption speaks of that margin.
         if role == "cost" and not matrix.role:
             matrix.caption = UNCAPTIONED
         matrix.role = role

@@ -11,13 +11,14 @@ import attrs
 
 from fcnet.formats.names import composed
 from fcnet.formats.notices import Notices
-from fcnet.formats.tables import vocabulary, wording
+from fcnet.formats.tables import wording
 from fcnet.formats.tables.captions import role_of
 from fcnet.formats.tables.choices import Choice, Choices, sheet_option
+from fcnet.formats.tables.claims import Claim, claim
 from fcnet.formats.tables.grid import Grid, says_no_lane
 from fcnet.formats.tables.headings import Header, Use, read_header
 from fcnet.formats.tables.sheet import Cell, Row, View, as_text, mentions_total, says_total
-from fcnet.formats.tables.vocabulary import ARCS, NODES, Claim, Field, Rank
+from fcnet.formats.tables.vocabulary import ARCS, NODES, Field, Rank
 from fcnet.network.builder import unknown_node
 
 UNCAPTIONED = "cells"
@@ -36,7 +37,7 @@ class Side:
 
     def fields(self) -> set[str]:
         """Return the fields that the margins among these lines hold."""
-        claims = (vocabulary.claim(as_text(label), NODES) for label in self.margins.values())
+        claims = (claim(as_text(label), NODES) for label in self.margins.values())
         return {found.field.name for found in claims if found and found.field}
 
 
@@ -66,7 +67,7 @@ class Matrix:
         self.role, self.caption = role_of(self.sheet.title, grid.captions)
         self.is_given = given is not None
         if given and given.meaning != self.role:
-            self.caption = UNCAPTIONED + " as chosen"
+            self.caption = "cells, as chosen"
         self.role = given.meaning if given else self.role
         self.factor = given.factor if given else None
         corner = wording.tokens(grid.captions[0][:200]) if grid.captions else []
@@ -77,7 +78,7 @@ class Matrix:
     def _side(self, labels: Mapping[int, Cell], known: Collection[str], is_rows: bool) -> Side:
         side = Side(is_rows, {}, {}, {})
         texts = {line: self.sheet.name(label) for line, label in labels.items()}
-        claims = {line: vocabulary.claim(text, NODES) for line, text in texts.items()}
+        claims = {line: claim(text, NODES) for line, text in texts.items()}
         plain = {found.fields for found in claims.values() if found and found.is_plain}
         for line, text in texts.items():
             is_aside = not is_rows and (line < self.grid.side or line in self.grid.worded)

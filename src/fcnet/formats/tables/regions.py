@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from fcnet.formats.tables import vocabulary, wording
+from fcnet.formats.tables.claims import claim
 from fcnet.formats.tables.grid import heads_names, is_entry, is_relation
 from fcnet.formats.tables.sheet import (
     Cell,
@@ -65,7 +66,7 @@ def _side_by_side(rows: list[Row]) -> list[list[Row]]:
 def _begins_table(rows: list[Row], before: int, column: int) -> bool:
     left, right = ({n for n, cells in rows if as_text(cell_at(cells, k))} for k in (before, column))
     labels = [cells[column] for number, cells in rows if number in right]
-    ends = (vocabulary.claim(as_text(cell), vocabulary.ARCS) for cell in labels[:2])
+    ends = (claim(as_text(cell), vocabulary.ARCS) for cell in labels[:2])
     if any(map(heads_names, labels[:2])) or any(e and e.fields[0].name == "from" for e in ends):
         return True
     words = [cell for cell in labels if not (is_entry(cell) or is_relation(cell))]
@@ -103,7 +104,7 @@ def _breaks_off(band: list[Row], numeric: set[int], captions: list[Row], cells: 
     if (says_total(cells[used[0]]) and len(used) > 2) or all(map(is_relation, values or [""])):
         return False
     if not any(map(_is_value, (cells[k] for k in used[1:]))):  # Words alone.
-        is_named = any(vocabulary.claim(as_text(cells[k]), vocabulary.NODES) for k in used[1:])
+        is_named = any(claim(as_text(cells[k]), vocabulary.NODES) for k in used[1:])
         if not captions and _is_repeated_list(band, cells):
             return False
         return bool(values) or is_named or used[0] > max(numeric) or width == 2
@@ -128,7 +129,7 @@ def _is_value(cell: Cell) -> bool:
 
 def _is_repeated_list(band: list[Row], cells: list[Cell]) -> bool:
     """Whether a row is the header of a list again, as in files that were joined."""
-    claims = (vocabulary.claim(as_text(cell), vocabulary.ARCS) for cell in cells)
+    claims = (claim(as_text(cell), vocabulary.ARCS) for cell in cells)
     return any(each == cells for _, each in band[:100]) and sum(map(bool, claims)) > 2
 
 

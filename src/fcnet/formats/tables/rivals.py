@@ -8,9 +8,9 @@ from collections.abc import Collection
 
 from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
-from fcnet.formats.tables import vocabulary
 from fcnet.formats.tables.captions import role_in
 from fcnet.formats.tables.choices import one_of, sheet_option
+from fcnet.formats.tables.claims import claim, only_describes
 from fcnet.formats.tables.headings import Header
 from fcnet.formats.tables.sheet import Sheet, says_total
 from fcnet.formats.tables.vocabulary import ARCS, NODES
@@ -70,10 +70,10 @@ def _is_bare(header: Header) -> bool:
 def _only_reports(header: Header) -> bool:
     """Whether a list of lanes has no numbers but distances, a plan or the like."""
     return _is_bare(header) and all(
-        not vocabulary.claim(heading, ARCS)
+        not claim(heading, ARCS)
         and (
             not header.has_numbers(column)
-            or vocabulary.only_describes(heading)
+            or only_describes(heading)
             or role_in(heading) in ("plan", "distance")
         )
         for column, heading in enumerate(header.headings)

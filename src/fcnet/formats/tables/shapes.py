@@ -8,6 +8,7 @@ from itertools import islice
 
 from fcnet.formats.tables import vocabulary
 from fcnet.formats.tables.choices import MATRIX_ROLES, Choice, Choices
+from fcnet.formats.tables.claims import claim, only_describes
 from fcnet.formats.tables.grid import Grid, header_index
 from fcnet.formats.tables.headings import ROWS_SEARCHED
 from fcnet.formats.tables.matrix import Matrix, folded
@@ -58,7 +59,7 @@ def _runs_across(names: Row, values: Row) -> bool:
 
 
 def _names_field(text: str) -> bool:
-    claims = (vocabulary.claim(text, kind) for kind in (vocabulary.ARCS, vocabulary.NODES))
+    claims = (claim(text, kind) for kind in (vocabulary.ARCS, vocabulary.NODES))
     return any(found and found.is_plain and found.fields[0].is_numeric for found in claims)
 
 
@@ -96,7 +97,7 @@ def _is_matrix(
     if matrix.rows.fields() & {"demand", "supply", "capacity", "fixed", "amount"}:
         # Settings such as "Fixed cost | 500" have a single column, and no names.
         return len(columns) > 1 or bool(matrix.rows.sites and matrix.columns.margins)
-    if len(columns) < 2 or matrix.columns.fields() or all(map(vocabulary.only_describes, columns)):
+    if len(columns) < 2 or matrix.columns.fields() or all(map(only_describes, columns)):
         return False
     if ends and not matrix.names(matrix.rows).isdisjoint(ends):
         return False

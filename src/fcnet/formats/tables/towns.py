@@ -44,11 +44,9 @@ def part_towns(
     second = np.where(is_parted, len(names) + np.cumsum(is_parted) - 1, np.arange(len(names)))
     for lane_list, own in zip(lanes, both, strict=True):
         heads = lane_list.ends[1]
-        moved = (
-            (own & in_matrices)
-            | (is_apart & ~in_matrices)
-            | (is_parted & ~own.any() & has_demand & supplies)
-        )
+        # A table that has the town only as a destination means its market, unless it is a depot.
+        moved = (own & in_matrices) | (is_apart & ~in_matrices)
+        moved |= is_parted & has_demand & supplies & ~own.any()
         heads[:] = np.where(moved[heads], second[heads], heads)
     for table in sites:
         if table.header.fields.keys() <= _RECEIVING and (
