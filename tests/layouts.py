@@ -507,6 +507,10 @@ READ = {
             ]
         },
     ),
+    "delivery charges beside unit costs": Layout(
+        {"charge": CHARGE},
+        {"Unit costs": tableau(), "Delivery charges": matrix(_, PLANTS, SHOPS, CHARGE)},
+    ),
     "charges across a sheet": Layout(LOCATION, {"Rates": tableau(), "Fixed costs": [PLANTS, RENT]}),
     "charges on a summary of plants": Layout(
         LOCATION, {"Rates": tableau(), "Plant summary": plants("Plant", "Rent", columns=[RENT])}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
+from fcnet.formats.tables import wording
 from fcnet.formats.tables.choices import IGNORE, MATRIX_ROLES, one_of, sheet_option
 from fcnet.formats.tables.headings import Header
 from fcnet.formats.tables.matrix import UNCAPTIONED, Matrix, folded
@@ -125,6 +126,8 @@ class Matrices:
         is_listed = not pairs.isdisjoint(self._pairs)
         if role == "" and (is_listed and matrix.is_empty()):
             role = "plan"
+        elif role == "" and rival and "charge" in wording.tokens(title):
+            role = "fixed"  # "Delivery charges" are unclear only where they stand alone.
         elif role == "" and rival:
             raise self._question(
                 matrix, f"cannot tell which of {rival!r} and {title!r} holds what", rival
