@@ -20,6 +20,7 @@ from files import (
 )
 
 PLANTS = (ROOT / "examples" / "plants.lp").read_text()
+RICHER_MODELS = "depot-throughput-pulp.lp", "objective-by-name.mps"
 
 
 def read(folder, text, name="a.lp"):
@@ -197,7 +198,13 @@ def test_nothing_that_highs_would_pass_over_is_lost(tmp_path, old, new, capfd):
 
 
 @pytest.mark.parametrize(
-    ("name", "text"), [("a.lp", PLANTS), ("a.mps", SMALL_MPS)], ids=["lp", "mps"]
+    ("name", "text"),
+    [
+        ("a.lp", PLANTS),
+        ("a.mps", SMALL_MPS),
+        *((name, (ROOT / "tests" / "inputs" / name).read_text()) for name in RICHER_MODELS),
+    ],
+    ids=["lp", "mps", *RICHER_MODELS],
 )
 @settings(max_examples=150)
 @given(
