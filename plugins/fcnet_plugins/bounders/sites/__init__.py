@@ -10,13 +10,14 @@ from fcnet.settings import flag, number, several
 from fcnet.toolkit import VolumeAscent
 from fcnet_plugins.bounders.branching import cutoff
 from fcnet_plugins.bounders.sites.relaxation import SiteRelaxation
-from fcnet_plugins.bounders.sites.rounding import Rounding
+from fcnet_plugins.bounders.sites.rounding import STRONGEST_PULL, Rounding
 from fcnet_plugins.bounders.sites.structure import Sites
 from fcnet_plugins.bounders.sites.tree import SiteTree
 
 _SLICE = 15_000_000  # Steps of work in one call.
 _ROOT_SLICE_PER_ARC = 100  # More at the root, whose answer has numbers for every arc.
 _SECONDS_PER_STEP = 2e-9
+_MOST_IN_DOUBT = 200  # Sites.
 _FIRST_STEP, _LONGEST_REVIVED = 0.02, 0.1
 
 
@@ -32,7 +33,7 @@ class SiteBound:
     branch
         Once the bound has converged, go on by branch and bound: on sites, then on other charges.
     improvers
-        What is run on some of the rounded designs.
+        What is run on some of the designs that are rounded while branching.
     share
         The share of the budget that it asks to have first, if all charges are on sites.
     """
@@ -46,16 +47,30 @@ class SiteBound:
         return Sites.matter_in(problem)
 
     def opening_share(self, search: Search) -> float:
-        """Return `share`, times the sites' part in the charges that the best solution pays."""
+        """Return `share`, times the sites' part in the charges that the best solution pays.
+
+        It is less if the bound leaves hundreds of sites in doubt, as branching then gains little.
+        """
         used, fixed = search.best.arcs, search.problem.fixed
         on_sites = fixed[np.intersect1d(used, Sites.of(search).gates, assume_unique=True)].sum()
-        return self.share * float(on_sites / fixed[used].sum()) if on_sites else 0.0
+        share = self.share * float(on_sites / fixed[used].sum()) if on_sites else 0.0
+        return share * _MOST_IN_DOUBT / max(search.memory(self, _Memory).in_doubt, _MOST_IN_DOUBT)
 
     def bound(self, basis: Basis, search: Search) -> Bound:
         """Do a slice of work on the root or on the tree, and offer the solutions that it finds."""
         if search.stopped or not (search.has_solution and basis.is_feasible):
             return Bound(-np.inf, can_improve=True)
-        return search.memory(self, lambda: _Progress(self, basis, search)).advance(basis)
+        memory = search.memory(self, _Memory)
+        memory.progress = memory.progress or _Progress(self, basis, search)
+        if tree := memory.progress.tree:
+            memory.in_doubt = tree.in_doubt
+        return memory.progress.advance(basis)
+
+
+@attrs.define
+class _Memory:
+    progress: _Progress | None = None
+    in_doubt: int = 0  # Counted only once the tree has had a turn, and has improved a solution.
 
 
 class _Progress:
@@ -69,12 +84,12 @@ class _Progress:
         prices = relaxation.start_at(-basis.potentials(problem.relaxed_cost))
         self._root = VolumeAscent(relaxation.evaluate, prices, len(sites))
         self._root.step_length, self._target = _FIRST_STEP, search.upper_bound
-        self._tree: SiteTree | None = None
+        self.tree: SiteTree | None = None
         self._rounding = Rounding(search, relaxation)
         self._counted = 0
 
     def advance(self, basis: Basis) -> Bound:
-        search, tree, last_step = self._search, self._tree, self._relaxation.work + _SLICE
+        search, tree, last_step = self._search, self.tree, self._relaxation.work + _SLICE
         if tree is None:
             return self._raise_root(basis, last_step + _ROOT_SLICE_PER_ARC * len(basis.flow))
         while self._relaxation.work < last_step and not (tree.is_exhausted or search.stopped):
@@ -94,11 +109,11 @@ class _Progress:
         value, penalties = relaxation.probe(root.prices, search.upper_bound)
         design, reduced_costs = relaxation.design(root.average), relaxation.reduced_costs(penalties)
         self._account(began)
-        improvers = self._settings.improvers if self._is_root_done() else ()
-        self._rounding.run(basis, root.average, improvers)
+        self._rounding.run(basis, root.average, pull=STRONGEST_PULL)
+        self._rounding.run(basis, root.average)
         self._aim()
         if self._is_root_done() and self._settings.branch:
-            self._tree = SiteTree(search, relaxation, root)
+            self.tree = SiteTree(search, relaxation, root)
         can_improve = self._settings.branch or not self._is_root_done()
         return Bound(value, can_improve=can_improve, design=design, reduced_costs=reduced_costs)
 

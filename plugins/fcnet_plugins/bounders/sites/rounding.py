@@ -13,7 +13,7 @@ from fcnet_plugins.bounders.sites.relaxation import SiteRelaxation
 from fcnet_plugins.bounders.sites.structure import Sites
 
 _SOLVING, _IMPROVING = 0.15, 0.3  # Seconds for each second that is spent on the bound.
-_LEAST_PULL = 0.01
+_WEAKEST_PULL, STRONGEST_PULL = 0.01, 2.0
 _FROM_BEST = 0.2  # How often the improvers start from the best solution instead.
 
 
@@ -30,14 +30,24 @@ class Rounding:
         self._solving_credit += _SOLVING * seconds
         self._improving_credit += _IMPROVING * seconds
 
-    def run(self, basis: Basis, openness: Floats, improvers: Sequence[Improver | str]) -> None:
-        """Make a solution from the last evaluation and `openness`, if there is time for it."""
+    def run(
+        self,
+        basis: Basis,
+        openness: Floats,
+        improvers: Sequence[Improver | str] = (),
+        pull: float | None = None,
+    ) -> None:
+        """Make a solution from the last evaluation and `openness`, if there is time for it.
+
+        `pull` is that of `SiteRelaxation.rounded`, and by default is drawn at random.
+        """
         search, rng = self._search, self._search.rng
         may_improve = bool(improvers) and self._improving_credit >= 0
         if search.stopped or not (may_improve or self._solving_credit >= 0):
             return
         began = search.elapsed
-        is_open = self._relaxation.rounded(openness, _LEAST_PULL ** rng.random(), rng.random())
+        pull = pull or STRONGEST_PULL * (_WEAKEST_PULL / STRONGEST_PULL) ** rng.random()
+        is_open = self._relaxation.rounded(openness, pull, thrift=rng.random())
         if (key := zlib.crc32(np.packbits(is_open).tobytes())) in self._tried:
             return
         self._tried.add(key)

@@ -41,12 +41,15 @@ class SiteTree:
     ----------
     openness
         How far the relaxation last opened each site.
+    in_doubt
+        How many sites the root leaves neither open nor closed.
     """
 
     def __init__(self, search: Search, relaxation: SiteRelaxation, root: VolumeAscent) -> None:
         self._search, self._relaxation = search, relaxation
         self._sites, self._root_bound, self.openness = Sites.of(search), root.value, root.average
         self._dive: _Node | None = _Node(root.value, 0, relaxation.states.copy(), root.prices)
+        self.in_doubt = int(np.count_nonzero(np.abs(root.average - 0.5) < 0.5 - _LEAST_DOUBT))
         self._waiting: list[_Node] = []
         self._most_waiting = 2 + _MOST_STORED // (root.prices.nbytes + len(self._sites) + 400)
         self._numbers = itertools.count(-1, -1)

@@ -15,6 +15,7 @@ from fcnet_plugins.improvers.site_moves.estimates import Estimates, Move
 
 _SECONDS_PER_STEP = 2e-9
 _LONGEST_TENURE = 10
+_MOST_CANDIDATES = 2000  # Ranking their swaps takes the square of this.
 _GAIN = 1e-9  # A smaller share of the cost is rounding.
 
 
@@ -32,7 +33,8 @@ class SiteMoves:
     failures
         It also ends after so many linear solves without one.
     tries
-        The most moves that are solved for, of which the best is made.
+        The most moves that are solved for in one step. It makes the first that gives a new best,
+        or else the cheapest.
     """
 
     patience: int = attrs.field(default=200, validator=whole(1))
@@ -79,7 +81,8 @@ class _Walk:
         moves = estimates.best_moves(self._is_open, self._candidates, is_tabu, aspiration)
         least, chosen, solution = math.inf, None, None
         for move in moves:
-            if move.change >= least - _GAIN * abs(cost) or self._search.stopped:
+            is_beaten = move.change >= least - _GAIN * abs(cost)
+            if is_beaten or least < aspiration or self._search.stopped:
                 break
             if move.change >= aspiration:
                 least, chosen, solution = move.change, move, None
@@ -115,6 +118,7 @@ class _Walk:
         solution = self._basis.snapshot()
         if solution.objective < self.best.objective - _GAIN * abs(self.best.objective):
             self.best, self.stalled, self.failures = solution, 0, 0
+            self._search.offer(self._basis)
         return solution
 
     def _choose_candidates(self) -> Ints:
@@ -124,4 +128,5 @@ class _Walk:
         if search.guide is not None and search.guide.design is not None:
             is_lucky = search.rng.random(len(gates)) < search.rng.random() ** 2
             is_taken &= (search.guide.design[gates] > 0) | is_lucky
-        return np.flatnonzero((is_taken | self._is_open) & (self._sites.charge > 0))
+        taken = np.flatnonzero((is_taken | self._is_open) & (self._sites.charge > 0))
+        return np.sort(search.rng.permutation(taken)[:_MOST_CANDIDATES])
