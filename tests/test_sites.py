@@ -116,6 +116,21 @@ def test_the_bound_counts_whole_sites():
     assert bound.design[-4:].sum() == pytest.approx(2, abs=0.01)
 
 
+def test_rounding_leaves_no_district_without_a_site():
+    """Each district has three sites and three customers, and the relaxation half opens each."""
+    site, customer = np.arange(60), 60 + np.arange(60)
+    network = fcnet.Network(
+        tail=np.tile(site, 2),
+        head=np.append(customer, customer - site % 3 + (site + 1) % 3),
+        min_net=np.repeat([0, -1], 60),
+        max_net=np.repeat([9, -1], 60),
+        node_fixed=np.repeat([10, 0], 60),
+        shortage_cost=np.repeat([np.inf, 1000], 60),
+    )
+    _, lower, upper = inside(network, bound_to_the_end(SiteBound(branch=False)))
+    assert (lower, upper) == (pytest.approx(20 * 15, abs=2), 20 * 20)
+
+
 @pytest.mark.parametrize("shape", SHAPES)
 def test_branching_proves_the_optimum_that_highs_finds(shape):
     proved = 0

@@ -10,7 +10,7 @@ from fcnet.settings import flag, number, several
 from fcnet.toolkit import VolumeAscent
 from fcnet_plugins.bounders.branching import cutoff
 from fcnet_plugins.bounders.sites.relaxation import SiteRelaxation
-from fcnet_plugins.bounders.sites.rounding import STRONGEST_PULL, Rounding
+from fcnet_plugins.bounders.sites.rounding import Rounding
 from fcnet_plugins.bounders.sites.structure import Sites
 from fcnet_plugins.bounders.sites.tree import SiteTree
 
@@ -18,7 +18,7 @@ _SLICE = 15_000_000  # Steps of work in one call.
 _ROOT_SLICE_PER_ARC = 100  # More at the root, whose answer has numbers for every arc.
 _SECONDS_PER_STEP = 2e-9
 _MOST_IN_DOUBT = 200  # Sites.
-_FIRST_STEP, _LONGEST_REVIVED = 0.02, 0.1
+_FIRST_STEP, _LONGEST_REVIVED = 0.005, 0.1
 
 
 @attrs.frozen(kw_only=True)
@@ -109,7 +109,7 @@ class _Progress:
         value, penalties = relaxation.probe(root.prices, search.upper_bound)
         design, reduced_costs = relaxation.design(root.average), relaxation.reduced_costs(penalties)
         self._account(began)
-        self._rounding.run(basis, root.average, pull=STRONGEST_PULL)
+        self._rounding.run_plainly(basis, root.average, is_urgent=self._is_root_done())
         self._rounding.run(basis, root.average)
         self._aim()
         if self._is_root_done() and self._settings.branch:

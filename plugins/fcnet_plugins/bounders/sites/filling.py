@@ -190,6 +190,25 @@ def set_prices(
 
 
 @kernel
+def spread_sites(
+    order: Ints, lanes: Lanes, picks: Picks, needs: Floats, least_new: float
+) -> Floats:
+    """Take each site in turn if a share of what it has picked is still needed, and mark it by 1."""
+    first, heads, _, limits, _ = lanes
+    picked, _, counts, _ = picks
+    taken = np.zeros(len(counts))
+    for site in order:
+        own, offered, new = picked[first[site] : first[site] + counts[site]], 0.0, 0.0
+        for lane in own:
+            offered, new = offered + limits[lane], new + min(limits[lane], needs[heads[lane]])
+        if new > least_new * offered:
+            taken[site] = 1.0
+            for lane in own:
+                needs[heads[lane]] = max(needs[heads[lane]] - limits[lane], 0.0)
+    return taken
+
+
+@kernel
 def group_by_site(order: Ints, sites: Int32s, first: Ints) -> Ints:
     """Regroup an order of all lanes by their sites, and keep it within each."""
     grouped, free = np.empty_like(order), first.copy()

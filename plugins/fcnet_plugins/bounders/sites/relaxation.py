@@ -11,7 +11,7 @@ from fcnet.kernels import Bools, Floats, Ints
 from fcnet.toolkit import VolumeAscent
 from fcnet_plugins.bounders.sites import covering, filling
 from fcnet_plugins.bounders.sites.covering import Items, Space
-from fcnet_plugins.bounders.sites.filling import FREE, OPEN, Arcs, States
+from fcnet_plugins.bounders.sites.filling import CLOSED, FREE, OPEN, Arcs, States
 from fcnet_plugins.bounders.sites.structure import Sites
 
 _ROUNDING = 1e-13  # As a share of the most that the terms of a bound could total.
@@ -63,7 +63,7 @@ class SiteRelaxation:
         # A node that moves more reacts more to its price, and so gets shorter steps.
         largest = np.zeros(nodes + 1)
         np.maximum.at(largest, problem.head, problem.max_flow)
-        amounts = np.maximum(largest[:-1], np.abs(problem.supply))
+        self._amounts = amounts = np.maximum(largest[:-1], np.abs(problem.supply))
         self._scales = np.where(amounts > 0, amounts, 1.0) ** -0.5
         self._most_moved = np.abs(problem.supply).sum() + sites.room.sum() + self._others[3].sum()
         earnings = np.maximum(-problem.cost, 0.0) @ problem.max_flow
@@ -194,6 +194,17 @@ class SiteRelaxation:
             order, sites.starts, sites.demands, items, self._terms, self._space, chosen, bounds
         )
         return chosen > 0
+
+    def spread(self, openness: Floats, least_new: float) -> Floats:
+        """Mark by 1 the most open sites that do not serve the same nodes in the last evaluation.
+
+        A site is marked if more than the share `least_new` of its shipments is not yet served.
+        """
+        order = np.argsort(-openness, kind="stable")[: np.count_nonzero(openness > _LEAST_OPENNESS)]
+        order = order[self.states[order] != CLOSED]
+        return filling.spread_sites(
+            order, self._lanes, self._picks, self._amounts.copy(), least_new
+        )
 
     def _knapsacks(self) -> _Knapsacks:
         sites = self._sites
