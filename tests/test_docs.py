@@ -194,7 +194,8 @@ def test_every_option_and_kernel_is_in_the_manual():
     commands = typer.main.get_command(fcnet.cli.app).commands.values()
     flags = {flag for command in commands for each in command.params for flag in each.opts}
     assert {flag for flag in flags if flag.startswith("--")} <= set(re.findall(r"--[\w-]+", manual))
-    named = re.findall(r"`(\w+)`", read(ROOT / "docs" / "kernels.md"))
+    code = re.findall(r"`([^`\n]+)`", read(ROOT / "docs" / "kernels.md"))
+    named = re.findall(r"\w+", " ".join(code))
     assert set(fcnet.kernels.__all__) <= set(named)
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from fcnet.cli import output
-from fcnet.errors import InputError
+from fcnet.errors import FcnetError, InputError
 
 
 def command(
@@ -38,6 +38,8 @@ def command(
             reasons[name] = "its annotations do not give the type of every argument"
     for name, reason in reasons.items():
         output.say(f"{name} is left to compile at its first call: {reason}")
+    if own := [name for name in failures if name.startswith(("fcnet.", "fcnet_plugins."))]:
+        raise FcnetError(f"{len(own)} of fcnet's own kernels do not compile with this numba")
     output.answer([f"all {'other ' if reasons else ''}kernels are compiled\n"])
 
 

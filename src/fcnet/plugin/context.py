@@ -67,7 +67,14 @@ class Context(ABC):
 
     @abstractmethod
     def add_work(self, seconds: float) -> None:
-        """Add to the estimate of `elapsed` some work that the basis's kernels did not count."""
+        """Add to the estimate of `elapsed` some work that the basis's kernels did not count.
+
+        Parameters
+        ----------
+        seconds
+            About how long the work takes. It must be computed from counts, not read from a
+            clock.
+        """
 
     @abstractmethod
     def paused(self) -> AbstractContextManager[None]:
@@ -75,7 +82,20 @@ class Context(ABC):
 
     @abstractmethod
     def memory(self, owner: object, create: Callable[[], _State]) -> _State:
-        """Return the state that `owner` keeps for this search, made by `create` on first use."""
+        """Return the state that a part keeps for this search.
+
+        Parameters
+        ----------
+        owner
+            Whose state it is, usually the part itself. Owners are told apart by identity.
+        create
+            Makes the state, on first use.
+
+        Returns
+        -------
+        object
+            The same state at every call on this search.
+        """
 
     @property
     @abstractmethod

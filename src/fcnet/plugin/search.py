@@ -78,7 +78,18 @@ class Search(Context):
 
     @abstractmethod
     def offer(self, basis: Basis) -> bool:
-        """Keep the basis's solution if it is a new best and passes the check. Say if it is."""
+        """Keep the basis's solution if it is a new best and passes the check.
+
+        Parameters
+        ----------
+        basis
+            A basis of this search's problem.
+
+        Returns
+        -------
+        bool
+            Whether its solution was kept.
+        """
 
     @abstractmethod
     def raise_bound(self, bound: float) -> None:
@@ -92,11 +103,23 @@ class Search(Context):
 
     @abstractmethod
     def relax(self, basis: Basis) -> None:
-        """Move `basis` to the optimum of `problem.relaxed_cost`, which gives a lower bound."""
+        """Move `basis` to the optimum of `problem.relaxed_cost`, which gives a lower bound.
+
+        Parameters
+        ----------
+        basis
+            A basis of this search's problem. It stays short of the optimum if the search stops.
+        """
 
     @abstractmethod
     def share(self, item: object) -> None:
-        """Send something that will not change, such as a snapshot, to the other workers."""
+        """Send something to the other workers, who get it from `receive`.
+
+        Parameters
+        ----------
+        item
+            Something that will not change, such as a snapshot. On a cluster it is pickled.
+        """
 
     @abstractmethod
     def receive(self) -> list[Any]:
@@ -104,23 +127,80 @@ class Search(Context):
 
     @abstractmethod
     def supports(self, part: object) -> bool:
-        """Say whether a part, and each part that it cannot do without, supports the problem."""
+        """Ask whether a part can work on this search's problem.
+
+        Parameters
+        ----------
+        part
+            A part or a method. A name is taken to support every problem until it is called.
+
+        Returns
+        -------
+        bool
+            Whether it, and each part that it cannot do without, supports the problem.
+        """
 
     @abstractmethod
     def solve_linear(
         self, basis: Basis, costs: Floats, closed: Bools | None = None
     ) -> LinearStatus:
-        """Run the method's `NetworkSolver` for `costs`, with the arcs in `closed` kept empty."""
+        """Run the method's `NetworkSolver`.
+
+        Parameters
+        ----------
+        basis
+            Where the solve starts and ends.
+        costs
+            A finite unit cost for each arc.
+        closed
+            Marks the arcs that must end up empty. By default there are none.
+
+        Returns
+        -------
+        LinearStatus
+            How the solve ended.
+
+        Raises
+        ------
+        InputError
+            If an array has the wrong length, or a cost is not finite.
+        """
 
     @abstractmethod
     def update(self, updater: ParamUpdater | str, seen: Observation) -> Floats:
-        """Ask a `ParamUpdater` for the next `v`, and return one number for each arc."""
+        """Ask a `ParamUpdater` for the next `v`.
+
+        Parameters
+        ----------
+        updater
+            The part, or its registered name.
+        seen
+            What it is told.
+
+        Returns
+        -------
+        numpy.ndarray
+            One number for each arc.
+        """
 
     @abstractmethod
     def select(
         self, candidates: CandidateList | str, basis: Basis, below: float
     ) -> tuple[Ints, int]:
-        """Ask a `CandidateList` for a block, and return its arcs, safe for kernels, and pivots."""
+        """Ask a `CandidateList` for a block.
+
+        Parameters
+        ----------
+        candidates
+            The part, or its registered name.
+        basis, below
+            As in `CandidateList.select`.
+
+        Returns
+        -------
+        tuple
+            The arcs, which are safe to pass to kernels, and the most pivots to make among them.
+        """
 
     @abstractmethod
     def improve(self, improver: Improver | str, basis: Basis) -> None:

@@ -76,9 +76,9 @@ class GhostImage:
         plain = basis.snapshot()
         search.relax(basis)
         seen = Observation(flow=plain.flow, objective=plain.objective, peak=plain.flow)
-        stage = first_iteration = last_success = 0
+        stages, stage, first_iteration, last_success = self._stages, 0, 0, 0
         while search.next_iteration():
-            position = self._position(search)
+            position = self._position(search, stages)
             if int(position) != stage:
                 stage = int(position)
                 origin = search.best if search.has_solution and not self.multi_start else plain
@@ -86,10 +86,12 @@ class GhostImage:
                 basis.restore(origin)
                 peak = origin.flow if self.multi_start else seen.peak
                 seen = Observation(flow=origin.flow, objective=origin.objective, peak=peak)
-            seen = attrs.evolve(
-                seen,
+            seen = Observation(
+                flow=seen.flow,
+                objective=seen.objective,
+                peak=seen.peak,
                 iteration=search.iteration - first_iteration,
-                progress=position - stage if self.multi_start else position / self._stages,
+                progress=position - stage if self.multi_start else position / stages,
                 stage=stage,
             )
             before = search.upper_bound
@@ -99,17 +101,17 @@ class GhostImage:
             done = search.iteration + 1
             if self.stall and done - last_success >= self.stall:
                 return
-            if self.stage_iterations and done >= self.stage_iterations * self._stages:
+            if self.stage_iterations and done >= self.stage_iterations * stages:
                 return
 
     @property
     def _stages(self) -> int:
         return int(getattr(self.updater, "stages", 1))
 
-    def _position(self, search: Search) -> float:
+    def _position(self, search: Search, stages: int) -> float:
         """Return how many stages are done, with the share of the current one."""
         # The nudge keeps a stage from starting an iteration late through rounding.
-        position = search.progress * self._stages + 1e-9
+        position = search.progress * stages + 1e-9
         if self.stage_iterations:
             position = max(position, search.iteration / self.stage_iterations)
-        return min(position, self._stages - 1e-9)
+        return min(position, stages - 1e-9)

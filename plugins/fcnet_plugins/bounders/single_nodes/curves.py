@@ -48,7 +48,7 @@ class Curves:
         grid = np.sort(np.maximum(np.hstack([even, ends, np.floor(amounts)[:, None] - 1]), 1))
         is_new = np.diff(grid, prepend=0) > 0
         self._owner, position = np.nonzero(is_new)[0], grid[is_new]
-        self._keys = self._owner * (whole.max() + 1) + position  # These rise along all curves.
+        self.keys = self._owner * (whole.max() + 1) + position  # These rise along all curves.
         self.is_finest = bool(pieces >= whole.max())
         count = len(position)
         self.paid = np.flatnonzero(position == 1)
@@ -56,7 +56,7 @@ class Curves:
         self.knots = np.zeros((2 * count + 2, 3))
         self.knots[:, POSITION] = np.concatenate([position, position, [1, 2.0**40]])
         self._origin = np.zeros(count)
-        mirror = np.searchsorted(self._keys, self._keys + whole[self._owner, 0] - 2 * position)
+        mirror = np.searchsorted(self.keys, self.keys + whole[self._owner, 0] - 2 * position)
         self._terms = _terms(self._owner, position, mirror, amounts)
         self.num_prices = int(self._terms[1].max()) + 1
 
@@ -66,7 +66,7 @@ class Curves:
 
     def start_like(self, other: Curves) -> None:
         """Let prices of 0 stand for the values that other curves of these collectors have."""
-        self._origin = np.interp(self._keys, other._keys, other.knots[: len(other._keys), VALUE])
+        self._origin = np.interp(self.keys, other.keys, other.knots[: len(other.keys), VALUE])
 
     def set_prices(self, prices: Floats) -> None:
         """Give the knots their values."""
