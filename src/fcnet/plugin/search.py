@@ -206,22 +206,44 @@ class Search(Context):
     def improve(self, improver: Improver | str, basis: Basis) -> None:
         """Run an `Improver`, clear the rounding that it built up, and offer what it finds.
 
-        One that does not support the problem is passed over, with a notice.
+        Parameters
+        ----------
+        improver
+            The part, or its registered name. One that does not support the problem is passed
+            over, with a notice.
+        basis
+            A feasible basis, which ends at the improved solution.
         """
 
     @abstractmethod
     def bound(self, bounder: Bounder | str, basis: Basis) -> Bound | None:
-        """Run a `Bounder`, keep its bound, and return it.
+        """Run a `Bounder`, and keep its bound, design and reduced costs.
 
-        The result is None if it gave none, or does not support the problem.
+        Parameters
+        ----------
+        bounder
+            The part, or its registered name.
+        basis
+            A feasible basis, which the bounder may move.
+
+        Returns
+        -------
+        Bound or None
+            None if it gave no bound, or does not support the problem.
         """
 
     @abstractmethod
     def run(self, method: Method | str, basis: Basis) -> None:
         """Run a `Method` on this search, and offer the solution at which it ends.
 
-        It uses its own `solver` if it was given one, and otherwise the one in use. A method
-        that does not support the problem is passed over, with a notice.
+        Parameters
+        ----------
+        method
+            The method, or its registered name. It uses its own `solver` if it was given one,
+            and otherwise the one in use. One that does not support the problem is passed over,
+            with a notice.
+        basis
+            Where it starts and ends.
         """
 
     @abstractmethod
@@ -249,10 +271,25 @@ class Search(Context):
 
     @abstractmethod
     def narrow(self, basis: Basis, arcs: ArrayLike) -> tuple[Basis, Search] | None:
-        """Open a subproblem at the flow of `basis`, to stand in for the whole problem.
+        """Open a subproblem to stand in for the whole problem.
 
-        Its search has this one's budget and workers, and offers each new best here,
-        through `basis`. It sees this search's `guide` and `closed_arcs`. Its bounds end only
-        that search, unless every arc that it leaves out is closed. It returns and raises as
-        `part` does.
+        Its search has this one's budget and workers, and sees its `guide` and `closed_arcs`.
+        Its bounds end only that search, unless every arc that it leaves out is closed.
+
+        Parameters
+        ----------
+        basis
+            The flow to start from. Each new best is offered here through it.
+        arcs
+            The arcs whose flows may change.
+
+        Returns
+        -------
+        tuple or None
+            As `part` does.
+
+        Raises
+        ------
+        InputError
+            If an arc is unknown or listed twice.
         """
