@@ -9,7 +9,9 @@ from fcnet.settings import DEFAULT_SOLVER, flag, number, several, whole
 from fcnet_plugins.improvers import Annealing
 from fcnet_plugins.methods.population_state import PopulationState
 
-FOUNDING_WALK = Annealing(start_temperature=0.28, end_temperature=0.05, draws_per_node=1500)
+FOUNDING_WALK = Annealing(
+    start_temperature=0.28, end_temperature=0.05, draws_per_node=1500, follows_pool=False
+)
 
 
 @attrs.frozen(kw_only=True)

@@ -9,32 +9,14 @@ import numpy as np
 
 from fcnet import Basis, Problem, Search
 from fcnet.settings import flag, number, whole
-from fcnet_plugins.improvers.annealing import dense_walk, walk
-from fcnet_plugins.improvers.annealing.arc_table import ArcTable, is_dense
+from fcnet_plugins.improvers.annealing import walk
+from fcnet_plugins.improvers.annealing.arc_table import is_dense
+from fcnet_plugins.improvers.annealing.sweeps import Stage, Sweeps
 
 _STAGE_DRAWS = 8000, 30_000  # Within these limits, a stage lasts as long as a table does.
 _TABLE_LIFE = 4  # Draws for each arc.
 _MEMORY = 100  # Acceptances fade over this many draws for each arc.
 _TIME_RESERVE = 0.97  # A walk that the time limit would cut short cools within this share.
-
-
-# The temperature, the factor by which it falls, the idle price, the seed, and the cost's
-# excess over the best.
-_Stage = tuple[float, float, float, int, float]
-
-
-class _Sweeps:
-    """Sweeps over all the arcs of a dense network, in place of draws."""
-
-    def __init__(self, problem: Problem, unit: float, design_price: float) -> None:
-        self._table, self._design_price = ArcTable(problem, unit), design_price
-
-    def walk(self, basis: Basis, search: Search, draws: int, stage: _Stage) -> tuple[int, float]:
-        """Sweep for as long as `draws` would take. Return what `_Draws.walk` does."""
-        table = self._table
-        table.follow(search.guide.design if search.guide else None, self._design_price)
-        arrays = table.layout, table.terms, table.routes, table.arcs, table.penalty, table.scales
-        return dense_walk.walk(basis.handle, *arrays, draws, *stage)
 
 
 class _Draws:
@@ -45,7 +27,7 @@ class _Draws:
         self.table = np.empty(min(32 * problem.num_nodes, 4 * problem.num_arcs), dtype=np.int32)
         self._since_refill = math.inf
 
-    def walk(self, basis: Basis, search: Search, draws: int, stage: _Stage) -> tuple[int, float]:
+    def walk(self, basis: Basis, search: Search, draws: int, stage: Stage) -> tuple[int, float]:
         """Make up to `draws` draws. Return how many, and the cost's excess over the best."""
         self._prepare(draws, search)
         return walk.walk(basis.handle, self.table, self.accepted, draws, *stage)
@@ -86,6 +68,9 @@ class Annealing:
     design_price
         On a dense network, what the energy gains for each basic arc that the design of
         `search.guide` leaves closed, in the temperatures' units.
+    follows_pool
+        Whether the arcs of the population's members then make most of that design. Such a
+        design is narrow and would freeze the walk, so it runs hotter.
     """
 
     start_temperature: float = attrs.field(default=0.088, validator=number(1e-9))
@@ -93,7 +78,8 @@ class Annealing:
     idle_price: float = attrs.field(default=0.48, validator=number(0, 1))
     draws_per_node: int = attrs.field(default=170, validator=whole(1))
     ends_at_best: bool = attrs.field(default=True, validator=flag())
-    design_price: float = attrs.field(default=0.1, validator=number(0))
+    design_price: float = attrs.field(default=0.3, validator=number(0))
+    follows_pool: bool = attrs.field(default=True, validator=flag())
 
     def improve(self, basis: Basis, search: Search) -> None:
         """Walk from hot to cold."""
@@ -128,8 +114,10 @@ class Annealing:
         if self.ends_at_best or position < 1:
             basis.recall()
 
-    def _new_source(self, problem: Problem, unit: float) -> _Draws | _Sweeps:
-        return _Sweeps(problem, unit, self.design_price) if is_dense(problem) else _Draws(problem)
+    def _new_source(self, problem: Problem, unit: float) -> _Draws | Sweeps:
+        if is_dense(problem):
+            return Sweeps(problem, unit, self.design_price, self.follows_pool)
+        return _Draws(problem)
 
 
 def _typical_charge(basis: Basis) -> float:

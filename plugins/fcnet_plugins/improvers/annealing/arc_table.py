@@ -24,7 +24,7 @@ Terms = tuple[Singles, Singles, Singles, Singles, Singles]
 _MOST_ROUTES, _MOST_ROUTES_PER_ARC = 100_000, 8
 _LARGEST_CHARGE = 16  # In typical charges. A larger one counts as this.
 _HEADROOM = 4  # For the savings of arcs that block together.
-_LEAST_OPENNESS = 0.03
+_LEAST_OPENNESS = 0.05
 
 
 def is_dense(problem: Problem) -> bool:
@@ -100,19 +100,17 @@ class ArcTable:
         )
         self._fill(self.terms[0], COST)
         self.penalty: Floats = np.zeros(len(cell_of))
-        self._design: Floats | None = None
         self._set_charges()
 
-    def follow(self, design: Floats | None, price: float) -> None:
+    def follow(self, design: Floats, price: float) -> None:
         """Penalise the charged arcs that a design leaves closed by `price` typical charges.
 
         The penalty falls with the logarithm of an arc's openness.
         """
-        if design is not None and design is not self._design:
-            self._design, self.penalty[:] = design, price * self._unit
-            closedness = np.log(np.maximum(design, _LEAST_OPENNESS)) / math.log(_LEAST_OPENNESS)
-            self.penalty[: len(design)] *= closedness * (self._problem.fixed > 0)
-            self._set_charges()
+        closedness = np.log(np.maximum(design, _LEAST_OPENNESS)) / math.log(_LEAST_OPENNESS)
+        self.penalty[:] = price * self._unit
+        self.penalty[: len(design)] *= closedness * (self._problem.fixed > 0)
+        self._set_charges()
 
     def _set_charges(self) -> None:
         self.arcs[:, CHARGE] = np.minimum(

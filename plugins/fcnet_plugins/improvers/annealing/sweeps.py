@@ -1,0 +1,54 @@
+"""The dense walk, and the design that it leans towards."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fcnet import Basis, Bound, Problem, Search
+from fcnet.toolkit import Pool
+from fcnet_plugins.improvers.annealing import dense_walk
+from fcnet_plugins.improvers.annealing.arc_table import ArcTable
+
+# The temperature, the factor by which it falls, the idle price, the seed, and the cost's
+# excess over the best.
+Stage = tuple[float, float, float, int, float]
+
+_GUIDE_MEMBERS = 4  # The guide's design counts as so many members of the pool.
+_DESIGN_LIFE = 8  # Iterations for which the pool's design is kept.
+_WARMING = 2.3  # The temperature's rise for each unit of price, when the pool is followed.
+
+
+class Sweeps:
+    """Sweeps over all the arcs of a dense network, in place of single draws.
+
+    `unit` is a typical charge. The other settings are those of `Annealing`.
+    """
+
+    def __init__(
+        self, problem: Problem, unit: float, design_price: float, follows_pool: bool
+    ) -> None:
+        self._table = ArcTable(problem, unit)
+        self._design_price, self._follows_pool = design_price, follows_pool
+        self._guide: Bound | None = None
+        self._renewal, self._warmth = 0, 1.0
+
+    def walk(self, basis: Basis, search: Search, draws: int, stage: Stage) -> tuple[int, float]:
+        """Sweep for as long as `draws` would take. Return the draws counted, and the excess."""
+        if search.guide is not self._guide or search.iteration >= self._renewal:
+            self._renew_design(search)
+        table, (temperature, *rest) = self._table, stage
+        arrays = table.layout, table.terms, table.routes, table.arcs, table.penalty, table.scales
+        return dense_walk.walk(basis.handle, *arrays, draws, self._warmth * temperature, *rest)
+
+    def _renew_design(self, search: Search) -> None:
+        self._guide, self._renewal = search.guide, search.iteration + _DESIGN_LIFE
+        design = self._guide.design if self._guide else None
+        members = Pool.of(search).members if self._follows_pool else []
+        if len(members) > 1:
+            arcs = np.concatenate([member.arcs for member in members])
+            uses = np.bincount(arcs, minlength=search.problem.num_arcs)
+            weight = 0 if design is None else _GUIDE_MEMBERS
+            design = (uses + weight * (0 if design is None else design)) / (len(members) + weight)
+            self._warmth = 1 + _WARMING * self._design_price
+        if design is not None:
+            self._table.follow(design, self._design_price)
