@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import fcnet
+from fcnet.toolkit import Pool
 from fcnet_plugins.improvers import Annealing, Rerouting
 from fcnet_plugins.improvers.annealing.arc_table import is_dense
 from oracles import inside, problem_of
@@ -74,6 +75,22 @@ def test_the_walk_leans_towards_the_arcs_of_the_design():
         return inside(dense(0, 20, 31), action, iterations=1)
 
     assert share_in_design(0) < 0.6 < 0.75 < share_in_design(1)
+
+
+@pytest.mark.parametrize("follows_pool", [False, True])
+def test_the_walk_keeps_to_the_arcs_of_the_pool_only_if_it_follows_it(follows_pool):
+    def action(basis, search):
+        pool, start = Pool.of(search), basis.snapshot()
+        while len(pool) < 3:
+            basis.restore(start)
+            Annealing(follows_pool=False).improve(basis, search)
+            pool.add(basis.snapshot())
+        basis.restore(start)
+        walk = Annealing(design_price=1, follows_pool=follows_pool, ends_at_best=False)
+        walk.improve(basis, search)
+        return np.isin(basis.snapshot().arcs, np.hstack([m.arcs for m in pool.members])).mean()
+
+    assert (inside(dense(0, 20, 31), action, iterations=1) > 0.9) == follows_pool
 
 
 @pytest.mark.parametrize("more", [{"capacity": 25}, {"gain": 0.99}, {"fixed": 0}])

@@ -61,7 +61,8 @@ class Annealing:
     idle_price
         Between 0 and 1.
     draws_per_node
-        The length of a walk. One that would pass the time limit cools faster.
+        The length of a walk. One that would pass the time limit cools faster. On a
+        dense network, walks become up to three times as long as the search goes on.
     ends_at_best
         If not, the basis stays where the walk ends, even if that costs more. On a large
         network such an end is better than the start in places, and merging keeps those.
@@ -78,7 +79,7 @@ class Annealing:
     idle_price: float = attrs.field(default=0.48, validator=number(0, 1))
     draws_per_node: int = attrs.field(default=170, validator=whole(1))
     ends_at_best: bool = attrs.field(default=True, validator=flag())
-    design_price: float = attrs.field(default=0.3, validator=number(0))
+    design_price: float = attrs.field(default=0.2, validator=number(0))
     follows_pool: bool = attrs.field(default=True, validator=flag())
 
     def improve(self, basis: Basis, search: Search) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from fcnet import Basis, Bound, Problem, Search
@@ -15,6 +17,9 @@ Stage = tuple[float, float, float, int, float]
 
 _GUIDE_MEMBERS = 4  # The guide's design counts as so many members of the pool.
 _DESIGN_LIFE = 8  # Iterations for which the pool's design is kept.
+# Long walks find more for their time, but a short run needs many. So from this many seconds
+# on, they lengthen with the root of the time spent.
+_SHORT_RUN, _MOST_STRETCH = 0.5, 3.0
 _WARMING = 2.3  # The temperature's rise for each unit of price, when the pool is followed.
 
 
@@ -33,12 +38,16 @@ class Sweeps:
         self._renewal, self._warmth = 0, 1.0
 
     def walk(self, basis: Basis, search: Search, draws: int, stage: Stage) -> tuple[int, float]:
-        """Sweep for as long as `draws` would take. Return the draws counted, and the excess."""
+        """Sweep in place of `draws` draws. Return how many that stood for, and the excess."""
         if search.guide is not self._guide or search.iteration >= self._renewal:
             self._renew_design(search)
-        table, (temperature, *rest) = self._table, stage
+        table, temperature = self._table, self._warmth * stage[0]
         arrays = table.layout, table.terms, table.routes, table.arcs, table.penalty, table.scales
-        return dense_walk.walk(basis.handle, *arrays, draws, self._warmth * temperature, *rest)
+        stretch = min(max(math.sqrt(search.elapsed / _SHORT_RUN), 1.0), _MOST_STRETCH)
+        made, excess = dense_walk.walk(
+            basis.handle, *arrays, int(stretch * draws), temperature, *stage[1:]
+        )
+        return math.ceil(made / stretch), excess
 
     def _renew_design(self, search: Search) -> None:
         self._guide, self._renewal = search.guide, search.iteration + _DESIGN_LIFE
@@ -47,8 +56,10 @@ class Sweeps:
         if len(members) > 1:
             arcs = np.concatenate([member.arcs for member in members])
             uses = np.bincount(arcs, minlength=search.problem.num_arcs)
-            weight = 0 if design is None else _GUIDE_MEMBERS
-            design = (uses + weight * (0 if design is None else design)) / (len(members) + weight)
+            if design is None:
+                design = uses / len(members)
+            else:
+                design = (uses + _GUIDE_MEMBERS * design) / (len(members) + _GUIDE_MEMBERS)
             self._warmth = 1 + _WARMING * self._design_price
         if design is not None:
             self._table.follow(design, self._design_price)
