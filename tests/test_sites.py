@@ -2,6 +2,7 @@
 
 import itertools
 
+import attrs
 import numpy as np
 import pytest
 
@@ -144,6 +145,17 @@ def test_branching_proves_the_optimum_that_highs_finds(shape):
         assert upper <= optimum_by_highs(network) + 1e-6
         proved += 1
     assert proved >= 2
+
+
+@pytest.mark.parametrize("prohibitive", [1e7, 1e12, 1e20])
+def test_lanes_that_are_barred_by_a_huge_cost_change_nothing(prohibitive):
+    network = depot_network(1, 2, sites=8, customers=20)
+    is_barred = np.random.default_rng(0).random(network.num_arcs) < 0.3
+    optimum = optimum_by_highs(attrs.evolve(network, capacity=np.where(is_barred, 0, np.inf)))
+    network = attrs.evolve(network, cost=np.where(is_barred, prohibitive, network.cost))
+    result = fcnet.solve(network, iterations=20)
+    assert (result.status, result.bound_source) == ("optimal", "sites")
+    assert result.objective == pytest.approx(optimum)
 
 
 def test_a_tree_that_outgrows_its_memory_keeps_a_valid_bound(monkeypatch):

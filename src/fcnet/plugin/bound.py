@@ -28,8 +28,9 @@ class Bound:
         it is above 0 if the relaxation uses the arc. It guides the search and proves nothing.
     reduced_costs
         For each arc, an amount of 0 or more: a solution that uses the arc costs at least
-        `value` plus this. It need hold only for flows within `Problem.max_flow`. In a pure
-        problem with no negative cost, it need not hold for flows with a cycle, except the best.
+        `value` plus this. It need hold only for flows within `Problem.max_flow`, and for
+        whole ones if the problem `is_integral`. In a pure problem with no negative cost, it
+        need not hold for flows with a cycle, except the best.
     """
 
     value: float = attrs.field(converter=float)

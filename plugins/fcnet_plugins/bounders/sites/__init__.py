@@ -105,7 +105,7 @@ class _Progress:
         began = search.elapsed
         self._aim()
         while relaxation.work < last_step and not (self._is_root_done() or search.stopped):
-            relaxation.climb(root, self._target)
+            relaxation.climb(root, self._target, search)
         value, penalties = relaxation.probe(root.prices, search.upper_bound)
         design, reduced_costs = relaxation.design(root.average), relaxation.reduced_costs(penalties)
         self._account(began)

@@ -6,7 +6,7 @@ import itertools
 
 import numpy as np
 
-from fcnet import Problem
+from fcnet import Context, Problem
 from fcnet.kernels import Bools, Floats, Ints
 from fcnet.toolkit import VolumeAscent
 from fcnet_plugins.bounders.sites import covering, filling
@@ -19,7 +19,7 @@ _SORTING_STEPS = 40  # For each lane. Lanes are sorted again once scans have cos
 _STEPS_PER_CALL = 6000  # Python's share of an evaluation.
 _MEMORY = 1.02  # Each evaluation counts so many times the last in the arcs' usage.
 _SAFETY = 1 - 1e-9  # For the rounding in a rise of the bound.
-_HEAVIEST = 1e30
+_HEAVIEST = 1e30  # The weight at which the usage is scaled down.
 _MOST_SCANS_PER_SORT = 8
 _LEAST_OPENNESS = 1e-3
 _STEPS_AT_ONCE = 10
@@ -113,24 +113,21 @@ class SiteRelaxation:
         )
         np.multiply(imbalance[:-1], self._scales, out=subgradient)
         chosen[:] = self.chosen
-        self._total_weight += self._weight
-        self._weight *= _MEMORY
+        self._age_usage()
         self._scanned += scanned
         self.work += scanned + steps + 3 * len(prices) + len(sites.others) + _STEPS_PER_CALL
         margin = _ROUNDING * (dearest * self._most_moved + self._constant_terms)
         return float(self._problem.offset + on_supplies + on_others + on_sites - margin)
 
-    def climb(self, ascent: VolumeAscent, target: float) -> None:
+    def climb(self, ascent: VolumeAscent, target: float, search: Context) -> None:
         """Take a few steps of an ascent on `evaluate`, towards a bound of `target`."""
         # A tolerance near a step's rise would hide what the step gains.
         share = min(_KNAPSACK_TOLERANCE, ascent.step_length / 3)
         self._tolerance = share * max(target - ascent.value, 0.0)
         for _ in range(_STEPS_AT_ONCE):
+            if search.stopped:
+                return
             ascent.step(target)
-        if self._weight > _HEAVIEST:
-            self._lane_usage /= self._weight
-            self._other_usage /= self._weight
-            self._weight, self._total_weight = 1.0, self._total_weight / self._weight
         if self._scanned > self._scans_per_sort * _SORTING_STEPS * len(self._lane_arcs):
             self._scans_per_sort = min(2 * self._scans_per_sort, _MOST_SCANS_PER_SORT)
             self._sort_lanes(np.append(ascent.prices * self._scales, 0.0))
@@ -156,6 +153,7 @@ class SiteRelaxation:
         prices[problem.head[sites.gates]] = entries + self._tolls
         slopes = problem.cost + prices[problem.tail] - prices[problem.head]
         # An arc that loses on each unit costs least with the least flow, and others when full.
+        # Where every basic flow is whole, the least is 1.
         least = np.minimum(problem.max_flow, 1.0 if problem.is_integral else 0.0)
         extra = np.maximum(
             problem.fixed + slopes * np.where(slopes > 0, least, problem.max_flow), 0
@@ -205,6 +203,15 @@ class SiteRelaxation:
         return filling.spread_sites(
             order, self._lanes, self._picks, self._amounts.copy(), least_new
         )
+
+    def _age_usage(self) -> None:
+        """Make the usage so far count for less, by giving the next evaluation more weight."""
+        self._total_weight += self._weight
+        self._weight *= _MEMORY
+        if self._weight > _HEAVIEST:
+            self._lane_usage /= self._weight
+            self._other_usage /= self._weight
+            self._weight, self._total_weight = 1.0, self._total_weight / self._weight
 
     def _knapsacks(self) -> _Knapsacks:
         sites = self._sites

@@ -89,7 +89,7 @@ class SiteTree:
         return min((node.bound for node in nodes), default=math.inf)
 
     def _ascend(self, node: _Node) -> VolumeAscent:
-        """Raise a node's bound, with first steps a little longer than those of late ended."""
+        """Raise a node's bound, starting with longer steps than recent nodes ended with."""
         relaxation, search = self._relaxation, self._search
         relaxation.states = node.states
         ascent = VolumeAscent(
@@ -101,7 +101,7 @@ class SiteTree:
             return ascent
         ascent.step_length = min(_STEP_GROWTH * self._rise / (target - ascent.value), _LONGEST_STEP)
         for _ in range(_CLIMBS):
-            relaxation.climb(ascent, target)
+            relaxation.climb(ascent, target, search)
             if ascent.value >= cutoff(search) or search.stopped:
                 return ascent
         if (rise := ascent.step_length * (target - ascent.value)) > 0:
