@@ -9,6 +9,7 @@ from fcnet_plugins.improvers.descent import Descent
 from fcnet_plugins.improvers.exact import ExactSubset
 from fcnet_plugins.improvers.paths import PathExchange
 from fcnet_plugins.improvers.rerouting import Rerouting
+from fcnet_plugins.improvers.restart import Restart
 from fcnet_plugins.improvers.restriction import Restriction
 from fcnet_plugins.improvers.site_moves import SiteMoves
 from fcnet_plugins.improvers.sweep import Sweep
@@ -20,6 +21,7 @@ __all__ = [
     "ExactSubset",
     "PathExchange",
     "Rerouting",
+    "Restart",
     "Restriction",
     "SiteMoves",
     "Sweep",
@@ -37,6 +39,7 @@ def fcnet_improvers() -> dict[str, Callable[..., fcnet.Improver]]:
         "exact": ExactSubset,
         "path-exchange": PathExchange,
         "rerouting": Rerouting,
+        "restart": Restart,
         "restriction": Restriction,
         "site-moves": SiteMoves,
         "sweep": Sweep,

@@ -21,25 +21,38 @@ from fcnet_plugins.bounders import (
     SingleNodes,
     SiteBound,
 )
-from fcnet_plugins.improvers import Annealing, ExactSubset, PathExchange, Rerouting, SiteMoves
+from fcnet_plugins.improvers import (
+    Annealing,
+    ExactSubset,
+    PathExchange,
+    Rerouting,
+    Restart,
+    SiteMoves,
+)
 from fcnet_plugins.methods.population import FOUNDING_WALK, Population
 from fcnet_plugins.methods.population_state import PopulationState
 from fcnet_plugins.methods.regional.method import Regional
 from fcnet_plugins.methods.regional.visits import WALKING_VISITS, Polish, Visit
+from fcnet_plugins.updaters import RoundedDesign
 
 _Action = Callable[[Sequence[Improver | str]], float]
 
 _DEPTH = 3  # Sites and single nodes have parts of their own for networks with shorter paths.
 _PATHS = PathExchange(min_depth=_DEPTH)
+_NEW_TREE = attrs.evolve(_PATHS, rebuild=True, sweeps=10)
+_COLD_WALK = Annealing(start_temperature=0.04, end_temperature=0.01, idle_price=0.3)
+_ROUNDING = Restart(
+    updater=RoundedDesign(spread=0.3, closed_share=0.1), improvers=("sweep", _COLD_WALK, "sweep")
+)
 _FOUNDER_IMPROVERS = (
-    attrs.evolve(_PATHS, rebuild=True, sweeps=10),
+    _NEW_TREE,
     FOUNDING_WALK,
     attrs.evolve(FOUNDING_WALK, start_temperature=0.5, idle_price=0.2),
 )
 _IMPROVERS = (
     Annealing(),
     Annealing(start_temperature=0.25, end_temperature=0.05, idle_price=0.15),
-    Annealing(start_temperature=0.04, end_temperature=0.01, idle_price=0.3),
+    _COLD_WALK,
     Rerouting(needs_trunks=True),
     SiteMoves(),
     _PATHS,
@@ -53,7 +66,7 @@ _BOUNDERS = (
     BranchAndBound(nodes=600, nominal_arcs=200, max_charges=25),  # Done before HiGHS could start.
     # Bounders that share the time stand here, so that HiGHS waits for their quick gains.
     SiteBound(),
-    Destinations(min_depth=_DEPTH),
+    Destinations(min_depth=_DEPTH, tree_improver=_NEW_TREE, improver=_ROUNDING),
     SingleNodes(),
     Dicuts(min_depth=_DEPTH, min_gap=0.04),
     MipAttempts(),

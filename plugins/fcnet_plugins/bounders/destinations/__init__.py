@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import attrs
 
-from fcnet import Basis, Bound, Problem, Search
+from fcnet import Basis, Bound, Improver, Problem, Search
 from fcnet.settings import whole
 from fcnet.toolkit import RootedNetwork
 from fcnet_plugins.bounders.destinations.phases import AscentPhase, VolumePhase
 
 _SETUP_SECONDS_PER_ARC = 2e-6  # What a first call takes before it can be stopped.
+# A stage may take a while to pass the best bound, and a loop soon gives up on calls that gain
+# nothing. So a call goes on for up to this many slices.
+_MOST_SLICES = 12
+_LATEST_TREE = 0.6  # The share of the budget after which the first tree waits no longer.
 
 
 @attrs.frozen(kw_only=True)
@@ -55,17 +59,56 @@ class Destinations(DualAscent):
         The sets stop growing at about this many pairs of a destination and an arc into its set.
     stage_steps
         The most steps between one growth and the next.
+    tree_improver, improver
+        These turn the design into a solution between stages: the first if it supports the
+        problem, and otherwise the second. The first also follows the dual ascent at once, and
+        the two then come before all else in `auto`, as they need no linear solve.
     """
 
     max_pairs: int = attrs.field(default=600_000, validator=whole(1))
     stage_steps: int = attrs.field(default=600, validator=whole(1))
+    tree_improver: Improver | str | None = None
+    improver: Improver | str | None = None
+
+    def opening_share(self, search: Search) -> float:
+        """Ask to be called at once, until `tree_improver` has had its first turn."""
+        return float(search.memory(_Opening, lambda: _Opening(self, search)).is_pending)
 
     def bound(self, basis: Basis, search: Search) -> Bound | None:
         """Go on with the dual ascent, or else take some steps."""
         if search.seconds_left < _SETUP_SECONDS_PER_ARC * search.problem.num_arcs:
             return None
         ascent = AscentPhase.of(search)
+        opening = search.memory(_Opening, lambda: _Opening(self, search))
+        is_ready = ascent.ascent.is_done or (
+            ascent.ascent.value > 0 and search.progress > _LATEST_TREE
+        )
+        if opening.is_pending and is_ready:
+            opening.is_pending = False
+            self._improve_best(basis, search)
+            return Bound(ascent.bounds.value, can_improve=True)
         if not ascent.ascent.is_done:
             return attrs.evolve(ascent.advance(search), can_improve=True)
         volume = search.memory(self, lambda: VolumePhase(ascent, self.max_pairs, self.stage_steps))
-        return volume.advance(search)
+        before, has_rounded = ascent.bounds.value, False
+        for _ in range(_MOST_SLICES):
+            if volume.is_between_stages and not has_rounded:
+                self._improve_best(basis, search)
+                has_rounded = True
+            bound = volume.advance(search)
+            if bound.value > before or not bound.can_improve or search.stopped:
+                break
+        return bound
+
+    def _improve_best(self, basis: Basis, search: Search) -> None:
+        improvers = filter(search.supports, filter(None, (self.tree_improver, self.improver)))
+        if search.has_solution and (improver := next(improvers, None)):
+            basis.restore(search.best)
+            search.improve(improver, basis)
+
+
+class _Opening:
+    """Whether the first tree is still to be built."""
+
+    def __init__(self, bounder: Destinations, search: Search) -> None:
+        self.is_pending = bool(bounder.tree_improver and search.supports(bounder.tree_improver))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,14 +17,24 @@ from fcnet_plugins.bounders.destinations.sets import regrow
 _ROUNDING = 1e-11  # As a share of what a bound adds up.
 _SLICE_SECONDS, _SECONDS_PER_LOOK = 0.04, 3e-9  # A look is at one arc, pair or price.
 _LOOKS_PER_STEP, _LOOKS_PER_ARC = 8000, 30  # What Python adds to a step, and a report to a call.
-_MOST_SLICES = 4
 _MOST_OVERRUN = 20  # Times `max_pairs`, for the sets that the dual ascent leaves.
-# At the dual ascent's own prices every set is at a kink, and no step gains.
-_RETREAT = 0.8
-_PATIENCE, _MOST_WEIGHT = 40, 0.07
+# Where there are few unit costs, the dual ascent ends at so many kinks that no step gains. If the
+# first stage closes less than this share of the gap, the prices fall back to this share.
+_LEAST_FIRST_GAIN, _RETREAT = 0.03, 0.8
 _LEAST_OPENNESS = 1e-3
 _LEAST_STAGE_GAIN, _MOST_IDLE_STAGES = 1e-3, 2  # As a share of the gap, and in a row.
 _NEARNESS = 0.05  # The share of an arc's charge that counts as its length even when paid.
+
+
+class _Style(NamedTuple):
+    """A set's `growth` from stage to stage, and the settings of `VolumeAscent`."""
+
+    growth: float
+    patience: int
+    most_weight: float
+
+
+_DIRECT, _AFTER_RETREAT = _Style(1, 20, 0.1), _Style(3, 40, 0.07)
 
 
 class ArcBounds:
@@ -93,12 +104,16 @@ class VolumePhase:
         self._bounds, self._network = start.bounds, start.bounds.network
         self._max_pairs, self._stage_steps = max_pairs, stage_steps
         self._unpaid = start.ascent.unpaid
-        self._ends, self._nodes, prices = start.ascent.prices()
-        self._prices = _RETREAT * prices
+        self._ends, self._nodes, self._prices = start.ascent.prices()
         self._stage: tuple[Relaxation, VolumeAscent] | None = None
-        self._steps = self._idle_stages = 0
-        self._slices = 2
-        self._value = -math.inf  # At the end of the last stage.
+        self._steps = self._stages = self._idle_stages = 0
+        self._style = _DIRECT
+        self._value = start.ascent.value  # At the start of the stage.
+
+    @property
+    def is_between_stages(self) -> bool:
+        """Whether a stage has ended, and the next has not begun."""
+        return self._stage is None and self._stages > 0
 
     def advance(self, search: Search) -> Bound:
         """Do a slice of work."""
@@ -106,26 +121,28 @@ class VolumePhase:
             return Bound(self._bounds.value)
         relaxation, volume = self._stage = stage
         upper, relaxation.work = search.upper_bound - self._network.base_cost, 0
-        looks = max(_slices(self._network), self._slices) * _SLICE_SECONDS / _SECONDS_PER_LOOK
-        before = self._bounds.value
+        looks = _slices(self._network) * _SLICE_SECONDS / _SECONDS_PER_LOOK
         while relaxation.work < looks and not (self._is_stage_over(volume) or search.stopped):
             volume.step(upper)
             self._steps, relaxation.work = self._steps + 1, relaxation.work + _LOOKS_PER_STEP
         search.add_work(_SECONDS_PER_LOOK * relaxation.work)
         self._prices, self._unpaid = volume.prices[:-1], relaxation.unpaid(volume.prices)
         self._bounds.record(volume.value - _ROUNDING * self._prices.sum() / 100, self._unpaid)
-        # A stage starts below the best bound, and a loop soon gives up on calls that gain nothing.
-        self._slices = 1 if self._bounds.value > before else min(2 * self._slices, _MOST_SLICES)
         if self._is_stage_over(volume):
-            is_idle = volume.value - self._value <= _LEAST_STAGE_GAIN * (upper - volume.value)
-            self._idle_stages = self._idle_stages + 1 if is_idle else 0
-            self._stage, self._value = None, volume.value
+            self._end_stage(volume.value, upper)
         design = np.zeros(len(self._unpaid))
         design[relaxation.places] = volume.average.clip(0, 1) * (volume.average > _LEAST_OPENNESS)
         return self._bounds.report(search, design, self._idle_stages < _MOST_IDLE_STAGES)
 
     def _is_stage_over(self, volume: VolumeAscent) -> bool:
-        return volume.has_converged or self._steps >= self._stage_steps
+        return volume.has_converged or self._steps >= self._stage_steps / (1 if self._stages else 2)
+
+    def _end_stage(self, value: float, upper: float) -> None:
+        gain, gap = value - self._value, min(upper - value, abs(value + self._network.base_cost))
+        self._idle_stages = self._idle_stages + 1 if gain <= _LEAST_STAGE_GAIN * gap else 0
+        if not self._stages and gain <= _LEAST_FIRST_GAIN * gap:
+            self._prices, self._style, value = _RETREAT * self._prices, _AFTER_RETREAT, -math.inf
+        self._stage, self._stages, self._value = None, self._stages + 1, value
 
     def _new_stage(self, search: Search) -> tuple[Relaxation, VolumeAscent] | None:
         """Drop the arcs that no better solution uses, and grow the sets, unless too large."""
@@ -136,7 +153,8 @@ class VolumePhase:
             return None
         bounds.ceiling = bounds.by_arc[~is_open].min(initial=math.inf)
         lengths = np.where(is_open, self._unpaid + _NEARNESS * network.arcs["fixed"], np.inf)
-        sets = regrow(network, lengths, self._ends, self._nodes, self._prices, self._max_pairs)
+        sets, style = (self._ends, self._nodes, self._prices), self._style
+        sets = regrow(network, lengths, *sets, style.growth, self._max_pairs)
         self._ends, self._nodes, self._prices = sets
         relaxation = Relaxation(network, is_open, self._ends, self._nodes)
         search.add_work(_SECONDS_PER_LOOK * _LOOKS_PER_ARC * len(self._nodes))
@@ -146,8 +164,8 @@ class VolumePhase:
             prices,
             len(relaxation.places),
             nonnegative=np.ones(len(prices), dtype=bool),
-            patience=_PATIENCE,
-            most_weight=_MOST_WEIGHT,
+            patience=style.patience,
+            most_weight=style.most_weight,
         )
 
 

@@ -17,11 +17,17 @@ from fcnet.kernels import (
 )
 from fcnet.toolkit import RootedArcs, RootedNetwork
 
-_GROWTH, _LEAST_ADDED = 3, 4  # A set gains this many times the nodes that it has, and so many more.
+_LEAST_ADDED = 4  # Nodes, to each set.
 
 
 def regrow(
-    network: RootedNetwork, lengths: Floats, ends: Ints, nodes: Ints, prices: Floats, pairs: int
+    network: RootedNetwork,
+    lengths: Floats,
+    ends: Ints,
+    nodes: Ints,
+    prices: Floats,
+    growth: float,
+    pairs: int,
 ) -> tuple[Ints, Ints, Floats]:
     """Keep the nodes that have a price above 0, and add those nearest to them.
 
@@ -31,6 +37,8 @@ def regrow(
         The network, and each arc's length apart from its unit cost. It is infinite if closed.
     ends, nodes, prices
         The destination, the node and the value of each price.
+    growth
+        A set gains this many times the nodes that it keeps, and a few more.
     pairs
         No node is added once the arcs into all sets together number about this many.
 
@@ -45,7 +53,7 @@ def regrow(
     size = network.root + 1
     degree = np.bincount(network.arcs["head"][lengths < np.inf], minlength=size) + 1
     counts = np.bincount(ends, minlength=size)
-    wanted = (_GROWTH * counts + _LEAST_ADDED) * (counts > 0)
+    wanted = (growth * counts + _LEAST_ADDED) * (counts > 0)
     in_use = int(degree[nodes].sum())
     affordable = max(pairs - in_use, 0) * len(nodes) / in_use
     quota = (wanted * min(affordable / wanted.sum(), 1)).round().astype(np.int64)

@@ -14,6 +14,7 @@ from fcnet_plugins.improvers.paths.walker import Walker
 
 _TIME_RESERVE = 0.9  # A walk that the time limit would cut short cools within this share.
 _SETUP_SECONDS_PER_ARC = 2e-6  # What a first call takes before it can be stopped.
+_LOADING_SECONDS_PER_ARC = 1e-6  # What it takes to turn the tree into a checked solution.
 _LEAST_STAGE = 1000  # Moves.
 
 
@@ -79,11 +80,12 @@ class PathExchange:
     def _anneal(self, walker: Walker, search: Search) -> None:
         nodes, seconds = search.problem.num_nodes + 1, search.seconds_left
         total, done, position = self.sweeps * nodes, 0, 0.0
+        usable = _TIME_RESERVE * seconds - _LOADING_SECONDS_PER_ARC * search.problem.num_arcs
         hottest = self.start_temperature * walker.mean_charge()
         cooling = self.end_temperature / self.start_temperature
         while position < 1 and not search.stopped:
             moves = max(total // 20, min(_LEAST_STAGE, total // 4), 1)
             done += walker.walk(search, moves, hottest * cooling**position)
             position = done / total
-            if 0 < seconds < math.inf:
-                position = max(position, (1 - search.seconds_left / seconds) / _TIME_RESERVE)
+            if seconds < math.inf:
+                position = max(position, (seconds - search.seconds_left) / max(usable, 1e-9))
