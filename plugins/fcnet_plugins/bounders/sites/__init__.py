@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from fcnet import Basis, Bound, Improver, Problem, Search
-from fcnet.settings import flag, number, several
+from fcnet.settings import flag, number, several, whole
 from fcnet.toolkit import VolumeAscent
 from fcnet_plugins.bounders.branching import cutoff
 from fcnet_plugins.bounders.sites.relaxation import SiteRelaxation
@@ -36,15 +36,18 @@ class SiteBound:
         What is run on some of the designs that are rounded while branching.
     share
         The share of the budget that it asks to have first, if all charges are on sites.
+    min_arcs
+        The smallest problem that it supports.
     """
 
     branch: bool = attrs.field(default=True, validator=flag())
     improvers: tuple[Improver | str, ...] = attrs.field(default=("site-moves",), converter=several)
     share: float = attrs.field(default=0.85, validator=number(0, 1))
+    min_arcs: int = attrs.field(default=0, validator=whole())
 
     def supports(self, problem: Problem) -> bool:
-        """Say whether the problem is pure, and largely made of sites."""
-        return Sites.matter_in(problem)
+        """Say whether the problem is large enough, pure, and largely made of sites."""
+        return problem.num_arcs >= self.min_arcs and Sites.matter_in(problem)
 
     def opening_share(self, search: Search) -> float:
         """Return `share`, times the sites' part in the charges that the best solution pays.
