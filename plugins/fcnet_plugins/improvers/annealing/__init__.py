@@ -79,7 +79,7 @@ class Annealing:
     idle_price: float = attrs.field(default=0.48, validator=number(0, 1))
     draws_per_node: int = attrs.field(default=170, validator=whole(1))
     ends_at_best: bool = attrs.field(default=True, validator=flag())
-    design_price: float = attrs.field(default=0.2, validator=number(0))
+    design_price: float = attrs.field(default=0.13, validator=number(0))
     follows_pool: bool = attrs.field(default=True, validator=flag())
 
     def improve(self, basis: Basis, search: Search) -> None:

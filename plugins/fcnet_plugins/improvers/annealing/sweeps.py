@@ -20,7 +20,8 @@ _DESIGN_LIFE = 8  # Iterations for which the pool's design is kept.
 # Long walks find more for their time, but a short run needs many. So from this many seconds
 # on, they lengthen with the root of the time spent.
 _SHORT_RUN, _MOST_STRETCH = 0.5, 3.0
-_WARMING = 2.3  # The temperature's rise for each unit of price, when the pool is followed.
+# When the pool is followed, temperatures are so many times higher, and more for each unit of price.
+_WARMTH, _WARMTH_PER_PRICE = 1.3, 2.0
 
 
 class Sweeps:
@@ -60,6 +61,6 @@ class Sweeps:
                 design = uses / len(members)
             else:
                 design = (uses + _GUIDE_MEMBERS * design) / (len(members) + _GUIDE_MEMBERS)
-            self._warmth = 1 + _WARMING * self._design_price
+            self._warmth = _WARMTH + _WARMTH_PER_PRICE * self._design_price
         if design is not None:
             self._table.follow(design, self._design_price)
