@@ -8,7 +8,7 @@ No charge is ever overpaid, so the prices at the destinations add up to a bound.
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +53,17 @@ _Cut = Annotated[NDArray[Any], _ENTRY]
 _MEMBERS, _TURN, _WORK = range(3)  # The counters.
 
 
+class _State(NamedTuple):
+    arcs: RootedArcs
+    first_in: Ints
+    unpaid: Floats
+    nodes: _Nodes
+    members: _Members
+    cut: _Cut
+    counters: Ints
+    has_costs: bool
+
+
 class Ascent:
     """The state of a dual ascent, which can be continued.
 
@@ -63,7 +74,6 @@ class Ascent:
     """
 
     def __init__(self, network: RootedNetwork) -> None:
-        self._network = network
         self.unpaid = network.arcs["fixed"].copy()
         ends = np.flatnonzero(network.demand)
         places = np.arange(len(ends))
@@ -75,8 +85,10 @@ class Ascent:
         members["destination"][places] = members["node"][places] = ends
         members["next"][places] = -1
         self._counters = np.array([len(ends), 0, 0], dtype=np.int64)
-        self._cut, self._queue = np.zeros(len(self.unpaid), _ENTRY), new_heap(len(ends))
-        self._has_costs = bool(network.arcs["cost"].any())
+        graph, cut = (network.arcs, network.first_in), np.zeros(len(self.unpaid), _ENTRY)
+        has_costs = bool(network.arcs["cost"].any())
+        self._state = _State(*graph, self.unpaid, nodes, members, cut, self._counters, has_costs)
+        self._queue = new_heap(len(ends))
         self.is_done = False
 
     @property
@@ -92,27 +104,16 @@ class Ascent:
 
     def run(self, work: int) -> int:
         """Look at about `work` arcs, and return how many it was."""
-        network, self._counters[_WORK] = self._network, 0
-        state = self._nodes, self._members, self._cut, self._queue, self._counters
-        _ascend(network.arcs, network.first_in, self.unpaid, *state, self._has_costs, work)
+        self._counters[_WORK] = 0
+        _ascend(self._state, self._queue, work)
         self.is_done = bool(self._counters[_WORK] < work)
         return int(self._counters[_WORK])
 
 
 @kernel
-def _ascend(
-    arcs: RootedArcs,
-    first_in: Ints,
-    unpaid: Floats,
-    nodes: _Nodes,
-    members: _Members,
-    cut: _Cut,
-    queue: Heap,
-    counters: Ints,
-    has_costs: bool,
-    work: int,
-) -> None:
+def _ascend(state: _State, queue: Heap, work: int) -> None:
     """Give turns to the set with the fewest arcs into it, until the work is done."""
+    _, first_in, _, nodes, members, _, counters, _ = state
     for end in range(0 if counters[_TURN] else len(nodes)):
         if nodes[end]["is_active"]:
             heap_push(queue, float(first_in[end + 1] - first_in[end]), end)
@@ -125,9 +126,7 @@ def _ascend(
             member = members[member]["next"]
         size, member, steps = 0, nodes[end]["first"], 0
         while True:
-            size = _widen(
-                arcs, first_in, unpaid, nodes, members, cut, counters, has_costs, member, size
-            )
+            size = _widen(state, member, size)
             nodes[end]["is_active"] &= size > 0
             if not nodes[end]["is_active"]:
                 break
@@ -135,17 +134,16 @@ def _ascend(
                 heap_push(queue, float(size), end)
                 break
             last, steps = nodes[end]["last"], steps + 1
-            _raise_price(arcs, unpaid, nodes, members, cut, counters, has_costs, end, size)
+            _raise_price(state, end, size)
             member = members[last]["next"]
             if member < 0:
                 break
 
 
 @inline
-def _join(
-    nodes: _Nodes, members: _Members, counters: Ints, has_costs: bool, end: int, node: int
-) -> None:
+def _join(state: _State, end: int, node: int) -> None:
     """Add a node to the set of the destination `end`, or else make that inactive."""
+    _, _, _, nodes, members, _, counters, has_costs = state
     place = counters[_MEMBERS]
     # Without unit costs, whatever reaches another active destination reaches this one too.
     is_served = node == len(nodes) - 1 or (nodes[node]["is_active"] and not has_costs)
@@ -161,19 +159,9 @@ def _join(
 
 
 @inline
-def _widen(
-    arcs: RootedArcs,
-    first_in: Ints,
-    unpaid: Floats,
-    nodes: _Nodes,
-    members: _Members,
-    cut: _Cut,
-    counters: Ints,
-    has_costs: bool,
-    member: int,
-    size: int,
-) -> int:
+def _widen(state: _State, member: int, size: int) -> int:
     """Follow the paid arcs into `member` and all later ones, and return the cut's new size."""
+    arcs, first_in, unpaid, nodes, members, cut, counters, _ = state
     end, turn = wide(members[member]["destination"]), counters[_TURN]
     while member >= 0 and nodes[end]["is_active"]:
         node = members[member]["node"]
@@ -182,7 +170,7 @@ def _widen(
                 continue
             paid_from = members[member]["joined"] + arcs[arc]["cost"] * nodes[end]["demand"]
             if unpaid[arc] == 0 and paid_from <= nodes[end]["price"]:
-                _join(nodes, members, counters, has_costs, end, wide(arcs[arc]["tail"]))
+                _join(state, end, wide(arcs[arc]["tail"]))
             else:
                 cut[size]["arc"], cut[size]["paid_from"] = arc, paid_from
                 size += 1
@@ -197,18 +185,9 @@ def _widen(
 
 
 @inline
-def _raise_price(
-    arcs: RootedArcs,
-    unpaid: Floats,
-    nodes: _Nodes,
-    members: _Members,
-    cut: _Cut,
-    counters: Ints,
-    has_costs: bool,
-    end: int,
-    size: int,
-) -> None:
+def _raise_price(state: _State, end: int, size: int) -> None:
     """Raise the price until an arc of the cut is paid, and let the tails of such arcs join."""
+    arcs, _, unpaid, nodes, _, cut, counters, _ = state
     old, new = nodes[end]["price"], np.inf
     for place in range(size):
         new = min(new, max(cut[place]["paid_from"], old) + unpaid[cut[place]["arc"]])
@@ -220,4 +199,4 @@ def _raise_price(
             continue
         unpaid[arc] = 0.0
         if nodes[arcs[arc]["tail"]]["seen"] != counters[_TURN]:
-            _join(nodes, members, counters, has_costs, end, wide(arcs[arc]["tail"]))
+            _join(state, end, wide(arcs[arc]["tail"]))
