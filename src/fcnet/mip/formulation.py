@@ -92,7 +92,7 @@ class Formulation:
         flows = place[cuts.arc]
         columns = np.where(cuts.on_switch & (flows >= 0), self.switch[flows], flows)
         constants = np.bincount(cuts.cut, cuts.weight * ((flows >= 0) & (columns < 0)))
-        rows, kept = self.model.add_rows(1.0 - constants, np.inf), columns >= 0
+        rows, kept = self.model.add_rows(1 - constants.astype(float), np.inf), columns >= 0
         self.model.add_entries(rows[cuts.cut[kept]], columns[kept], cuts.weight[kept])
 
     def values_of(self, flow: Floats) -> Floats:
