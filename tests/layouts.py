@@ -153,7 +153,136 @@ def signed(sign):
     )
 
 
+def flat(*header):
+    """Return lanes that repeat each plant's capacity and rent, and each shop's demand."""
+    supply, rent = ([[value] * 4 for value in each] for each in (SUPPLY, RENT))
+    return lanes(*header, matrices=[COST, supply, rent, [DEMAND] * 3])
+
+
+def with_units(rows, *units):
+    cells = ([f"{c}{unit}" for c, unit in zip(row, units, strict=True)] for row in rows[1:])
+    return [rows[0], *cells]
+
+
 READ = {
+    "qualifiers after the field's words": Layout(
+        LOCATION,
+        three(
+            plants("Plant", "Capacity available", "Fixed charge for operating"),
+            listing(["Market", "Market size"], SHOPS, DEMAND),
+            lanes("From", "To", "Last-mile cost"),
+        ),
+    ),
+    "a lane's cost if used": Layout(
+        {"charge": CHARGE},
+        three(
+            plants("Plant", "Output limit", columns=[SUPPLY]),
+            arcs=lanes("From", "To", "Rate", "Cost if used", matrices=[COST, CHARGE]),
+        ),
+    ),
+    "amounts on a sheet called Opening": Layout(
+        LOCATION,
+        {"S": tableau(), "Opening": plants("Plant", "Area", "Amount", columns=[DEMAND[:3], RENT])},
+    ),
+    "unknown words with telling units": Layout(
+        LOCATION,
+        three(
+            plants("Farm", "Harvest (t)", "Rent"),
+            listing(["Mill", "2030 plan (t)"], SHOPS, DEMAND),
+            lanes("Farm", "Mill", "Barge (€/t)"),
+        ),
+    ),
+    "a turned matrix beside a demand known by its unit": Layout(
+        LOCATION,
+        {"P": plants(), "C": listing(["Mill", "Intake (t)"], SHOPS, DEMAND), "S": turned(BARE)},
+    ),
+    "a column of costs from each plant": Layout(
+        LOCATION,
+        {
+            "Plants": plants(),
+            "Shops": turned(
+                matrix(
+                    "Shop",
+                    [f"Cost from {p}" for p in PLANTS],
+                    SHOPS,
+                    COST,
+                    (),
+                    [("Demand", DEMAND)],
+                )
+            ),
+        },
+    ),
+    "tableau with averages": Layout(
+        LOCATION, {"S": tableau(right=[("Average", [6, 5.6, 6]), *BOTH])}
+    ),
+    "ends known by their names": Layout(
+        LOCATION, three(arcs=[[b, a, c] for a, b, c in lanes("Quarry", "Yard", "Delivered price")])
+    ),
+    "ends of two echelons known by their names": Layout(
+        ECHELONS,
+        {
+            "P": SOURCES,
+            "D": HUBS,
+            "C": CUSTOMERS,
+            "In": [["Yard", "Quarry", "Rate"], *([b, a, c] for a, b, c in LEGS[1:7])],
+            "Out": [["Yard", "Buyer", "Rate"], *LEGS[7:]],
+        },
+    ),
+    "numbered ends known by their headings": Layout(
+        LOCATION,
+        renamed(
+            three(
+                plants("Facility", "Capacity", "Rent"), arcs=lanes("Facility", "Customer", "Cost")
+            ),
+            **{name: k for names in (PLANTS, SHOPS) for k, name in enumerate(names, 1)},
+        ),
+    ),
+    "origins written once": Layout(
+        LOCATION, three(arcs=[[_ if b in SHOPS[1:] else a, b, c] for a, b, c in lanes()])
+    ),
+    "one flat table": Layout(
+        LOCATION, {"Data": flat("Plant", "Customer", "Unit cost", "Capacity", "Rent", "Demand")}
+    ),
+    "one flat table with From and To": Layout(
+        LOCATION, {"Data": flat("From", "To", "Rate", "Supply", "Origin fixed cost", "Demand")}
+    ),
+    "plants' data repeated on the lanes": Layout(
+        LOCATION,
+        {
+            "Lanes": [r[:5] for r in flat("From", "To", "Rate", "Plant capacity", "Plant rent")],
+            "Customers": CUSTOMERS,
+        },
+    ),
+    "tableau with names on the right": Layout(
+        LOCATION, {"S": [[*r[1:5], r[0], *r[5:]] for r in tableau("Plant", right=BOTH)]}
+    ),
+    "units in the cells alone": Layout(
+        LOCATION,
+        three(
+            with_units(plants(columns=[times(SUPPLY, 1000), RENT]), "", " kg", ""),
+            with_units(CUSTOMERS, "", " t"),
+            with_units(lanes(), "", "", " €/t"),
+        ),
+    ),
+    "thousands of units beside units": Layout(
+        LOCATION,
+        three(
+            plants("Plant", "Capacity (000 units)", "Rent", columns=[times(SUPPLY, 0.001), RENT]),
+            listing(["Customer", "Demand (units)"], SHOPS, DEMAND),
+            lanes("From", "To", "Cost per unit"),
+        ),
+    ),
+    "a charge if used, and notes below the lists": Layout(
+        LOCATION,
+        three(
+            [
+                *plants("Plant", "Capacity", "Fixed cost if used"),
+                [],
+                ["Source: Thousand Oaks office"],
+            ],
+            arcs=[*lanes(), ["Rates are without tax"]],
+        ),
+    ),
     "tableau": Layout(TRANSPORT, {"Sheet1": tableau()}),
     "tableau, turned": Layout(LOCATION, {"Data": turned(tableau(right=BOTH))}),
     "tableau with totals": Layout(
@@ -678,6 +807,84 @@ def with_rule(heading, cells):
 
 
 ASKED = {
+    "a limit in a sentence": Layout(
+        LOCATION, three(plants("Plant", "Can ship up to", "Rent")), ("Can ship up to=supply",)
+    ),
+    "freight for each hundred": Layout(
+        LOCATION,
+        three(arcs=lanes("From", "To", "Cost per hundred", matrices=[times(COST, 100)])),
+        ("Cost per hundred=cost*0.01",),
+    ),
+    "rent x1000": Layout(
+        LOCATION,
+        three(plants("Plant", "Capacity", "Rent x1000", columns=[SUPPLY, times(RENT, 0.001)])),
+        ("Rent x1000=fixed*1000",),
+    ),
+    "a cost for each tonne under an unknown word": Layout(
+        {"rent": RENT, "making": MAKING},
+        three(plants("Plant", "Capacity", "Rent", "Energy per t", columns=[SUPPLY, RENT, MAKING])),
+        ("Energy per t=cost",),
+    ),
+    "amounts on a sheet without a name": Layout(
+        LOCATION,
+        {"S": tableau(), "Sheet2": plants("Plant", "Amount", columns=[RENT])},
+        ("Amount=fixed",),
+    ),
+    "thousands in a note": Layout(
+        LOCATION,
+        three([["Rents are in thousands"], *plants(columns=[SUPPLY, times(RENT, 0.001)])]),
+        ("Fixed cost=fixed*1000",),
+    ),
+    "thousands on a sheet of notes": Layout(
+        TRANSPORT,
+        {
+            "Notes": [["Capacities", "in 1,000 t"]],
+            "S": tableau(right=[("Capacity", times(SUPPLY, 0.001))]),
+        },
+        ("Capacity=capacity*1000",),
+    ),
+    "a charge under an unknown word": Layout(
+        LOCATION, three(plants("Plant", "Capacity", "Vuokra")), ("Vuokra=fixed",)
+    ),
+    "a depot's limit under an unknown word": Layout(
+        ECHELONS,
+        renamed({"P": SOURCES, "D": HUBS, "C": CUSTOMERS, "L": LEGS}, **{"Capacity (t)": "Koko"}),
+        ("Koko=capacity",),
+    ),
+    "lanes' charges under an unknown word": Layout(
+        {"charge": CHARGE},
+        three(
+            plants("Plant", "Supply", columns=[SUPPLY]),
+            arcs=lanes("From", "To", "Rate", "Permit", matrices=[COST, CHARGE]),
+        ),
+        ("Permit=fixed",),
+    ),
+    **{
+        f"{heading} beside the rent": Layout(
+            LOCATION,
+            three(
+                plants(
+                    "Plant",
+                    "Capacity",
+                    "Rent",
+                    heading,
+                    columns=[SUPPLY, times(RENT, 0.75), times(RENT, 0.25)],
+                )
+            ),
+            (f"{heading}=fixed",),
+        )
+        for heading in ("Licence fee", "Staff (€)")
+    },
+    "one charge on every row of a flat table": Layout(
+        {"charge": 50},
+        {
+            "Data": [
+                ["From", "To", "Rate", "Supply", "Setup", "Demand"],
+                *([*row[:4], 50, row[5]] for row in flat()[1:]),
+            ]
+        },
+        ("Setup=fixed",),
+    ),
     "a site's bare cost": Layout(
         LOCATION,
         three(plants("Plant", "Capacity", "Cost"), arcs=lanes("From", "To", "Cost")),
@@ -705,8 +912,19 @@ ASKED = {
     "costs under an unknown word": Layout(
         LOCATION, three(arcs=lanes("From", "To", "Hinta")), ("Hinta=cost",)
     ),
-    "ends under unknown words": Layout(
-        LOCATION, three(arcs=lanes("Mistä", "Mihin", "Cost")), ("Mistä=from",)
+    "freight in cents": Layout(
+        LOCATION,
+        three(arcs=lanes("From", "To", "Freight (cents/unit)", matrices=[times(COST, 100)])),
+        ("Freight (cents/unit)=cost*0.01",),
+    ),
+    "demand by quarters and in total": Layout(
+        LOCATION,
+        three(
+            customers=listing(
+                ["Customer", *"ABCD", "Total"], SHOPS, *[times(DEMAND, 0.25)] * 4, DEMAND
+            )
+        ),
+        ("Total=demand",),
     ),
     "charges under an unknown word": Layout(
         LOCATION,

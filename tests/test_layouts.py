@@ -197,6 +197,38 @@ def test_another_problem_is_never_solved_instead(tmp_path, sheets, message):
         fcnet.read(save_workbook(tmp_path / "a.xlsx", sheets))
 
 
+@pytest.mark.parametrize(
+    "note", ["At most 2 plants may open", "Each lane costs $40 to open", "0 means no road"]
+)
+def test_a_note_that_states_a_rule_or_a_price_is_pointed_out(tmp_path, note):
+    sheets = layouts.three([*layouts.plants(), [], [note]])
+    understood = fcnet.read(save_workbook(tmp_path / "a.xlsx", sheets)).interpretation
+    assert understood.tables[1].role == "3 sites"
+    (warning,) = understood.warnings
+    assert f"row 6: the note {note!r} is not part of the problem" in warning
+
+
+def test_hints_lead_through_a_list_of_lanes_in_which_no_word_is_known(tmp_path):
+    rows = layouts.lanes("Mistä", "Mihin", "Hinta")
+    sheets = {"P": layouts.plants(), "C": layouts.CUSTOMERS, "Reitit": rows}
+    path, columns = save_workbook(tmp_path / "a.xlsx", sheets), {}
+    for answer in "Mistä=from", "Hinta=cost":
+        with pytest.raises(fcnet.InputError) as refusal:
+            fcnet.read(path, columns=columns)
+        columns |= following(str(refusal.value), answer)["columns"]
+    found = optimum_of(fcnet.read(path, columns=columns), tmp_path)
+    assert found == pytest.approx(layouts.optimum(**layouts.LOCATION))
+
+
+def test_a_flat_table_must_agree_with_itself(tmp_path):
+    rows = layouts.flat("From", "To", "Rate", "Supply", "Plant rent", "Demand")
+    rows[2][4] += 1
+    with pytest.raises(
+        fcnet.InputError, match="'Plant rent' is not the same on all lanes of 'Ayr'"
+    ):
+        fcnet.read(save_workbook(tmp_path / "a.xlsx", {"Data": rows}))
+
+
 def test_a_rule_far_down_a_long_table_is_refused(tmp_path):
     (tmp_path / "a.csv").write_text("From,To,Cost,MOQ\n" + "a,b,1,\n" * 50_000 + "a,b,1,5\n")
     (tmp_path / "a.nodes.csv").write_text("Site,Supply,Demand\na,5,\nb,,5\n")

@@ -25,6 +25,10 @@ class Notices:
         """Keep a warning, on the same terms."""
         self._lines.setdefault((label, kind), (logging.WARNING, line))
 
+    def drop(self, label: str, kind: str) -> None:
+        """Forget a line that an error is about to replace."""
+        self._lines.pop((label, kind), None)
+
     def lines(self, level: int) -> tuple[str, ...]:
         """Return the notices, which are INFO, or the warnings."""
         return tuple(line for own, line in self._lines.values() if own == level)

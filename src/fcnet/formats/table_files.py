@@ -113,7 +113,8 @@ def load(source: Source, is_workbook: bool = False) -> Network:
         def find(notices: Notices) -> roles.Tables:
             both = [*sheets, *(node_sheets or ())]
             is_list = bool(sheets and sheets[0].separator) and roles.holds_lanes(sheets[0], chosen)
-            if is_list and not nodes and (is_long or len(tables_on(sheets[0])) == 1):
+            needs_nodes = is_list and not nodes and not roles.holds_demands(sheets[0], chosen)
+            if needs_nodes and (is_long or len(tables_on(sheets[0])) == 1):
                 near = _tables_in(path.parent, "nodes")
                 hint = near[0] if near else "FILE"
                 raise InputError(f"an arcs table needs its nodes table: give --nodes {hint}")

@@ -18,12 +18,14 @@ from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.columns import Columns
 from fcnet.formats.tables.conversion import Conversion
 from fcnet.formats.tables.doubts import Doubts
+from fcnet.formats.tables.flat import site_lists
 from fcnet.formats.tables.headings import Header, read_header
 from fcnet.formats.tables.joining import Joined, join_lanes
 from fcnet.formats.tables.lists import LaneList, SiteList
 from fcnet.formats.tables.matrix import Margins, MatrixCells
 from fcnet.formats.tables.node_index import NodeIndex
 from fcnet.formats.tables.numbers import COMMA, Numbers, decimal_mark
+from fcnet.formats.tables.remarks import check_remarks
 from fcnet.formats.tables.roles import Tables, holds_lanes
 from fcnet.formats.tables.sheet import Sheet
 from fcnet.formats.tables.sites import Sites
@@ -43,9 +45,8 @@ def two_lists(arcs: Sheet, nodes: Sheet, chosen: Choices) -> Tables:
     if holds_lanes(nodes, chosen) and not is_version_1 and "name" not in next(nodes.rows())[1]:
         raise nodes.error("this is the arcs table, not the nodes table")
     names = {text for end in ARCS.required for text in lanes.texts(lanes.fields[end])}
-    return Tables(
-        [lanes], [read_header(nodes, NODES, chosen, is_version_1=is_version_1, names=names)]
-    )
+    sites = [read_header(nodes, NODES, chosen, is_version_1=is_version_1, names=names)]
+    return Tables([lanes], sites if is_version_1 else sites + site_lists([lanes], sites, chosen))
 
 
 def assemble(find: Callable[[Notices], Tables], chosen: Choices, decimal: str | None) -> Network:
@@ -71,6 +72,7 @@ class _Assembly:
         self._doubts = {header: Doubts(header, chosen, notices) for header in headers}
         for doubts in self._doubts.values():
             doubts.raise_or_warn()
+        check_remarks(tables.sheets, headers, chosen, notices)
         self._factors = Conversion(headers, chosen, notices).factors
         # Files with different separators come from different programs, and may differ in this too.
         numbers = {h.sheet.separator: Numbers(h.sheet.separator, mark) for h in headers}
@@ -194,6 +196,7 @@ class _Assembly:
         is_driven = is_driven or bool((sites.joined.get("exact") == 1).any())
         gaps.check_amounts(sites, [self._doubts[t.header] for t in self._sites], is_driven, notices)
         gaps.check_matrix_sites(sites, self._chosen)
+        gaps.check_unknown_columns(sites, lanes, self._doubts)
         gaps.point_out_lane_blanks(lanes, notices)
         gaps.point_out_site_blanks(sites, notices)
 
@@ -206,7 +209,7 @@ class _Assembly:
                 columns, left_out = matrix.columns + use.columns, matrix.left_out + use.left_out
                 uses[use.name] = attrs.evolve(matrix, columns=columns, left_out=left_out)
             else:
-                uses[use.name + " " * (use.name in uses)] = use
+                uses[use.name + " " * len(uses) * (use.name in uses)] = use
         left_out_tables = (TableUse(name=title, role="left out") for title in self._tables.left_out)
         return *uses.values(), *left_out_tables
 
@@ -224,7 +227,7 @@ def _use_of(table: Columns) -> TableUse:
             columns[2:],
         )
     elif isinstance(header.sheet, Margins):
-        role, columns = "sites, from its margins alone", columns[1:]
+        role, columns = "data for sites", columns[1:]
     left_out = tuple(map(header.key, table.own_columns()))
     return TableUse(name=header.sheet.title, role=role, columns=tuple(columns), left_out=left_out)
 

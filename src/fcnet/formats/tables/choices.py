@@ -34,6 +34,7 @@ class Choices:
         self._sheets = _parsed("--sheet", "role", sheets or {}, _ROLES)
         self._as_given = {_folded(key): key for key in (*columns, *(sheets or {}))}
         self._headings: dict[str, Sequence[str]] = {}
+        self._presumed: dict[tuple[str, str], Choice] = {}
 
     def column(self, title: str, heading: str, kind: Kind) -> Choice | None:
         """Return the choice for a heading, if this kind of table has that field."""
@@ -41,7 +42,12 @@ class Choices:
             found = self._columns.get(_folded(key))
             if found and (found.meaning == EXTRA or found.meaning in kind.fields):
                 return found
-        return None
+        found = self._presumed.get((title, heading))
+        return found if found and found.meaning in kind.fields else None
+
+    def presume(self, title: str, heading: str, field: str) -> None:
+        """Give a column a field, as its cells have shown what its heading does not."""
+        self._presumed[title, heading] = Choice(field, None)
 
     def sheet(self, title: str) -> Choice | None:
         """Return the choice for a sheet, or for one table on it."""

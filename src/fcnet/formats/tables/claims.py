@@ -15,6 +15,7 @@ from fcnet.formats.tables import wording
 from fcnet.formats.tables.spellings import word_set
 from fcnet.formats.tables.vocabulary import (
     ANY_SITE,
+    ARCS,
     LONGEST_HEADING,
     MARKED_EXTRA,
     TIERS,
@@ -27,10 +28,12 @@ _SITES = frozenset(ANY_SITE.split("|"))
 # Words that change nothing, before or after a field's own.
 _NEUTRAL = _SITES | word_set(
     "MONEY PERIODIC unit quantity lane of the for in at each a an to from per de del du by % and or"
-    " forecast planned expected estimated average avg mean net max ship shipped"
+    " forecast planned expected estimated average avg mean net max ship shipped handled produced"
+    " available"
 )
 _BESIDE_A_NAME = _SITES | word_set(
-    "name id code no number ship point port from to origin destination source"
+    "name id code no number ship shipped shipping deliver delivered delivery sent point port"
+    " from to origin destination source"
 )
 # With one of these a column is about a field, or is an outcome, and is not the field itself.
 _ABOUT = word_set(
@@ -39,14 +42,24 @@ _ABOUT = word_set(
     " slack left spare std sd deviation variance growth index rank shadow reduced saving savings"
     " co2 emission emissions temperature speed tax"
 )
+# These only narrow a field that follows them, as in "Zone rate".
+_NARROWING = word_set("zone region point remaining spare")
+# And these only say when money is paid, as in "Fixed cost if used".
+_WHEN_PAID = word_set("if when used delivered received served")
+_PREPOSITIONS = word_set("for of to at if when from incl including")
 _DESCRIPTIVE = _ABOUT | word_set(
     "x lat latitude lon lng long longitude easting northing breite lange zip postcode postal plz"
-    " phone no nr number distance km miles mile population priority staff"
-    " employees headcount area m2 sqm sqft rating score row flow ship shipped"
+    " phone no nr number distance km miles mile population priority"
+    " employees headcount area m2 sqm sqft rating score row weight age built"
+    " doors docks level reliability risk"
 )
+# A heading of these words alone is for a plan that the table already has.
+_PLANNED = word_set("flow ship shipped quantity total to out in net optimal")
+_DESCRIBING = re.compile(r"(?i)^(y|year|staff)$|\b(weeks|days|hours)\W*$")
 # With one of these a column may be for another time, or for a part of the whole.
 _PAST = word_set(
     "last previous prior old current actual baseline peak extra additional expansion safety"
+    " remaining spare"
 )
 
 
@@ -105,9 +118,21 @@ def only_describes(heading: str) -> bool:
     """Whether a heading is of a kind that holds numbers but no part of a problem."""
     parsed = wording.parse(heading[:LONGEST_HEADING])
     is_described = not _DESCRIPTIVE.isdisjoint((*parsed.words, *parsed.asides))
-    return (
-        is_described or re.search(r"(?i)^(y|year)$|\b(weeks|days|hours)\W*$", heading) is not None
-    )
+    is_described |= bool({"flow", "ship", "shipped"} & {*parsed.words}) and {
+        *parsed.words
+    } <= _PLANNED
+    return not parsed.unit.currency and (is_described or _DESCRIBING.search(heading) is not None)
+
+
+def counts_goods(heading: str) -> bool:
+    """Whether a heading's unit is an amount, such as tonnes, and nothing puts it in doubt."""
+    unit = wording.parse(heading[:LONGEST_HEADING]).unit
+    return bool(unit.amount) and not (unit.currency or unit.basis or is_of_another_plan(heading))
+
+
+def is_of_another_plan(heading: str) -> bool:
+    """Whether a heading is for a sum, or for another time, as "Last year's rent" is."""
+    return not (_PAST - {"extra", "additional"} | {"total"}).isdisjoint(wording.tokens(heading))
 
 
 def misspelt(heading: str, kind: Kind) -> Field | None:
@@ -150,6 +175,14 @@ def _claim_of(words: list[str], kind: Kind) -> Claim | None:
     return _qualified(best, max(ranks[field][1] for field in best), words, covered[best[0]])
 
 
+def _main_part(words: list[str], own: set[str]) -> list[str]:
+    """Drop the end of "Fixed charge for operating". After a bare "Cost" it tells which kind."""
+    for index, word in enumerate(words):
+        if word in _PREPOSITIONS and own <= set(words[:index]) and own - {"cost", "MONEY"}:
+            return words[:index]
+    return words
+
+
 def _qualified(
     fields: tuple[Field, ...], rank: Rank, words: list[str], own: set[str]
 ) -> Claim | None:
@@ -161,15 +194,20 @@ def _qualified(
     is_money = field.content in ("price", "charge")
     if not is_money or own & {"fixed", "unit"}:
         rest.discard("total")
-    if rest & _ABOUT and not (is_money and not rest & _ABOUT - {"co2", "emission", "tax"}):
+    rest -= _WHEN_PAID if is_money else set()
+    # In "kiln capacity" an unknown word only narrows the last. In "capacity factor" it leads.
+    last = next((word for word in reversed(_main_part(words, own)) if word in own | rest), "")
+    about = rest & _ABOUT - (_NARROWING - {last})
+    if about - ({"co2", "emission", "tax"} if is_money else set()):
         return None
     if rest and rank == Rank.VAGUE and not (is_money or own & {"min", "max", "limit"}):
         return None
-    # In "kiln capacity" an unknown word only narrows the last. In "capacity factor" it leads.
-    last = next((word for word in reversed(words) if word in own | rest), "")
+    is_other = rest & (_PAST | {"total", "RATED"})
+    if field is ARCS.fields["cost"] and own == {"unit", "MONEY"} and rest and not is_other:
+        return Claim(fields, Rank.VAGUE, False)  # On a lane, the unit of "Barge (€/t)" is enough.
     is_doubtful = (
         last in rest
-        or rest & (_PAST | {"total", "RATED"})
+        or is_other
         or (rest and rank == Rank.VAGUE)
         or ("MONEY" in words and not is_money)
     )

@@ -53,7 +53,7 @@ class Columns:
                 read = _state if field.name == "state" else _flag
                 values.frombytes(self._words(block, field.name, read).tobytes())
         for column, cells in enumerate(block.columns):
-            if column not in header.uses:
+            if column not in header.uses and column not in header.given_up:
                 self._add_extra(column, cells)
         self._row_numbers.append(rows if isinstance(rows, range) else np.array(rows))
         self.length += len(rows)

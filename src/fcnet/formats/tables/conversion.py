@@ -20,22 +20,41 @@ _LITRES = {"l": 1.0, "hl": 100.0, "m3": 1e3}
 _MONTHS = {"month": 1.0, "quarter": 3.0, "year": 12.0}
 
 
-class _Column(NamedTuple):
+class NumberColumn(NamedTuple):
+    """A column of numbers that is part of the problem."""
+
     header: Header
     position: int
     use: Use
 
     @property
     def unit(self) -> wording.Unit:
+        """What its heading says of the numbers."""
         return wording.parse(self.use.words[: 2 * LONGEST_HEADING]).unit
 
     @property
     def is_price(self) -> bool:
+        """Whether it is money for each unit."""
         return self.use.field.content == "price"
 
     @property
     def amount_scale(self) -> float:
+        """How many units a 1 stands for, or a price is for."""
         return self.unit.per_scale if self.is_price else self.unit.scale
+
+    def option(self, factor: str, chosen: Choices) -> str:
+        """Return the option that multiplies it."""
+        meaning = f"{self.use.field.name}*{factor}"
+        if isinstance(self.header.sheet, MatrixCells):
+            return self.header.sheet.option(meaning)
+        return self.header.option(self.position, meaning, chosen)
+
+
+def number_columns(headers: Sequence[Header]) -> list[NumberColumn]:
+    """Return those of some lists, the demands first and the prices last."""
+    columns = [NumberColumn(h, k, u) for h in headers for k, u in h.uses.items()]
+    columns.sort(key=lambda each: (each.use.field.name != "demand", each.is_price))
+    return [each for each in columns if each.use.field.is_numeric]
 
 
 class Conversion:
@@ -47,10 +66,7 @@ class Conversion:
 
     def __init__(self, headers: Sequence[Header], chosen: Choices, notices: Notices) -> None:
         self._chosen, self._notices = chosen, notices
-        columns = [
-            _Column(h, k, u) for h in headers for k, u in h.uses.items() if u.field.is_numeric
-        ]
-        columns.sort(key=lambda each: (each.use.field.name != "demand", each.is_price))
+        columns = number_columns(headers)
         self.factors = {(each.header, each.position): each.use.factor or 1.0 for each in columns}
         self._open = [each for each in columns if not (each.use.factor or each.header.is_version_1)]
         self._has_charges = any(each.use.field.name == "fixed" for each in columns)
@@ -68,7 +84,7 @@ class Conversion:
             elif "%" in each.use.words and not each.use.factor:
                 self._percentages(each)
 
-    def _of(self, *contents: str) -> list[_Column]:
+    def _of(self, *contents: str) -> list[NumberColumn]:
         return [each for each in self._open if each.use.field.content in contents]
 
     def _money(self, is_any_settled: bool) -> None:
@@ -90,15 +106,17 @@ class Conversion:
 
     def _amounts(self) -> None:
         columns = self._of("amount", "price")
-        stated = [each for each in columns if each.unit.amount or each.amount_scale != 1]
+        named = [each for each in columns if each.unit.amount not in ("", wording.ANY_AMOUNT)]
+        # "Per unit" means one of them only where nothing is counted in tonnes or the like.
+        counted = named or [each for each in columns if each.unit.amount]
+        stated = [each for each in columns if each in counted or each.amount_scale != 1]
         for each in columns if stated else ():
             first = stated[0]
             if each in stated:
-                ratio = _ratio(
-                    each.unit.amount, first.unit.amount, _TONNES, _MEGAWATT_HOURS, _LITRES
-                )
+                units = (each.unit.amount, named[0].unit.amount) if each in named else ("", "")
+                ratio = _ratio(*units, _TONNES, _MEGAWATT_HOURS, _LITRES)
                 if ratio is None:
-                    raise self._question(each, first, "FACTOR")
+                    raise self._question(each, named[0], "FACTOR")
                 ratio *= each.amount_scale / first.amount_scale
                 self.factors[each.header, each.position] *= 1 / ratio if each.is_price else ratio
             elif (
@@ -111,6 +129,8 @@ class Conversion:
                     each,
                     f"are taken to be for each 1 under {first.use.words!r}",
                 )
+            elif first.amount_scale != 1 and first.is_price:
+                raise self._question(first, each, figure(1 / first.amount_scale))
             elif first.amount_scale != 1:
                 scale = first.amount_scale if each.is_price else 1 / first.amount_scale
                 raise self._question(each, first, figure(scale))
@@ -125,7 +145,7 @@ class Conversion:
                 raise self._question(each, stated[0], "FACTOR")
             self.factors[each.header, each.position] *= ratio
 
-    def _percentages(self, column: _Column) -> None:
+    def _percentages(self, column: NumberColumn) -> None:
         """A spreadsheet stores 95% as 0.95, but people also type 95 under "Yield (%)"."""
         texts = column.header.texts(column.position)
         is_whole = any(text[:2].isdigit() and "%" not in text for text in texts)
@@ -135,20 +155,14 @@ class Conversion:
         elif column.use.field.content != "ratio":
             self._tell(self._notices.warn, column, "are read as they stand, unscaled")
 
-    def _tell(self, keep: Callable[[str, str, str], None], column: _Column, what: str) -> None:
+    def _tell(self, keep: Callable[[str, str, str], None], column: NumberColumn, what: str) -> None:
         sheet, words = column.header.sheet, column.use.words
         keep(sheet.title, f"unit {words}", f"{sheet.label}: the numbers under {words!r} {what}")
 
-    def _question(self, column: _Column, other: _Column, factor: str) -> InputError:
-        header, field = column.header, column.use.field.name
-
-        def option(times: str) -> str:
-            if isinstance(header.sheet, MatrixCells):
-                return header.sheet.option(f"{field}*{times}")
-            return header.option(column.position, f"{field}*{times}", self._chosen)
-
-        offers = [f"{option(factor)} to convert it", f"{option('1')} to take it as it stands"]
-        return header.sheet.error(
+    def _question(self, column: NumberColumn, other: NumberColumn, factor: str) -> InputError:
+        scaled, plain = (column.option(each, self._chosen) for each in (factor, "1"))
+        offers = [f"{scaled} to convert it", f"{plain} to take it as it stands"]
+        return column.header.sheet.error(
             f"{column.use.words!r} and {other.use.words!r} ({other.header.sheet.title}) do not"
             f" seem to be in the same units; {one_of(offers)}"
         )

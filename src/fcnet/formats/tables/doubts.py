@@ -9,10 +9,10 @@ from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
 from fcnet.formats.tables import vocabulary, wording
 from fcnet.formats.tables.choices import Choices, one_of
-from fcnet.formats.tables.claims import Claim, claim, misspelt, only_describes
+from fcnet.formats.tables.claims import Claim, claim, is_of_another_plan, misspelt, only_describes
 from fcnet.formats.tables.columns import FLAGS
 from fcnet.formats.tables.headings import ROWS_SEARCHED, Header
-from fcnet.formats.tables.sheet import as_text
+from fcnet.formats.tables.sheet import as_text, says_total
 from fcnet.formats.tables.vocabulary import EXTRA, MARKED_EXTRA, Field, Kind, Rank
 from fcnet.network.columns import STATES, TEXT, Column
 
@@ -53,7 +53,7 @@ class Doubts:
         return [
             k
             for k, heading in enumerate(header.headings)
-            if k not in header.uses
+            if k not in header.uses.keys() | header.given_up
             and not heading.endswith(MARKED_EXTRA)
             and not self._chosen.column(header.sheet.title, header.key(k), header.kind)
         ]
@@ -61,12 +61,13 @@ class Doubts:
     def unexplained(self) -> list[int]:
         """Return those of the `undecided` columns whose numbers could be part of a problem."""
         header = self.header
-        return [
+        columns = [
             k
             for k in self.undecided()
             if header.has_numbers(k)
             and not (only_describes(header.headings[k]) or self.may_be_rule(k))
         ]
+        return sorted(columns, key=lambda k: not says_total(header.headings[k]))
 
     def check_rivals(self, first: int, second: int) -> None:
         """Refuse two columns that give a row the same field, unless they are to be added."""
@@ -135,7 +136,7 @@ class Doubts:
         is_outranked = found and (
             found.field or (found.rank == Rank.DOUBTFUL and self._has_all(found))
         )
-        if found and is_outranked and basis != "load":
+        if found and is_outranked and basis != "load" and not _may_add(heading, found, basis):
             self._warn(column, ".", found.fields[0].name)
         elif found and basis in ("load", "distance"):
             self._ask_of_rate(column, basis)
@@ -143,12 +144,24 @@ class Doubts:
             self._ask_which(column, found.fields)
         elif meant := misspelt(heading, kind):
             self._warn(column, f"; did you mean {meant.name!r}?", meant.name)
-        elif only_describes(heading):
-            return
         elif _is_money(heading, header.texts(column)):
             self._ask_which(column, [kind.fields["cost"], kind.fields["fixed"]])
-        elif header.headings[column] and header.headings[0] not in kind.required:
-            self._warn(column, ".", "FIELD")  # Under fcnet's own headings, extras are expected.
+        elif basis == "unit" and column in self.unknown() and not _is_conversion(heading):
+            self._ask_which(column, [kind.fields["cost"]])
+        elif header.headings[column] and self.is_users and not only_describes(heading):
+            self._warn(column, ".", "FIELD")
+
+    @property
+    def is_users(self) -> bool:
+        """Whether the headings are not fcnet's own, under which extras are expected."""
+        return self.header.headings[0] not in self.header.kind.required
+
+    def unknown(self) -> list[int]:
+        """Return those of the `unexplained` columns whose headings tell nothing at all."""
+        header = self.header
+        is_open = self.is_users and header.sheet.is_typed and not header.is_version_1
+        columns = self.unexplained() if is_open else []
+        return [k for k in columns if not claim(header.headings[k], header.kind)]
 
     def _check_lane_uses(self) -> None:
         """Look again at vague headings that people also use for something else."""
@@ -210,6 +223,8 @@ class Doubts:
 
     def error(self, column: int | None, cause: str, offers: list[str]) -> InputError:
         """Return an error that ends in the options that would settle it."""
+        if column is not None:
+            self._notices.drop(self.header.sheet.title, self.header.key(column))
         return self.header.sheet.error(f"{cause}; {one_of(offers)}", self.header.row, column)
 
     def _warn(self, column: int, guess: str, field: str) -> None:
@@ -234,6 +249,18 @@ def as_extra_heading(heading: str, cells: Column, kind: Kind) -> str:
         and not any(_BOTH_WAYS.fullmatch(text.strip().lower()) for text in texts)
     )
     return heading if is_safe else heading + MARKED_EXTRA
+
+
+def _may_add(heading: str, found: Claim, basis: str) -> bool:
+    """Whether a column may be a further cost, as "Licence fee" beside "Rent" may."""
+    is_cost = found.fields[0].name in ("cost", "fixed") and basis != "distance"
+    is_income = not {"selling", "sales", "sale"}.isdisjoint(wording.tokens(heading))
+    return is_cost and not is_income and not is_of_another_plan(heading)
+
+
+def _is_conversion(heading: str) -> bool:
+    """Whether a heading relates two amounts, as "Cases per pallet" does."""
+    return "quantity" in wording.parse(heading[: vocabulary.LONGEST_HEADING]).words
 
 
 def _is_money(heading: str, texts: list[str]) -> bool:

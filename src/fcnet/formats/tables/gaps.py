@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from fcnet.formats.notices import Notices
 from fcnet.formats.tables import wording
 from fcnet.formats.tables.choices import IGNORE, Choices, one_of, sheet_option
 from fcnet.formats.tables.doubts import Doubts
+from fcnet.formats.tables.headings import Header
 from fcnet.formats.tables.joining import Joined
 from fcnet.formats.tables.lists import LaneList
 from fcnet.formats.tables.matrix import Margins, MatrixCells
@@ -105,6 +106,32 @@ def check_amounts(
             else "and lanes feed every site"
         )
         notices.warn("", "supply", f"{sheet.label}: no table gives a supply or a capacity, {where}")
+
+
+def check_unknown_columns(
+    sites: Sites, lanes: Joined[LaneList], doubts: Mapping[Header, Doubts]
+) -> None:
+    """Ask about numbers of unknown meaning, if they may be a charge or a limit that is missing."""
+    get = sites.joined.get
+    lacks = {
+        "fixed": np.isnan(get("fixed")),
+        "capacity": ~np.isfinite(get("capacity")) & ~np.isfinite(get("supply")),
+    }
+    missing: dict[Header, list[str]] = {}
+    for table in sites.joined.tables:
+        entries = sites.joined.entries(table)
+        kinds = [entries[kind[entries]] for kind in (sites.is_source, sites.sends & sites.is_fed)]
+        missing[table.header] = [
+            field for field, gap in lacks.items() if any(len(k) and gap[k].all() for k in kinds)
+        ]
+    if lacks["fixed"].all() and "fixed" not in lanes.values:
+        missing |= {table.header: ["fixed"] for table in lanes.tables}
+    for header, fields in missing.items():
+        for column in doubts[header].unknown()[:1] if fields else ():
+            names = dict.fromkeys([*fields, "capacity", "cost"])
+            offers = doubts[header].offers([column], [header.kind.fields[name] for name in names])
+            cause = f"{header.key(column)!r} has numbers, but its heading is not understood"
+            raise doubts[header].error(column, cause, offers)
 
 
 def check_matrix_sites(sites: Sites, chosen: Choices) -> None:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from fcnet.formats.limits import MOST_CELLS
 from fcnet.formats.tables import vocabulary
-from fcnet.formats.tables.claims import claim
+from fcnet.formats.tables.claims import claim, only_describes
 from fcnet.formats.tables.sheet import (
     Cell,
     Row,
@@ -80,6 +80,8 @@ class Grid:
     ----------
     top, side
         The row of the labels across, and the column of the labels down.
+    start
+        The first column that may be a site's. It is left of `side` if the labels come last.
     down, across
         The label of each row and of each column but those of signs.
     worded
@@ -95,7 +97,9 @@ class Grid:
         in_use = sorted({k for _, cells in rows[header:] for k in filled(cells)})
         if len(self._rows) * len(in_use) > MOST_CELLS:
             raise sheet.error(f"it has more than the {MOST_CELLS:,} cells that fcnet reads")
-        self.side = self._label_column(in_use)
+        last = self._late_label_column(in_use, headings)
+        self.side = last or self._label_column(in_use)
+        self.start = 0 if last else self.side
         above = rows[header - 1][1] if header and rows[header - 1][0] == self.top - 1 else []
         self.across: dict[int, Cell] = {}
         self.worded: set[int] = set()
@@ -113,7 +117,7 @@ class Grid:
             for number, cells in self._rows.items()
             if not self._is_remark(number)
         }
-        corner = [*headings[: self.side + 1]][::-1]
+        corner = [*headings[last : self.side + 1]][::-1]
         upper = [
             c
             for _, cells in reversed(rows[:header])
@@ -133,13 +137,25 @@ class Grid:
 
     def _label_column(self, in_use: list[int]) -> int:
         """Return the first column that tells the rows apart, with words if there is one."""
+        return min(self._telling(in_use[:_LABELS_WITHIN]), default=(True, in_use[0]))[1]
+
+    def _late_label_column(self, in_use: list[int], headings: Sequence[Cell]) -> int:
+        """Return the column of names if it follows several columns of numbers, or else 0."""
+        first = as_text(cell_at(headings, in_use[0]))
+        if not first or heads_names(first) or only_describes(first):
+            return 0
+        column = next((k for is_numeric, k in self._telling(in_use) if not is_numeric), 0)
+        heading = as_text(cell_at(headings, column))
+        is_late = column in in_use[_LABELS_WITHIN:] and (not heading or heads_names(heading))
+        return column if is_late else 0
+
+    def _telling(self, columns: list[int]) -> Iterator[tuple[bool, int]]:
+        """Yield the columns that tell the rows apart, each after whether it has numbers."""
         rows = [cells for cells in self._rows.values() if len(filled(cells)) > 1]
-        telling = []
-        for column in in_use[:_LABELS_WITHIN]:
+        for column in columns:
             labels = {as_text(cell_at(cells, column)) for cells in rows} - {""}
             if 2 * len(labels) > len(rows) and not any(map(is_relation, labels)):
-                telling.append((2 * sum(map(is_entry, labels)) > len(labels), column))
-        return min(telling)[1] if telling else in_use[0]
+                yield 2 * sum(map(is_entry, labels)) > len(labels), column
 
     def _is_for_numbers(self, column: int, label: Cell) -> bool:
         cells = [cell for n in self._rows if as_text(cell := self.cell(n, column))]
@@ -153,7 +169,8 @@ class Grid:
 
     def _label(self, cells: list[Cell]) -> Cell:
         """Return a row's label. "Demand" may stand further left than the names."""
-        return next((c for c in reversed(cells[: self.side + 1]) if as_text(c)), "")
+        first = 0 if self.start == self.side else self.side
+        return next((c for c in reversed(cells[first : self.side + 1]) if as_text(c)), "")
 
     def _is_remark(self, row: int) -> bool:
         """Whether a row has only signs or units, or is a note below the last numbers."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
@@ -12,8 +11,9 @@ import attrs
 from fcnet.errors import InputError
 from fcnet.formats import limits
 from fcnet.formats.tables import version_1, wording
+from fcnet.formats.tables.captions import role_in
 from fcnet.formats.tables.choices import Choices
-from fcnet.formats.tables.claims import claim
+from fcnet.formats.tables.claims import claim, only_describes
 from fcnet.formats.tables.grid import header_index, heads_names
 from fcnet.formats.tables.sheet import (
     Cell,
@@ -58,6 +58,7 @@ class Header:
     """Where a table's header is, and which column holds what.
 
     Several columns may hold one field. `sample` has the first rows below the header.
+    The columns that are `given_up` are read as part of another list.
     """
 
     sheet: Sheet
@@ -67,8 +68,9 @@ class Header:
     sample: list[list[Cell]]
     is_version_1: bool = False
     uses: dict[int, Use] = attrs.Factory(dict)
+    given_up: set[int] = attrs.Factory(set)
 
-    @functools.cached_property
+    @property
     def fields(self) -> dict[str, int]:
         """The first column of each field."""
         return {use.field.name: k for k, use in sorted(self.uses.items(), reverse=True)}
@@ -90,12 +92,22 @@ class Header:
         """Whether some row of the sample has something in both columns."""
         return any(map(all, zip(self.texts(first), self.texts(second), strict=True)))
 
+    def full_rows(self, *fields: str) -> Iterator[Row]:
+        """Yield the rows that have all of some fields."""
+        columns = [self.fields[field] for field in fields]
+        for number, cells in self.sheet.rows():
+            if number > self.row and all(as_text(cell_at(cells, k)) for k in columns):
+                yield number, cells
+
     def entries(self, *fields: str) -> Iterator[list[Cell]]:
         """Yield the cells of some fields, for every row that has all of them."""
-        for number, cells in self.sheet.rows():
-            found = [cell_at(cells, self.fields[field]) for field in fields]
-            if number > self.row and all(map(as_text, found)):
-                yield found
+        columns = [self.fields[field] for field in fields]
+        return ([cells[k] for k in columns] for _, cells in self.full_rows(*fields))
+
+    def give_up(self, column: int) -> None:
+        """Leave a column to another list."""
+        self.uses.pop(column, None)
+        self.given_up.add(column)
 
     def error(self, cause: object, row: int, field: str) -> InputError:
         """Return an error that names the cell of a field."""
@@ -205,6 +217,8 @@ def _column_use(header: Header, column: int, chosen: Choices) -> Use | None:
         # A heading that is merged over several columns is only in the first.
         above = next(filter(None, header.headings[column::-1]), "")
         words = f"{above} ({texts.pop(0)})"
+    elif heading and not header.is_version_1:
+        words = _with_unit_of_cells(heading, texts, kind)
     use = _use(header.sheet.title, header.key(column), kind, chosen, words or "?")
     if header.is_version_1 and not (use and use.rank == Rank.CHOSEN):
         return use if version_1.is_field(heading, kind) else None
@@ -215,6 +229,14 @@ def _column_use(header: Header, column: int, chosen: Choices) -> Use | None:
     found = claim(words, kind)
     is_sure = found and found.is_plain and use.rank == Rank.CLEAR
     return use if is_sure or not use.field.is_numeric or any(map(looks_numeric, texts)) else None
+
+
+def _with_unit_of_cells(heading: str, texts: list[str], kind: Kind) -> str:
+    """Add to a heading the unit that all of its cells have. A cost of "5 kg" has none."""
+    words = wording.with_unit_of(heading, texts)
+    found = claim(words, kind)
+    is_amount = found and found.fields[0].content == "amount"
+    return words if is_amount or (texts and re.search(r"/|\bper\b", texts[0])) else heading
 
 
 def _is_row_of_units(header: Header) -> bool:
@@ -277,6 +299,7 @@ def _by_caption(header: Header, uses: dict[int, Use], free: list[int]) -> dict[i
     numeric = [
         k for k in free if header.has_numbers(k) and (k not in uses or uses[k].field.is_numeric)
     ]
+    numeric = [k for k in numeric if k in uses or not only_describes(header.headings[k])]
     if len(numeric) != 1 or not header.sheet.is_typed:
         return {}
     heading = header.headings[numeric[0]]
@@ -286,8 +309,10 @@ def _by_caption(header: Header, uses: dict[int, Use], free: list[int]) -> dict[i
     above = [c for n, c in islice(header.sheet.rows(), ROWS_SEARCHED) if n < header.row]
     captions = [as_text(cell) for cells in reversed(above) for cell in cells if as_text(cell)]
     for caption in (*captions[:1], re.sub(r"\.\w+$", "", header.sheet.title)):
-        words = f"{caption} ({heading})" if parsed.unit != wording.Unit() else caption
-        found = claim(caption, header.kind) and claim(words, header.kind)
+        is_bare = role_in(caption) == "fixed" and not claim(caption, header.kind)
+        named = f"{caption} cost" if is_bare else caption  # As in "Opening".
+        words = f"{named} ({heading})" if parsed.unit != wording.Unit() else named
+        found = claim(named, header.kind) and claim(words, header.kind)
         if found and found.field and found.field.is_numeric and found.rank == Rank.CLEAR:
             return {numeric[0]: Use(found.field, found.rank, words)}
     return {}
@@ -341,11 +366,20 @@ def _missing(header: Header, field: str, chosen: Choices) -> InputError:
     ):
         return sheet.error("this is the nodes table, not the arcs table")
     absent = [each for each in kind.required if each not in header.fields]
-    likely = sorted((k for k in given if k not in header.uses), key=header.has_numbers)
-    options = [header.option(k, each, chosen) for k, each in zip(likely, absent, strict=False)]
+    likely = [k for k in given if k not in header.uses and _may_be_names(header, k)]
+    likely.sort(key=header.has_numbers)
+    if len(likely) < len(absent):
+        options = [f'--column "HEADING={each}"' for each in absent]
+    else:
+        options = [header.option(k, each, chosen) for k, each in zip(likely, absent, strict=False)]
     return sheet.error(
         f"the {kind.noun} table needs a column {field!r}, but the headings are"
         f" {', '.join(repr(header.headings[k][:30]) for k in given[:12])}; say which it is, as in"
-        f""" {" ".join(options) or f'--column "HEADING={field}"'}""",
+        f" {' '.join(options)}",
         header.row,
     )
+
+
+def _may_be_names(header: Header, column: int) -> bool:
+    """Whether a column has words, or whole numbers as for numbered sites."""
+    return not header.has_numbers(column) or all(map(str.isdigit, header.texts(column)))

@@ -91,14 +91,16 @@ class SiteList(_List):
     def read_values(self, has_lanes: Bools) -> None:
         """Read the rows, but for those of a node called Total, or the like, without lanes."""
         header, is_kept, start = self.header, has_lanes[self.nodes], 0
+        is_users = header.headings[0] != "name"  # Our own tables keep a node without lanes.
         for block in self._blocks:
             kept = is_kept[start : start + len(block.numbers)]
             start += len(kept)
             for index in np.flatnonzero(~kept).tolist():
                 label = block.row(index)[header.fields["name"]]
-                kept[index] = not (header.sheet.is_typed and (says_total(label) or is_fence(label)))
+                is_note = is_fence(label) or (is_users and _is_sentence(block.row(index)))
+                kept[index] = not (header.sheet.is_typed and (says_total(label) or is_note))
                 if not kept[index]:
-                    what = "a note" if is_fence(label) else "a totals row"
+                    what = "a note" if is_note else "a totals row"
                     self._pass_over(block.numbers[index], f"{what} ({as_text(label)!r})")
             self.add(block if kept.all() else block.only(np.flatnonzero(kept).tolist()))
         self.nodes, self._blocks = self.nodes[is_kept], []
@@ -168,6 +170,11 @@ def _aside(cells: list[Cell], header: Header, is_first: bool) -> str:
     if is_first and not given and not has_digits:
         return "a row of units"
     texts = [text for text in map(as_text, cells) if text]
-    if len(texts) == 1 and texts[0].startswith(("#", "*", "```")):
-        return "a note"
-    return ""
+    is_marked = len(texts) == 1 and texts[0].startswith(("#", "*", "```"))
+    return "a note" if is_marked or _is_sentence(cells) else ""
+
+
+def _is_sentence(cells: list[Cell]) -> bool:
+    """Whether a row has nothing but several words in one cell."""
+    texts = [text for text in map(as_text, cells) if text]
+    return len(texts) == 1 and len(texts[0].split()) > 2

@@ -99,6 +99,7 @@ class Matrices:
         demands, supplies = self._having("demand"), self._having("supply")
         senders = {tail for tail, _ in self._pairs}
         receivers = {head for _, head in self._pairs}
+        plants = self._having("capacity") | self._having("fixed")
         waiting = []
         for matrix in self._full:
             lean: float = ("demand" in matrix.columns.fields()) - ("demand" in matrix.rows.fields())
@@ -113,7 +114,11 @@ class Matrices:
             alike = [m for m in self._full if m not in waiting and m.names(m.rows) == rows]
             if alike and alike[0].names(alike[0].columns) == matrix.names(matrix.columns):
                 matrix.is_turned = alike[0].is_turned
-            elif lean := _lean(matrix, senders - receivers) or -_lean(matrix, receivers):
+            elif lean := (
+                _lean(matrix, senders - receivers)
+                or -_lean(matrix, receivers)
+                or -int(_lean(matrix, plants))
+            ):
                 matrix.is_turned = lean > 0
                 senders |= matrix.names(matrix.ends()[0])
                 receivers |= matrix.names(matrix.ends()[1])

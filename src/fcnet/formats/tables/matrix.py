@@ -23,6 +23,7 @@ from fcnet.network.builder import unknown_node
 
 UNCAPTIONED = "cells"
 _NUMBERED = re.compile(r"[\s_#-]([A-Z]|\d{1,3})$|[a-z]\d{1,3}$")
+_SUMMARIES = {"total", "average", "avg", "mean"}
 _AT_MOST = re.compile(r"'?(<=?|=<|≤)")
 
 
@@ -81,7 +82,7 @@ class Matrix:
         claims = {line: claim(text, NODES) for line, text in texts.items()}
         plain = {found.fields for found in claims.values() if found and found.is_plain}
         for line, text in texts.items():
-            is_aside = not is_rows and (line < self.grid.side or line in self.grid.worded)
+            is_aside = not is_rows and (line < self.grid.start or line in self.grid.worded)
             if is_aside or self._chosen.column(self.sheet.title, text, NODES):
                 lines = side.margins
             elif text in known:
@@ -89,7 +90,9 @@ class Matrix:
             elif _names_margin(text, claims[line], plain):
                 lines = side.margins
             else:
-                is_sum = says_total(text) or wording.tokens(text[:20])[:1] == ["total"]
+                is_sum = says_total(text) or not _SUMMARIES.isdisjoint(
+                    wording.tokens(text[:20])[:1]
+                )
                 lines = side.sums if is_sum else side.sites
             lines[line] = labels[line]
         return side
@@ -199,6 +202,9 @@ class Matrix:
                 if as_text(cell) and not says_no_lane(cell):
                     places.append(place)
                     rows.append((len(places), [origin, destination, cell]))
+                    if self.role == "cost" and cell in (0, "0") and origin != destination:
+                        line = f"{self.sheet.place(*place)}: a 0 is a lane that costs nothing"
+                        notices.note(self.sheet.title, "free", line)
                 elif self.role == "cost" or not as_text(cell):
                     meaning = {"cost": "no lane", "fixed": "no charge"}.get(self.role, "no limit")
                     line = f"{self.sheet.place(*place)}: a cell without a number means {meaning}"

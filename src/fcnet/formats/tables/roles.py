@@ -10,8 +10,11 @@ from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
 from fcnet.formats.tables import vocabulary, wording
 from fcnet.formats.tables.choices import IGNORE, MATRIX_ROLES, Choice, Choices, sheet_option
+from fcnet.formats.tables.claims import counts_goods
 from fcnet.formats.tables.doubts import Doubts
-from fcnet.formats.tables.headings import Header, find_header, read_header
+from fcnet.formats.tables.ends import presume_ends, with_ends_repeated
+from fcnet.formats.tables.flat import site_lists
+from fcnet.formats.tables.headings import Header, Use, fields_in, find_header, read_header
 from fcnet.formats.tables.left_out import LeftOut, is_outcome
 from fcnet.formats.tables.matrices import Matrices
 from fcnet.formats.tables.matrix import Matrix, folded
@@ -19,23 +22,33 @@ from fcnet.formats.tables.regions import tables_on
 from fcnet.formats.tables.rivals import TITLES, without_rivals
 from fcnet.formats.tables.shapes import find_matrices, grid_of, with_header
 from fcnet.formats.tables.sheet import Sheet, as_text, filled, says_total
-from fcnet.formats.tables.vocabulary import ARCS, NODES
+from fcnet.formats.tables.vocabulary import ARCS, NODES, Rank
 
 _AMOUNTS = {"supply", "demand", "min_net", "max_net"}
 
 
 @attrs.frozen
 class Tables:
-    """The lists that make a network, and the titles of the tables that do not."""
+    """The lists that make a network, and the titles of the tables that do not.
+
+    `sheets` are those that may have titles and notes beside their tables.
+    """
 
     lanes: list[Header]
     sites: list[Header]
     left_out: list[str] = attrs.Factory(list)
+    sheets: list[Sheet] = attrs.Factory(list)
 
 
 def holds_lanes(sheet: Sheet, chosen: Choices) -> bool:
     """Whether a table is a list with a column for each end of a lane."""
     return find_header(sheet, ARCS, chosen)[1] >= set(ARCS.required)
+
+
+def holds_demands(sheet: Sheet, chosen: Choices) -> bool:
+    """Whether a list of lanes repeats the demands, and so needs no list of sites."""
+    header = find_header(sheet, ARCS, chosen)[0][1]
+    return "demand" in fields_in(sheet.title, header, NODES, chosen)
 
 
 def find_tables(
@@ -55,7 +68,9 @@ class _Finder:
         main = self._cut(sheets)
         apart = self._cut(node_sheets or ())
         self._chosen.check_sheets(self._titles)
-        lists = [read_header(sheet, ARCS, self._chosen) for sheet in main if self._is_lanes(sheet)]
+        unsettled = [s for s in (*main, *apart) if not (self._is_lanes(s) or is_outcome(s))]
+        presume_ends([s for s in unsettled if self._role(s) in ("", "nodes")], self._chosen)
+        lists = [self._lanes(sheet) for sheet in main if self._is_lanes(sheet)]
         names = {h.sheet.name(c) for h in lists for ends in h.entries("from", "to") for c in ends}
         rest = {
             with_header(sheet): sheet in main
@@ -73,6 +88,8 @@ class _Finder:
         sites = self._sites(free, names, is_named=len(apart) == 1, needs_names=not matrices)
         lists = without_rivals(lists, self._given, self._notices)
         kept = without_rivals(sites, self._given, self._notices)
+        kept += site_lists(lists, kept, self._chosen)
+        self._presume_amounts(kept, matrices)
         lanes, margins = Matrices(matrices, lists, kept, self._notices).tables()
         if not kept and not margins:
             raise InputError(
@@ -86,7 +103,8 @@ class _Finder:
                 left_out.check(sheet)
         titles = {header.sheet.title for header in used}
         unused = [s.title for s in (*main, *apart) if s.title not in titles and any(s.rows())]
-        return Tables([*lists, *lanes], [*kept, *margins], unused)
+        read = [s for s in (*sheets, *(node_sheets or ())) if self._role(s) != IGNORE]
+        return Tables([*lists, *lanes], [*kept, *margins], unused, read)
 
     def _cut(self, sheets: Sequence[Sheet]) -> list[Sheet]:
         """Return the tables. A sheet's role goes to its largest, and "ignore" to all."""
@@ -107,6 +125,10 @@ class _Finder:
     def _is_lanes(self, sheet: Sheet) -> bool:
         role = self._role(sheet)
         return role == "arcs" if role else holds_lanes(sheet, self._chosen)
+
+    def _lanes(self, sheet: Sheet) -> Header:
+        header = read_header(sheet, ARCS, self._chosen)
+        return with_ends_repeated(header, self._chosen, self._notices)
 
     def _matrices(self, sheets: dict[Sheet, bool], ends: set[str]) -> list[Matrix]:
         """Return the matrices. One without rows of sites is a list that runs across."""
@@ -150,6 +172,18 @@ class _Finder:
         unlisted = names.difference(*map(_names, found)) if needs_names and bare else set()
         return found + [header for header in bare if unlisted.intersection(_names(header))]
 
+    def _presume_amounts(self, sites: list[Header], matrices: list[Matrix]) -> None:
+        """Take "Harvest (t)" for a supply or a demand, if its sites have no other amount."""
+        margins = [header for matrix in matrices for header in matrix.sites()]
+        amounts = _AMOUNTS | {"capacity", "amount"}
+        having = [header for header in (*sites, *margins) if amounts & header.fields.keys()]
+        for header in sites:
+            columns = Doubts(header, self._chosen, self._notices).unknown()
+            if len(columns) != 1 or not counts_goods(heading := header.headings[columns[0]]):
+                continue
+            if all(set(_names(header)).isdisjoint(_names(other)) for other in having):
+                header.uses[columns[0]] = Use(NODES.fields["amount"], Rank.VAGUE, heading)
+
     def _says_more(self, header: Header) -> bool:
         """Whether a list without fields has a column that must be asked about."""
         doubts = Doubts(header, self._chosen, self._notices)
@@ -167,6 +201,7 @@ class _Finder:
                 " coordinates; add a table with the columns from, to and cost, or a matrix of costs"
             )
         others = [s for s, (_, fields) in headers.items() if not fields & _AMOUNTS and grid_of(s)]
+        others.sort(key=_size, reverse=True)
         for sheet in (titled or (sheets if len(sheets) == 1 else others))[:1]:
             try:
                 read_header(sheet, ARCS, self._chosen)

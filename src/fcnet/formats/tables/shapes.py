@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from itertools import islice
@@ -13,6 +14,10 @@ from fcnet.formats.tables.grid import Grid, header_index
 from fcnet.formats.tables.headings import ROWS_SEARCHED
 from fcnet.formats.tables.matrix import Matrix, folded
 from fcnet.formats.tables.sheet import Row, Sheet, View, as_text, filled, looks_numeric
+
+_AROUND_A_NAME = re.compile(
+    r"(?i)(.{0,40}?(?<![a-z])(to|from)[ _])?(?P<name>.{1,60}?)( ?\(.{1,20}\))?"
+)
 
 
 def grid_of(sheet: Sheet) -> Grid | None:
@@ -72,6 +77,8 @@ def find_matrices(
         *map(folded, ends),
         *(folded(g.sheet.name(c)) for g in grids for c in g.down.values()),
     }
+    for grid in grids:
+        _bare_names(grid, labels)
     headings = Counter(folded(g.sheet.name(c)) for g in grids for c in set(g.across.values()))
     candidates = []
     for grid in grids:
@@ -83,6 +90,19 @@ def find_matrices(
         if _is_matrix(matrix, labels, headings, ends):
             labels.update(map(folded, matrix.names(matrix.columns)))
     return [matrix for matrix in candidates if _is_matrix(matrix, labels, headings, ends)]
+
+
+def _bare_names(grid: Grid, labels: Collection[str]) -> None:
+    """Take "Cost to Oslo" and "Cost to Pisa" for two names under the caption "Cost to"."""
+    names: dict[str, dict[int, str]] = {}
+    for column, label in grid.across.items():
+        found = _AROUND_A_NAME.fullmatch(text := as_text(label))
+        if found and folded(text) not in labels and folded(found["name"]) in labels:
+            names.setdefault(text.replace(found["name"], "").strip(), {})[column] = found["name"]
+    for caption, columns in names.items() if len(names) == 1 else ():
+        if len(columns) > 1:
+            grid.across.update(columns)
+            grid.captions.insert(0, caption)
 
 
 def _is_matrix(

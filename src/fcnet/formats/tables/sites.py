@@ -90,10 +90,21 @@ class Sites:
             for node in np.flatnonzero(
                 which & (np.abs(self.joined.get(field) - np.abs(amount)) > 0)
             )[:1]:
-                raise self.joined.error(f"another column gives a different {field}", node, "amount")
+                raise self._amount_error(int(node), field)
             self.put(field, which, np.abs(amount))
             if which.any():
                 self._note(int(which.argmax()), "amount", f"is the {field} of {self.some(which)}")
+
+    def _amount_error(self, node: int, field: str) -> InputError:
+        header = self.joined.source(node, "amount")[0].header
+        fixed, extra = (
+            header.option(header.fields["amount"], each, self._chosen)
+            for each in ("fixed", "extra")
+        )
+        offers = one_of([f"{fixed} if this one holds charges", f"{extra} to leave it out"])
+        return self.joined.error(
+            f"another column gives a different {field}; {offers}", node, "amount"
+        )
 
     def supply_from_capacity(self) -> None:
         """Take a capacity for the supply of a site that nothing feeds, unless it is a depot."""

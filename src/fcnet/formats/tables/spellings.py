@@ -22,23 +22,23 @@ WORDS = _by_spelling("""
     rate rates tariff tariffs tarif tarifa tariffa tarief satz
     toll tolls maut peage peaje
     fixed fix fixe fixes fijo fijos fisso fissi fixo fixos vast vaste
-    rent rents rental lease miete loyer alquiler affitto aluguel huur
+    rent rents rental rentals lease leases miete loyer alquiler affitto aluguel huur
     overhead overheads
     variable variables var variabel variabele variabile variavel
     unit unitaire unitario einheit
-    freight fracht fret flete frete vracht
-    transport transportation transporte trasporto
+    freight carriage cartage drayage fracht fret flete frete vracht
+    transport transportation transp transporte trasporto
     production manufacturing mfg produktion herstell produccion produzione producao productie
     handling umschlag manutention
     opening apertura ouverture eroffnung
-    supply supplies angebot offre oferta offerta aanbod
+    supply supplies supplied angebot offre oferta offerta aanbod
     available availability disponible disponibilite disponibilidad verfugbar
-    demand demands bedarf nachfrage demande demanda domanda vraag besoin besoins
+    demand demands demanded dem bedarf nachfrage demande demanda domanda vraag besoin besoins
     requirement requirements required need needs needed
     order orders ordered bestell commande pedido
     capacity capacities cap kapazitat kapazitaet capacite capacidad capacita capacidade capaciteit
-    throughput durchsatz
-    limit limits
+    throughput thruput durchsatz
+    limit limits ceiling
     max maximum maximal maximale maxima maximo massima largest
     min minimum minimal minimale minima minimo mindest smallest
     quantity quantities qty amount amounts volume volumes tonnage menge quantite cantidad quantita

@@ -95,6 +95,7 @@ _ONCE = (
     "|establishment|standing|contract|flat"
 )
 _FIXED = f"fixed, setup, rent, overhead, fixed|rent|overhead|{_ONCE} {_PAID}"
+_FIXED += f", if|when used|opened|built|selected|chosen {_PAID}, using {_PAID}"
 _RUNNING = "opex|upkeep|maintenance|depreciation|insurance|wages|labour|labor|expenditure|outlay"
 _CAPACITY = "capacity, upper, upper bound|limit, max capacity|flow|quantity|throughput|load"
 _RULES = (
@@ -168,7 +169,8 @@ ARCS = Kind(
             "a cost for each unit",
             f"cost, unit|variable {_PAID}|toll|freight, freight|shipping|transport|haulage|delivery"
             " cost|charge|price|rate|MONEY, toll|duty|surcharge",
-            vague="price, rate, freight, variable, haulage",
+            vague="price, rate, freight, variable, haulage,"
+            " shipping|transport|delivery|trucking unit",
             doubtful=f"RATED {_PAID}, cost PERIODIC",
         ),
         Field(
@@ -248,7 +250,7 @@ NODES = Kind(
             "amount",
             "the most that a site can supply",
             "supply, max|available supply, supply capacity|limit",
-            "available, stock, inventory, output, production, max production|output,"
+            "available, stock, inventory, output, production, max|limit production|output,"
             " available|stock|output|production quantity",
         ),
         Field(
@@ -257,7 +259,7 @@ NODES = Kind(
             "what a site must receive",
             "demand, demand requirement",
             "requirement, order, order|requirement|sales|forecast quantity,"
-            " sales, forecast, consumption, offtake",
+            " sales, forecast, consumption, usage, offtake, customer size, must receive",
             doubtful="min|max demand",
         ),
         Field(
@@ -294,7 +296,7 @@ NODES = Kind(
             "the most that a site may send",
             f"{_CAPACITY}, throughput, production|handling|throughput capacity|limit",
             "max, limit, ub",
-            doubtful="size, space",
+            doubtful="size, space, storage, positions, slots",
         ),
         Field(
             "shortage_cost",

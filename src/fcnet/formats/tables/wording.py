@@ -5,18 +5,29 @@ from __future__ import annotations
 import functools
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import attrs
 
 from fcnet.formats.tables.numbers import CURRENCY_CODES
 from fcnet.formats.tables.spellings import AMOUNTS, CURRENCIES, ENDS, PERIODS, WORDS, word_set
 
+# The amount that goes with any other.
+ANY_AMOUNT = "units"
 _PHRASES = {
+    r"\bline ?haul\b": "freight",
+    r"\bpick (and )?pack\b": "handling",
+    r"\b(to )?(keep|stay|remain)(ing)? open\b": "opening",
     r"\bset up\b": "setup",
     r"\bstart up\b": "startup",
     r"\b(p a|per annum)\b": "per year",
     r"\b(two|2|both) (ways?|directions?)\b|\bbi directional\b": "bidirectional",
+    r"\bper cent\b": "%",
+    r"\b(cent|ct|cts|[cp](?= per))\b": "cents",
+    r"\b(lakh|crore)s\b": r"\1",
+    r"\bbillions?\b": "bn",
+    r"\b(x|in) (1000|1000000)\b": r"( \2 )",
+    r"\b(last|first) mile\b": "delivery",
     r"\bone way\b": "oneway",
     r"\bone (off|time)\b|\blump sum\b": "setup",
     r"\bfy \d+\b": "",
@@ -28,6 +39,8 @@ _PHRASES = {
 _SCALES = dict.fromkeys(
     ("thousand", "thousands", "000", "000s", "1000s", "tsd"), 1e3
 ) | dict.fromkeys(("million", "millions", "mio", "mn", "mln"), 1e6)
+_SCALES |= {"cents": 0.01, "pence": 0.01, "hundreds": 100.0, "lakh": 1e5, "crore": 1e7, "bn": 1e9}
+_SCALES |= {"dozen": 12.0, "dozens": 12.0, "hundred": 100.0}
 _SHORT_SCALES = {"k": 1e3, "m": 1e6, "mm": 1e6, "1000": 1e3, "1000000": 1e6, "100": 100.0}
 # A price for one of these is neither for each unit nor paid once.
 _DISTANCES = re.compile(r"t?km|kilomet\w+|miles?|mi|m|m2|sq\w*|square")
@@ -35,6 +48,7 @@ _LOADS = word_set("truck trip load shipment container order delivery batch ftl")
 _PAID_ONCE = {"lane", "site", "plant", "depot", "facility", "location", "node"}
 _HEADS = "kosten", "bedarf", "kapazitat", "nachfrage", "menge", "miete", "preis", "satz"
 _TOKEN = re.compile(r"\b(?:m2|m3|co2)\b|[^\W\d_]+|\d+s?\b|\d+|[()%€$£¥₹]")
+_WITH_UNIT = re.compile(r"(.*?\d)\s*([^\d\s.,'][^\d]*[23]?)", re.DOTALL)
 _STANDALONE = word_set(
     "from to net tail multiplier bound lower upper id ship target exact gain factor setup shipping"
     " open single"
@@ -67,6 +81,7 @@ def tokens(text: str) -> list[str]:
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID\b)", " ", text)
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     text = re.sub(r"(?<=\d)[,.' ](?=000)", "", text.casefold()).replace("/", " per ")
+    text = text.replace("¢", " cents ")
     text = " ".join(_TOKEN.findall(text.translate(str.maketrans("[]{}", "()()"))))
     if text in ENDS:
         return [ENDS[text]]
@@ -143,11 +158,8 @@ def parse(heading: str) -> Wording:
             (asides if is_aside or (before == "in" and index == len(found) - 1) else words).append(
                 token
             )
-    if unit.get("amount") == "units":
-        del unit["amount"]
-    return Wording(
-        tuple(words), tuple(asides), Unit(scale=scales[False], per_scale=scales[True], **unit)
-    )
+    whole = Unit(scale=scales[False], per_scale=scales[True], **unit)
+    return Wording(tuple(words), tuple(asides), whole)
 
 
 def _add_basis(unit: dict[str, str], token: str) -> None:
@@ -159,11 +171,26 @@ def _add_basis(unit: dict[str, str], token: str) -> None:
         unit.setdefault("basis", "once" if token in _PAID_ONCE else others)
     if token in AMOUNTS:
         unit["amount"] = token
+    elif token == "unit":
+        unit.setdefault("amount", ANY_AMOUNT)
+
+
+def with_unit_of(heading: str, cells: Iterable[str]) -> str:
+    """Return a heading with the unit that all of its cells have, as in ``5 t``, if it has none."""
+    endings = {found[2] if (found := _WITH_UNIT.fullmatch(cell[:100])) else "" for cell in cells}
+    if len(endings) != 1:
+        return heading
+    ending = f"({endings.pop()})"
+    own, theirs = parse(heading[:100]).unit, parse(ending)
+    is_unit = set(theirs.asides) <= {"quantity"} and theirs.unit.scale == 1
+    is_new = not (own.amount or own.period or own.basis)
+    is_more = attrs.evolve(theirs.unit, currency="") != Unit()
+    return f"{heading} {ending}" if is_unit and is_new and is_more else heading
 
 
 def without_unit(cell: str, heading: str) -> str:
     """Return a cell such as ``26.800 t`` without its unit, if the heading has that unit."""
-    number = re.fullmatch(r"(.*?\d)\s*([^\d\s.,'][^\d]*[23]?)", cell.strip()[:100], re.DOTALL)
+    number = _WITH_UNIT.fullmatch(cell.strip()[:100])
     if not number or re.search(r"[-+()%]", number[2]):
         return cell
     given = [token for token in tokens(f"({number[2]})") if token not in ("(", ")")]

@@ -1,0 +1,123 @@
+"""Take out of a list of lanes the columns that repeat a site's data on each of its lanes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fcnet.errors import InputError
+from fcnet.formats.tables import wording
+from fcnet.formats.tables.choices import Choices, one_of
+from fcnet.formats.tables.claims import claim
+from fcnet.formats.tables.headings import Header, Use
+from fcnet.formats.tables.sheet import Cell, Row, View, as_text, cell_at
+from fcnet.formats.tables.vocabulary import ANY_SITE, ARCS, EXTRA, LONGEST_HEADING, NODES, Rank
+
+_OF_END = {"origin": "from", "source": "from", "destination": "to"}
+_OWNERS = {*ANY_SITE.split("|"), *_OF_END, "production"}
+# The fields that may be repeated, and the end that has each unless its heading names the other.
+_USUAL_END = {"supply": "from", "capacity": "from", "fixed": "from", "demand": "to"}
+
+
+def site_lists(lanes: Sequence[Header], sites: Sequence[Header], chosen: Choices) -> list[Header]:
+    """Return the lists of sites within lists of lanes, whose headers give up those columns."""
+    given = {field for header in sites for field in header.fields}
+    given |= {"supply"} if "capacity" in given else set()
+    found = []
+    for header in lanes:
+        columns = _site_columns(header, given, chosen) if header.sheet.is_typed else {}
+        for end in ARCS.required:
+            if own := {k: use for k, (at, use) in columns.items() if at == end}:
+                found.append(_list_of(header, end, own))
+        for column in columns:
+            header.give_up(column)
+    return found
+
+
+def _site_columns(header: Header, given: set[str], chosen: Choices) -> dict[int, tuple[str, Use]]:
+    """Return the end that each such column is about, and its use there."""
+    uses = {k: use for k in range(len(header.headings)) if (use := _site_use(header, k, chosen))}
+    is_flat = "demand" not in given and any(use.field.name == "demand" for use in uses.values())
+    columns = {}
+    for column, use in uses.items():
+        field, words = use.field.name, set(wording.tokens(use.words))
+        is_amount = field in ("supply", "demand")
+        is_named = is_amount or bool(words & _OWNERS and not words & {"lane", "to", "from"})
+        if (is_amount and field in given) or not (is_named or is_flat) or "lane" in words:
+            continue
+        end = _end_named(header, words) or _USUAL_END[field]
+        if "depot" in words and _clash(_values(header, end, column)):
+            end = "to"  # These lanes may lead to the depots.
+        values = _values(header, end, column)
+        if clash := _clash(values):
+            if is_named and use.rank != Rank.VAGUE:
+                cause = f"is not the same on all lanes of {clash!r}; make them agree"
+                raise _question(header, column, cause, chosen)
+        elif not is_named and len(set().union(*values.values())) == 1:
+            cause = "may be for each lane or each site; put Site in its heading for the latter"
+            raise _question(header, column, cause, chosen)
+        elif values:
+            columns[column] = end, use
+    return columns
+
+
+def _site_use(header: Header, column: int, chosen: Choices) -> Use | None:
+    """Return what a column would be in a list of sites, unless the user says it is a lane's."""
+    title, heading = header.sheet.title, header.headings[column]
+    if chosen.column(title, heading, ARCS):
+        return None
+    if choice := chosen.column(title, heading, NODES):
+        use = Use(NODES.fields[choice.meaning], Rank.CHOSEN, heading, choice.factor)
+    elif (found := claim(heading, NODES)) and found.field and header.has_numbers(column):
+        use = Use(found.field, found.rank, heading)
+    else:
+        return None
+    return use if use.field.name in _USUAL_END else None
+
+
+def _end_named(header: Header, words: set[str]) -> str:
+    """Return the end that "Depot rent" is about, if just one is headed Depot."""
+    ends = {_OF_END[word] for word in words & _OF_END.keys()} or {
+        end
+        for end in ARCS.required
+        if words & _OWNERS & set(wording.tokens(header.key(header.fields[end])[:LONGEST_HEADING]))
+    }
+    return ends.pop() if len(ends) == 1 else ""
+
+
+def _values(header: Header, end: str, column: int) -> dict[str, set[str]]:
+    """Return what a column has for each of the sites at one end."""
+    values: dict[str, set[str]] = {}
+    for _, cells in header.full_rows(*ARCS.required):
+        if text := as_text(cell_at(cells, column)):
+            values.setdefault(header.sheet.name(cells[header.fields[end]]), set()).add(text)
+    return values
+
+
+def _clash(values: dict[str, set[str]]) -> str:
+    """Return a site that has several values, if any has."""
+    return next((name for name, each in values.items() if len(each) > 1), "")
+
+
+def _list_of(header: Header, end: str, uses: dict[int, Use]) -> Header:
+    sheet, columns = header.sheet, [header.fields[end], *uses]
+    sites: dict[str, Row] = {}
+    for number, cells in header.full_rows(*ARCS.required):
+        own: list[Cell] = [cell_at(cells, k) for k in columns]
+        first = sites.setdefault(sheet.name(own[0]), (number, own))[1]
+        first[:] = [a if as_text(a) else b for a, b in zip(first, own, strict=True)]
+    rows = list(sites.values())
+    view = View(sheet, rows, sheet.title, lambda row, k: (row, None if k is None else columns[k]))
+    headings = [header.key(k) for k in columns]
+    name = Use(NODES.fields["name"], Rank.CHOSEN, headings[0])
+    sample = [cells for _, cells in rows[: len(header.sample)]]
+    return Header(
+        view, NODES, header.row, headings, sample, uses=dict(enumerate([name, *uses.values()]))
+    )
+
+
+def _question(header: Header, column: int, cause: str, chosen: Choices) -> InputError:
+    offers = [f"{header.option(column, EXTRA, chosen)} to leave it out"]
+    if use := header.uses.get(column):
+        offers.insert(0, f"{header.option(column, use.field.name, chosen)} if it is each lane's")
+    message = f"{header.key(column)!r} {cause}, or {one_of(offers)}"
+    return header.sheet.error(message, header.row, column)
