@@ -225,7 +225,7 @@ def test_one_table_settles_the_decimal_mark_of_the_other(tmp_path):
             "arcs.csv: row 1, column F: both 'cost' and 'Unit cost'.*--column",
         ),
         ("carrier", "state", r"arcs.csv: row 2, column F \(state\): unknown state 'rail'.*=extra"),
-        ("from,to,", "lane,", "arcs.csv: row 1: the arcs table needs a column 'from'.*--column"),
+        ("from,", "gain,", "arcs.csv: row 1: the arcs table needs a column 'from'.*--column"),
         ("Città,,40", "NA,,40", r"nodes.csv: row 5, column A \(name\): 'NA' is on row 3 already"),
         ("007,,1200", "007,,-5", r"nodes.csv: row 4, column C \(demand\): .*0 or more, not -5"),
         ("007,,1200", "007,3,5", "nodes.csv: row 4, .*both supply and demand"),

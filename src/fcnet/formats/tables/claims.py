@@ -118,9 +118,8 @@ def only_describes(heading: str) -> bool:
     """Whether a heading is of a kind that holds numbers but no part of a problem."""
     parsed = wording.parse(heading[:LONGEST_HEADING])
     is_described = not _DESCRIPTIVE.isdisjoint((*parsed.words, *parsed.asides))
-    is_described |= bool({"flow", "ship", "shipped"} & {*parsed.words}) and {
-        *parsed.words
-    } <= _PLANNED
+    words = set(parsed.words)
+    is_described |= words <= _PLANNED and bool(words & {"flow", "ship", "shipped"})
     return not parsed.unit.currency and (is_described or _DESCRIBING.search(heading) is not None)
 
 

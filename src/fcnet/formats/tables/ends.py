@@ -96,7 +96,9 @@ def _ends_in(sheet: Sheet, homes: dict[Header, set[str]], chosen: Choices) -> li
         heading = sheet.name(headings[column])
         cells = list(filter(None, sheet.names(cell_at(cells, column) for cells in rows)))
         names = set(cells)
-        if len(names) == len(cells) or chosen.column(sheet.title, heading, NODES):
+        found = claim(heading, ARCS)
+        is_taken = found and found.field and found.field.is_numeric
+        if len(names) == len(cells) or is_taken or chosen.column(sheet.title, heading, NODES):
             continue
         having = [h for h, own in homes.items() if 4 * len(names & own) >= 3 * len(names)]
         alike = [h for h in having if h.key(h.fields["name"]).casefold() == heading.casefold()]

@@ -91,6 +91,8 @@ class _Finder:
         kept += site_lists(lists, kept, self._chosen)
         self._presume_amounts(kept, matrices)
         lanes, margins = Matrices(matrices, lists, kept, self._notices).tables()
+        if not lists and not lanes:  # The only matrix has turned out to be an empty plan.
+            raise self._no_lanes([])
         if not kept and not margins:
             raise InputError(
                 f"none of its tables ({self._listed()}) seems to hold the nodes; name one with"
