@@ -19,6 +19,8 @@ _MOST_PIECES = 2_000_000, 200_000  # Over all arcs, for time, and over all nodes
 # The ascent's step lengths: at first, after a refinement, and when the next refinement is due.
 _FIRST_STEP, _REFINED_STEP, _SETTLED_STEP = 0.02, 0.004, 6e-4
 _PATIENCE, _MOST_WEIGHT = 6, 0.5
+_LANE_PATIENCE, _LANE_WEIGHT = 40, 0.1  # A curve for each lane makes the subgradients sparse.
+_MOST_LANE_PIECES = 60_000
 
 
 @attrs.frozen(kw_only=True)
@@ -37,6 +39,7 @@ class SingleNodes:
     ----------
     pieces
         The linear pieces of each curve at first. Whenever the bound settles, each is cut in four.
+        Once every amount has its own price, each lane of a small network gets its own curve.
     most_pieces
         No curve is cut into more pieces than this, unless it starts with more.
     """
@@ -59,7 +62,7 @@ class _Ascent:
     def __init__(self, settings: SingleNodes, basis: Basis, search: Search) -> None:
         self._problem = problem = search.problem
         self._most_pieces = min(settings.most_pieces, _affordable_pieces(problem))
-        self._pieces = settings.pieces
+        self._pieces, self._by_lane = settings.pieces, False
         search.relax(basis)
         potentials = basis.potentials(problem.relaxed_cost)
         self._begin(Relaxation(problem, self._pieces, potentials), _FIRST_STEP)
@@ -68,8 +71,7 @@ class _Ascent:
         if not math.isfinite(self._volume.value):
             return None
         if self._can_refine() and self._volume.step_length < _SETTLED_STEP and not search.stopped:
-            self._pieces *= _REFINEMENT
-            self._begin(Relaxation(self._problem, self._pieces, self._relaxation), _REFINED_STEP)
+            self._refine()
         relaxation, volume = self._relaxation, self._volume
         while not (volume.has_converged or search.stopped):
             volume.step(search.upper_bound)
@@ -87,20 +89,27 @@ class _Ascent:
             reduced_costs=relaxation.reduced_costs(),
         )
 
+    def _refine(self) -> None:
+        self._by_lane = self._relaxation.curves.is_finest
+        self._pieces *= 1 if self._by_lane else _REFINEMENT
+        finer = Relaxation(self._problem, self._pieces, self._relaxation, by_lane=self._by_lane)
+        self._begin(finer, _REFINED_STEP)
+
     def _begin(self, relaxation: Relaxation, step_length: float) -> None:
         self._relaxation = relaxation
         self._volume = VolumeAscent(
             relaxation.solve,
             np.zeros(relaxation.curves.num_prices),
             relaxation.num_entries,
-            patience=_PATIENCE,
-            most_weight=_MOST_WEIGHT,
+            patience=_LANE_PATIENCE if self._by_lane else _PATIENCE,
+            most_weight=_LANE_WEIGHT if self._by_lane else _MOST_WEIGHT,
         )
         self._volume.step_length = step_length
 
     def _can_refine(self) -> bool:
-        is_affordable = self._pieces * _REFINEMENT <= self._most_pieces
-        return is_affordable and not self._relaxation.curves.is_finest
+        if self._relaxation.curves.is_finest:
+            return not self._by_lane and self._pieces * self._problem.num_arcs <= _MOST_LANE_PIECES
+        return self._pieces * _REFINEMENT <= self._most_pieces
 
 
 def _affordable_pieces(problem: Problem) -> int:

@@ -15,7 +15,8 @@ class Curves:
     """Piecewise linear curves, whose values follow linearly from the ascent's prices.
 
     Each collector has two: the one that it pays, and its negative, which its lanes are
-    charged at their splitters. A last curve is zero.
+    charged at their splitters. A last curve is zero. If each lane has curves of its own, it
+    counts here as a collector.
 
     The best curves are symmetric: two amounts that make up the collector's whole earn as
     much together as the whole does. So the prices that weigh most are those of symmetric
@@ -48,7 +49,8 @@ class Curves:
         grid = np.sort(np.maximum(np.hstack([even, ends, np.floor(amounts)[:, None] - 1]), 1))
         is_new = np.diff(grid, prepend=0) > 0
         self._owner, position = np.nonzero(is_new)[0], grid[is_new]
-        self.keys = self._owner * (whole.max() + 1) + position  # These rise along all curves.
+        self.stride = float(whole.max() + 1)
+        self.keys = self._owner * self.stride + position  # These rise along all curves.
         self.is_finest = bool(pieces >= whole.max())
         count = len(position)
         self.paid = np.flatnonzero(position == 1)
@@ -64,9 +66,10 @@ class Curves:
         """Let prices of 0 stand for each collector paying its rate for every unit."""
         self._origin = rates[self._owner] * self.knots[: len(self._owner), POSITION]
 
-    def start_like(self, other: Curves) -> None:
-        """Let prices of 0 stand for the values that other curves of these collectors have."""
-        self._origin = np.interp(self.keys, other.keys, other.knots[: len(other.keys), VALUE])
+    def start_like(self, other: Curves, models: Ints) -> None:
+        """Let prices of 0 stand for the values of other curves: for each curve, its model's."""
+        keys = models[self._owner] * other.stride + self.knots[: len(self._owner), POSITION]
+        self._origin = np.interp(keys, other.keys, other.knots[: len(other.keys), VALUE])
 
     def set_prices(self, prices: Floats) -> None:
         """Give the knots their values."""

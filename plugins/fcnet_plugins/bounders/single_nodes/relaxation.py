@@ -30,7 +30,9 @@ class Relaxation:
         As for `Curves`.
     start
         What prices of 0 stand for: the linear relaxation's potentials, or the curves of an
-        earlier relaxation of the same problem.
+        earlier relaxation of the same problem, in which lanes shared them.
+    by_lane
+        Whether each lane has its own curve. If not, those of one collector share one.
 
     Attributes
     ----------
@@ -42,24 +44,32 @@ class Relaxation:
         An estimate of the time that all solves have taken.
     """
 
-    def __init__(self, problem: Problem, pieces: int, start: Floats | Relaxation) -> None:
+    def __init__(
+        self, problem: Problem, pieces: int, start: Floats | Relaxation, *, by_lane: bool = False
+    ) -> None:
         shape = Transportation.of(problem)
         unit, lanes, slacks = shape.unit(problem), shape.lanes, shape.slacks
         amount = shape.amount / unit
         copies = np.bincount(shape.collector, minlength=problem.num_nodes)
         collectors = np.flatnonzero(copies * amount > 0)
-        self.curves = curves = Curves(amount[collectors], pieces)
+        curve_of = np.searchsorted(collectors, shape.collector)
+        models, payers = np.arange(len(collectors)), collectors
+        if by_lane:
+            is_used = amount[shape.collector] > 0
+            models, payers = curve_of[is_used], shape.collector[is_used]
+            curve_of, copies = np.cumsum(is_used) - 1, np.ones_like(copies)
+        self.curves = curves = Curves(amount[payers], pieces)
         if isinstance(start, Relaxation):
             self._first_rates: Floats = start._first_rates
-            curves.start_like(start.curves)
+            curves.start_like(start.curves, models)
         else:
             self._first_rates = shape.sign * start * unit
-            curves.start_straight(self._first_rates[collectors])
+            curves.start_straight(self._first_rates[payers])
         rates, self.seconds = self._first_rates, 0.0
 
-        # Each lane is an entry of its splitter. A collector has one last entry for all its lanes.
-        owner = np.concatenate([shape.splitter, shape.slack_node, collectors])
-        arcs = np.concatenate([lanes, slacks, np.full(len(collectors), -1)])
+        # Each lane is an entry of its splitter. A collector has one for each curve that it pays.
+        owner = np.concatenate([shape.splitter, shape.slack_node, payers])
+        arcs = np.concatenate([lanes, slacks, np.full(len(payers), -1)])
         most = np.append(problem.max_flow / unit, np.inf)[arcs]
         most[: len(lanes)] = np.minimum(most[: len(lanes)], amount[shape.collector])
         entries = np.zeros((len(owner), LEAST + 1))
@@ -67,9 +77,9 @@ class Relaxation:
         # A lane that carries less than a unit is used in only that share of the rounded splits.
         shares = np.clip(most, 1e-9, 1)
         entries[: len(lanes), splitting.CHARGE] = problem.fixed[lanes] / shares[: len(lanes)]
-        costs = [problem.cost[lanes], shape.slack_cost, np.zeros(len(collectors))]
+        costs = [problem.cost[lanes], shape.slack_cost, np.zeros(len(payers))]
         entries[:, splitting.UNIT_COST] = np.concatenate(costs) * unit
-        earned = np.append(curves.earned, 0)[np.searchsorted(collectors, shape.collector)]
+        earned = np.append(curves.earned, 0)[curve_of]
         starts = [earned, np.full(len(slacks), curves.zero), curves.paid]
         entries[:, splitting.FIRST_KNOT] = np.concatenate(starts)
         order = np.argsort(owner, kind="stable")
@@ -82,7 +92,7 @@ class Relaxation:
         columns = amount[nodes], first, first + self._sizes, copies, rates[nodes], unknown, unknown
         self._nodes: Floats = np.column_stack(columns)
         if isinstance(start, Relaxation):  # Its rates and budgets suit the curves.
-            self._nodes[:] = start._nodes
+            self._nodes[:, RATE:] = start._nodes[:, RATE:]
         self._problem, self._constant = problem, shape.constant
         self._allocate(int((self._sizes + copies).max()), pieces)
         charges = problem.fixed[lanes]
