@@ -34,6 +34,10 @@ BLOCKS_NOT_RUN = {
     ("clusters.md", "dask scheduler"): "test_cluster_manual.py runs it, on its own scheduler",
     ("clusters.md", "import distributed"): "test_cluster_manual.py runs it, on its own scheduler",
     ("formats.md", "c a comment"): "it is a grammar",
+    (
+        "kernels.md",
+        "ENV NUMBA_CPU_NAME",
+    ): "it needs a container; test_compiling.py runs the command",
     ("plugins.md", "[project.entry-points"): "tox's `plugin` installs a package with such an entry",
 }
 COMMANDS_NOT_RUN = {

@@ -143,7 +143,7 @@ def test_any_text_format_may_be_gzipped(tmp_path, name):
             b'{"nodes": ' + b"[" * 900 + b"]" * 900 + b', "arcs": []}',
             "nested|expected an object",
         ),
-        ("a.csv", b"from,to" + b",x" * 20_000, "16,384 columns"),
+        ("a.csv", b"from,to,demand" + b",x" * 20_000 + b"\nA,B,1", "16,384 columns"),
         ("a.xls", b"\xd0\xcf\x11\xe0 and so on", "save it as a plain .xlsx"),
     ],
     ids=lambda value: value[:12] if isinstance(value, str) else "",

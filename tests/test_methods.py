@@ -133,7 +133,9 @@ def test_an_improver_never_raises_the_cost_and_keeps_the_flow_feasible(improver,
             gained += before - problem.objective(basis.flow)
         return gained
 
-    assert inside(medium(kind), improve) > 0 or improver == "restriction"
+    # Trees and sites have tests of their own, on networks that have them.
+    needs_structure = improver in ("path-exchange", "site-moves")
+    assert inside(medium(kind), improve) > 0 or improver == "restriction" or needs_structure
 
 
 @pytest.mark.parametrize("kind", ["pure", "signed"])
@@ -285,7 +287,7 @@ def test_every_method_stops_at_a_time_limit_and_keeps_a_good_start(method):
 def test_the_search_goes_on_when_the_highs_process_cannot_start(monkeypatch, caplog, tmp_path):
     _process.end_idle()
     monkeypatch.setattr("sys.executable", str(tmp_path / "no-python"))
-    assert_valid(fcnet.solve(transportation(0, 7, 8), iterations=20))
+    assert_valid(fcnet.solve(transportation(0, 7, 8), Auto(bounders="mip"), iterations=20))
     assert "going on without the HiGHS process" in caplog.text
 
 

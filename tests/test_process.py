@@ -116,7 +116,8 @@ import pathlib, sys
 sys.path[:0] = pathlib.Path("a"), pathlib.PurePosixPath("b"), None, b"c", 3, "d" * 200_000
 import fcnet
 from fcnet import _process
-print(fcnet.solve(fcnet.bench.generate("sun-h", (7, 8)), iterations=20).status, len(_process._idle))
+network = fcnet.bench.generate("generalized", (7, 8))
+print(fcnet.solve(network, iterations=20).status, len(_process._idle))
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=False)
     assert (done.stdout.split(), done.stderr) == ([b"optimal", b"1"], b"")

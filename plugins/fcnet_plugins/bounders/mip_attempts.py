@@ -49,7 +49,7 @@ class MipAttempts:
     """
 
     short_bounder: Bounder | str = attrs.field(default=MipBound(share=0.05, nodes=20))
-    long_bounder: Bounder | str = attrs.field(default=MipBound(share=0.6, nodes=2000))
+    long_bounder: Bounder | str = attrs.field(default=MipBound(share=0.75, nodes=2000))
     max_arcs: int = attrs.field(default=50_000, validator=whole(1))
 
     is_exact = uses_highs = True
