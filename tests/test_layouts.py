@@ -220,6 +220,14 @@ def test_hints_lead_through_a_list_of_lanes_in_which_no_word_is_known(tmp_path):
     assert found == pytest.approx(layouts.optimum(**layouts.LOCATION))
 
 
+@pytest.mark.parametrize("name", ["AYR", "Ayr."])
+def test_a_second_spelling_in_a_flat_table_makes_no_second_site(tmp_path, name):
+    rows = layouts.flat("From", "To", "Rate", "Supply", "Plant rent", "Demand")
+    rows[2][0] = name
+    with pytest.raises(fcnet.InputError, match=r"row 3, column A .* seem to be one site"):
+        fcnet.read(save_workbook(tmp_path / "a.xlsx", {"Data": rows}))
+
+
 def test_a_flat_table_must_agree_with_itself(tmp_path):
     rows = layouts.flat("From", "To", "Rate", "Supply", "Plant rent", "Demand")
     rows[2][4] += 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Sequence
 
 from fcnet.errors import InputError
@@ -105,6 +106,7 @@ def _list_of(header: Header, end: str, uses: dict[int, Use]) -> Header:
         own: list[Cell] = [cell_at(cells, k) for k in columns]
         first = sites.setdefault(sheet.name(own[0]), (number, own))[1]
         first[:] = [a if as_text(a) else b for a, b in zip(first, own, strict=True)]
+    _check_spellings(header, end, sites)
     rows = list(sites.values())
     view = View(sheet, rows, sheet.title, lambda row, k: (row, None if k is None else columns[k]))
     headings = [header.key(k) for k in columns]
@@ -113,6 +115,17 @@ def _list_of(header: Header, end: str, uses: dict[int, Use]) -> Header:
     return Header(
         view, NODES, header.row, headings, sample, uses=dict(enumerate([name, *uses.values()]))
     )
+
+
+def _check_spellings(header: Header, end: str, sites: dict[str, Row]) -> None:
+    """Refuse a name in two spellings, which would count its supply or demand twice."""
+    spellings: dict[str, str] = {}
+    for name, (row, _) in sites.items():
+        key = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".,")
+        if (other := spellings.setdefault(key, name)) != name:
+            raise header.error(
+                f"{name!r} and {other!r} seem to be one site; spell them alike", row, end
+            )
 
 
 def _question(header: Header, column: int, cause: str, chosen: Choices) -> InputError:
