@@ -64,7 +64,8 @@ def _template(problem: Problem) -> Handle:
         handle.gain = np.append(problem.gain, np.ones(root))
         handle.tail_multiplier = np.append(problem.tail_multiplier, np.ones(root))
     for name in "tail", "head", "supply", "gain", "tail_multiplier":
-        handle.checksum = zlib.crc32(handle.arrays.get(name, b""), handle.checksum)
+        if name in handle.arrays:
+            handle.checksum = zlib.crc32(handle.arrays[name].data, handle.checksum)
     # Whole flows lose nothing in a long step, so a bound that is quick to find will do.
     most = total_flow(problem) if problem.is_integral else problem.max_flow
     handle.largest_step = min(2 * np.max(most, initial=0.0), np.finfo(float).max)

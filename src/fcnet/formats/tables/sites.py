@@ -45,8 +45,8 @@ class Sites:
 
     def has_no_amount(self) -> Bools:
         """Return whether each node has no supply, demand or range."""
-        gaps: Bools = np.isnan([self.joined.get(f) for f in fields.NODE_AMOUNTS]).all(axis=0)
-        return gaps
+        gaps = np.isnan([self.joined.get(f) for f in fields.NODE_AMOUNTS])
+        return np.asarray(gaps.all(axis=0))
 
     def has_supply(self) -> bool:
         """Whether any node may send more than it receives."""
