@@ -228,6 +228,65 @@ def test_a_second_spelling_in_a_flat_table_makes_no_second_site(tmp_path, name):
         fcnet.read(save_workbook(tmp_path / "a.xlsx", {"Data": rows}))
 
 
+@pytest.mark.parametrize(
+    ("usual", "once", "is_slip"),
+    [
+        ("Leeds", "Leds", True),
+        ("Leeds", "Leedes", True),
+        ("Leeds", "Leads", True),
+        ("LEEDS DC", "LEESD DC", True),
+        ("Plant 1", "Plant 2", False),
+        ("PlantA", "PlantB", False),
+        ("East", "West", False),
+    ],
+)
+def test_a_slip_in_a_flat_table_is_pointed_out(tmp_path, usual, once, is_slip):
+    rows = layouts.flat("From", "To", "Rate", "Supply", "Plant rent", "Demand")
+    rows = layouts.renamed({"Data": rows}, Ayr=usual)["Data"]
+    rows[2][0] = once
+    network = fcnet.read(save_workbook(tmp_path / "a.xlsx", {"Data": rows}))
+    expected = f"{once!r} occurs only once and is nearly {usual!r}"
+    assert [expected in line for line in network.interpretation.warnings] == [True] * is_slip
+
+
+@pytest.mark.parametrize(
+    ("supply", "rent", "making", "demand", "freight"),
+    [
+        ("Produktionskapazität", "Standortfixkosten", "Stückkosten", "Absatz", "Frachtsatz"),
+        ("Vorrat", "Jahresmiete", "Produktionskosten", "Bedarfsmenge", "Transportkostensatz"),
+        ("Offre", "Coûts fixes annuels", "Coût d'achat", "Quantité demandée", "Coût unitaire"),
+        ("Can make", "Depreciation per year", "COGS per case", "2027 forecast", "Spot rate"),
+        ("On hand", "Yearly lease payment", "Marginal cost", "Open orders", "Contract rate/unit"),
+        ("Rated capacity", "Fixed O&M", "Opex per unit", "Demand to be met", "Carrier rate"),
+    ],
+)
+def test_a_planners_wording_needs_no_options(tmp_path, supply, rent, making, demand, freight):
+    columns = layouts.SUPPLY, layouts.RENT, layouts.MAKING
+    sheets = {
+        "A": layouts.plants("Plant", supply, rent, making, columns=columns),
+        "B": layouts.listing(["Zone", demand], layouts.SHOPS, layouts.DEMAND),
+        "C": layouts.lanes("From", "To", freight),
+    }
+    network = fcnet.read(save_workbook(tmp_path / "a.xlsx", sheets))
+    expected = layouts.optimum(rent=layouts.RENT, making=layouts.MAKING)
+    assert optimum_of(network, tmp_path) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("heading", ["Lease (years)", "Depreciation in years", "Capex", "Opex"])
+def test_what_may_be_no_charge_for_the_period_is_a_question(tmp_path, heading):
+    sheets = layouts.three(layouts.plants("Plant", "Capacity", heading))
+    with pytest.raises(fcnet.InputError, match="could be read in more than one way"):
+        fcnet.read(save_workbook(tmp_path / "a.xlsx", sheets))
+
+
+@pytest.mark.parametrize("arrange", [list, layouts.turned])
+def test_the_line_that_stops_short_of_the_margins_holds_the_demands(tmp_path, arrange):
+    rows = arrange(layouts.tableau("Plant", layouts.BOTH, demand="Uptake"))
+    network = fcnet.read(save_workbook(tmp_path / "a.xlsx", {"Sheet1": rows}))
+    assert optimum_of(network, tmp_path) == pytest.approx(layouts.optimum(**layouts.LOCATION))
+    assert "'Uptake', is read as the demand" in network.interpretation.warnings[0]
+
+
 def test_a_flat_table_must_agree_with_itself(tmp_path):
     rows = layouts.flat("From", "To", "Rate", "Supply", "Plant rent", "Demand")
     rows[2][4] += 1

@@ -49,7 +49,7 @@ def from_pandas(
     """
     chosen = Choices(columns or {})
     sheets = _Frame(arcs, ARCS, chosen), _Frame(nodes, NODES, chosen)
-    return assemble(lambda _: two_lists(*sheets, chosen), chosen, decimal)
+    return assemble(lambda notices: two_lists(*sheets, chosen, notices), chosen, decimal)
 
 
 def to_pandas(network: Network) -> tuple[Any, Any]:

@@ -123,7 +123,7 @@ def load(source: Source, is_workbook: bool = False) -> Network:
                 and not source.sheets
                 and ((is_list and is_long) or version_1.wrote(*both))
             ):
-                return two_lists(both[0], both[1], chosen)
+                return two_lists(both[0], both[1], chosen, notices)
             return roles.find_tables(sheets, node_sheets, chosen, notices)
 
         return assemble(find, chosen, source.decimal)

@@ -38,7 +38,7 @@ from fcnet.network.validation import FieldError
 from fcnet.words import counted
 
 
-def two_lists(arcs: Sheet, nodes: Sheet, chosen: Choices) -> Tables:
+def two_lists(arcs: Sheet, nodes: Sheet, chosen: Choices, notices: Notices) -> Tables:
     """Take two sheets as they are: one list of lanes, and one of sites."""
     is_version_1 = version_1.wrote(arcs, nodes)
     lanes = read_header(arcs, ARCS, chosen, is_version_1=is_version_1)
@@ -46,7 +46,8 @@ def two_lists(arcs: Sheet, nodes: Sheet, chosen: Choices) -> Tables:
         raise nodes.error("this is the arcs table, not the nodes table")
     names = {text for end in ARCS.required for text in lanes.texts(lanes.fields[end])}
     sites = [read_header(nodes, NODES, chosen, is_version_1=is_version_1, names=names)]
-    return Tables([lanes], sites if is_version_1 else sites + site_lists([lanes], sites, chosen))
+    within = [] if is_version_1 else site_lists([lanes], sites, chosen, notices)
+    return Tables([lanes], sites + within)
 
 
 def assemble(find: Callable[[Notices], Tables], chosen: Choices, decimal: str | None) -> Network:

@@ -29,7 +29,7 @@ _SITES = frozenset(ANY_SITE.split("|"))
 _NEUTRAL = _SITES | word_set(
     "MONEY PERIODIC unit quantity lane of the for in at each a an to from per de del du by % and or"
     " forecast planned expected estimated average avg mean net max ship shipped handled produced"
-    " available"
+    " available est rated nominal"
 )
 _BESIDE_A_NAME = _SITES | word_set(
     "name id code no number ship shipped shipping deliver delivered delivery sent point port"
@@ -44,8 +44,8 @@ _ABOUT = word_set(
 )
 # These only narrow a field that follows them, as in "Zone rate".
 _NARROWING = word_set("zone region point remaining spare")
-# And these only say when money is paid, as in "Fixed cost if used".
-_WHEN_PAID = word_set("if when used delivered received served")
+# And these only say that or when money is paid, as in "Fixed cost if used".
+_WHEN_PAID = word_set("if when used delivered received served payment")
 _PREPOSITIONS = word_set("for of to at if when from incl including")
 _DESCRIPTIVE = _ABOUT | word_set(
     "x lat latitude lon lng long longitude easting northing breite lange zip postcode postal plz"
@@ -56,6 +56,7 @@ _DESCRIPTIVE = _ABOUT | word_set(
 # A heading of these words alone is for a plan that the table already has.
 _PLANNED = word_set("flow ship shipped quantity total to out in net optimal")
 _DESCRIBING = re.compile(r"(?i)^(y|year|staff)$|\b(weeks|days|hours)\W*$")
+_DURATION = re.compile(r"(?i)(\bin |\()(years|yrs|months|weeks|days|hours)\W*$")
 # With one of these a column may be for another time, or for a part of the whole.
 _PAST = word_set(
     "last previous prior old current actual baseline peak extra additional expansion safety"
@@ -106,6 +107,9 @@ def claim(heading: str, kind: Kind) -> Claim | None:
         return None
     words = _words_of(heading, kind)
     found = _claim_of(words, kind)
+    is_charge = found and found.fields[0].content == "charge"
+    if found and is_charge and "MONEY" not in words and _DURATION.search(heading):
+        return Claim(found.fields, Rank.DOUBTFUL, False)  # "Lease (years)" is no rent.
     if found and not found.is_plain:
         # "Fixd cost" must not pass for some kind of unit cost.
         mended = _claim_of([_nearest(word, kind) for word in words], kind)

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
 from fcnet.errors import InputError
+from fcnet.formats.notices import Notices
 from fcnet.formats.tables import wording
 from fcnet.formats.tables.choices import Choices, one_of
 from fcnet.formats.tables.claims import claim
@@ -17,9 +20,14 @@ _OF_END = {"origin": "from", "source": "from", "destination": "to"}
 _OWNERS = {*ANY_SITE.split("|"), *_OF_END, "production"}
 # The fields that may be repeated, and the end that has each unless its heading names the other.
 _USUAL_END = {"supply": "from", "capacity": "from", "fixed": "from", "demand": "to"}
+# Digits and short codes tell sites apart on purpose, as in "Store 12" or "PlantB".
+_WORD = re.compile(r"[^\W\d_][^\W\d_A-Z]{2,}")
+_MOST_COMPARED = 10_000
 
 
-def site_lists(lanes: Sequence[Header], sites: Sequence[Header], chosen: Choices) -> list[Header]:
+def site_lists(
+    lanes: Sequence[Header], sites: Sequence[Header], chosen: Choices, notices: Notices
+) -> list[Header]:
     """Return the lists of sites within lists of lanes, whose headers give up those columns."""
     given = {field for header in sites for field in header.fields}
     given |= {"supply"} if "capacity" in given else set()
@@ -29,6 +37,8 @@ def site_lists(lanes: Sequence[Header], sites: Sequence[Header], chosen: Choices
         for end in ARCS.required:
             if own := {k: use for k, (at, use) in columns.items() if at == end}:
                 found.append(_list_of(header, end, own))
+        if columns:
+            _warn_of_slips(header, notices)
         for column in columns:
             header.give_up(column)
     return found
@@ -126,6 +136,33 @@ def _check_spellings(header: Header, end: str, sites: dict[str, Row]) -> None:
             raise header.error(
                 f"{name!r} and {other!r} seem to be one site; spell them alike", row, end
             )
+
+
+def _warn_of_slips(header: Header, notices: Notices) -> None:
+    """Point out a name that occurs once and is nearly another, as no list of sites checks it."""
+    sheet = header.sheet
+    counts = Counter(name for ends in header.entries(*ARCS.required) for name in sheet.names(ends))
+    if 1 not in counts.values() or len(counts) > _MOST_COMPARED:
+        return
+    owners: dict[str, str] = {}
+    for name, count in counts.most_common():
+        others = [owners.setdefault(key, name) for key in _slip_keys(name)]
+        if count == 1 and (other := next((each for each in others if each != name), "")):
+            line = f"{name!r} occurs only once and is nearly {other!r}; they are read as two sites"
+            notices.warn(sheet.title, f"slip {other}", f"{sheet.label}: {line}")
+
+
+def _slip_keys(name: str) -> Iterator[str]:
+    """Yield keys that two names share if a letter is wrong or missing, or two are swapped."""
+    if len(name) > LONGEST_HEADING:
+        return
+    text = name.lower()
+    for word in _WORD.finditer(text if name.isupper() else name):
+        yield f"{text[: word.end()]}\0{text[word.end() :]}"
+        for k in range(*word.span()):
+            yield f"{text[:k]}\0{text[k + 1 :]}"
+            yield f"{text[:k]}\0{text[k:]}"
+            yield f"{text[:k]}\0{sorted(text[k : k + 2])}{text[k + 2 :]}"
 
 
 def _question(header: Header, column: int, cause: str, chosen: Choices) -> InputError:

@@ -145,10 +145,15 @@ def check_matrix_sites(sites: Sites, chosen: Choices) -> None:
             for index in np.flatnonzero((idle & is_end)[entries])[:1]:
                 name = sites.names[entries[index]]
                 label = name.removesuffix(SECOND)
-                fixed, extra = (
-                    chosen.column_option(sheet.title, label, f) for f in ("fixed", "extra")
-                )
-                offers = [f"{fixed} if this line holds charges", f"{extra} to leave it out"]
+                other = "supply" if field == "demand" else "demand"
+                offers = [
+                    f"{chosen.column_option(sheet.title, label, meaning)} {effect}"
+                    for meaning, effect in (
+                        ("fixed", "if this line holds charges"),
+                        (other, f"if it holds the {other}"),
+                        ("extra", "to leave it out"),
+                    )
+                ]
                 cause = f"the {field} of {name!r} is missing; write it in, or {one_of(offers)}"
                 raise table.error(cause, index, field if field in table.header.fields else "name")
 

@@ -88,7 +88,7 @@ class _Finder:
         sites = self._sites(free, names, is_named=len(apart) == 1, needs_names=not matrices)
         lists = without_rivals(lists, self._given, self._notices)
         kept = without_rivals(sites, self._given, self._notices)
-        kept += site_lists(lists, kept, self._chosen)
+        kept += site_lists(lists, kept, self._chosen, self._notices)
         self._presume_amounts(kept, matrices)
         lanes, margins = Matrices(matrices, lists, kept, self._notices).tables()
         if not lists and not lanes:  # The only matrix has turned out to be an empty plan.

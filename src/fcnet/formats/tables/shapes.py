@@ -85,11 +85,24 @@ def find_matrices(
         choice = given.get(grid.sheet.title)
         if not choice or choice.meaning in MATRIX_ROLES:
             candidates.append(Matrix(grid, ends, chosen, choice))
+    if len(candidates) == 1 and not ends and _has_last_row_apart(candidates[0]):
+        return candidates
     # The sites across the top of one matrix give away the next.
     for matrix in candidates:
         if _is_matrix(matrix, labels, headings, ends):
             labels.update(map(folded, matrix.names(matrix.columns)))
     return [matrix for matrix in candidates if _is_matrix(matrix, labels, headings, ends)]
+
+
+def _has_last_row_apart(matrix: Matrix) -> bool:
+    """Whether only the last row stops short of the margins, as demands do under any label."""
+    rows, columns, cell = matrix.rows, matrix.columns, matrix.grid.cell
+    short = [r for r in rows.sites if not any(as_text(cell(r, k)) for k in columns.margins)]
+    return (
+        bool(columns.fields() & {"supply", "capacity", "fixed", "demand"})
+        and sum(not only_describes(name) for name in matrix.names(columns)) > 1
+        and short == [max(rows.sites, default=0)]
+    )
 
 
 def _bare_names(grid: Grid, labels: Collection[str]) -> None:

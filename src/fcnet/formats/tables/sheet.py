@@ -29,7 +29,11 @@ _SUM = (
 )
 _TOTAL = re.compile(rf"{_SUM}( (supply|demand|costs?|capacity|all))?( ?\(.*\))? ?:?", re.I)
 _SUBTOTAL = re.compile(rf"\b{_SUM}\b", re.I)
-_NUMERIC = re.compile(r"(\W{0,4}|[A-Z]{3} |kr\.? )\d[\d.,'\s]*([eE][+-]?\d+)?\D{0,8}|=.+")
+# "2027 demand" is a heading, where "2027 pallets" is a number.
+_DATED = r"(?i:20\d\d (demand|forecast|volume|sales|orders|qty|capacity|supply|output|cost|rent))"
+_NUMERIC = re.compile(
+    rf"(?!{_DATED})(\W{{0,4}}|[A-Z]{{3}} |kr\.? )\d[\d.,'\s]*([eE][+-]?\d+)?\D{{0,8}}|=.+"
+)
 
 
 @attrs.frozen

@@ -17,25 +17,37 @@ def _by_spelling(text: str) -> dict[str, str]:
 
 WORDS = _by_spelling("""
     cost costs expense expenses kosten cout couts frais costo costos coste costes costi custo custos
-    charge charges fee fees gebuhr
+    charge charges fee fees gebuhr gebuhren
     price prices preis prix precio prezzo preco prijs
     rate rates tariff tariffs tarif tarifa tariffa tarief satz
     toll tolls maut peage peaje
     fixed fix fixe fixes fijo fijos fisso fissi fixo fixos vast vaste
-    rent rents rental rentals lease leases miete loyer alquiler affitto aluguel huur
-    overhead overheads
+    rent rents rental rentals lease leases leasing mortgage
+    rent miete loyer alquiler affitto aluguel huur
+    overhead overheads retainer gemeinkosten
     variable variables var variabel variabele variabile variavel
-    unit unitaire unitario einheit
+    unit unitaire unitaires unitario unitarios einheit
     freight carriage cartage drayage fracht fret flete frete vracht
     transport transportation transp transporte trasporto
-    production manufacturing mfg produktion herstell produccion produzione producao productie
-    handling umschlag manutention
+    shipping versand envio expedition
+    delivery deliveries livraison entrega
+    production produces manufacturing mfg produktion herstell herstellung fertigung fabrication
+    production produccion fabricacion produzione producao productie
+    purchase buying einkauf achat compra
+    handling umschlag manutention manipulacion
     opening apertura ouverture eroffnung
-    supply supplies supplied angebot offre oferta offerta aanbod
-    available availability disponible disponibilite disponibilidad verfugbar
-    demand demands demanded dem bedarf nachfrage demande demanda domanda vraag besoin besoins
-    requirement requirements required need needs needed
-    order orders ordered bestell commande pedido
+    supply supplies supplied offered angebot offre oferta offerta aanbod
+    payment payments
+    stock stocks vorrat bestand existencias
+    sales absatz ventes ventas
+    consumption consumes verbrauch consommation consumo
+    forecast forecasts forecasted fcst projected prognose prevision previsions
+    available avail availability disponible disponibilite disponibilidad verfugbar
+    demand demands demanded dem bedarf nachfrage demanda demandada domanda vraag
+    demand demande demandes demandee besoin besoins
+    requirement requirements required req reqd need needs needed wanted requested
+    requirement benotigt benotigte requis requise requerida requerido necesidad necesidades
+    order orders ordered bestell bestellung commande commandes pedido pedidos
     capacity capacities cap kapazitat kapazitaet capacite capacidad capacita capacidade capaciteit
     throughput thruput durchsatz
     limit limits ceiling
@@ -56,7 +68,7 @@ WORDS = _by_spelling("""
     depot depots warehouse warehouses dc dcs hub hubs lager entrepot almacen deposito magazzino
     customer customers client clients market markets store stores shop shops retailer retailers
     customer kunde kunden cliente clientes klant klanten
-    lane lanes arc arcs route routes link links edge edges
+    lane lanes arc arcs route routes link links edge edges pipeline pipe corridor connection
     product products sku skus commodity commodities goods
     product produkt artikel produit producto prodotto produto
     distance distances mileage entfernung distanz distancia distanza afstand
@@ -68,7 +80,7 @@ WORDS = _by_spelling("""
     truck trucks truckload vehicle vehicles lkw camion
     shipment shipments
     flow flows
-    profit profits margin revenue revenues
+    profit profits margin revenue revenues umsatz
     per pro par por je
 """)
 # These are words for an end of a lane only when they stand alone.
@@ -103,9 +115,10 @@ AMOUNTS = _by_spelling("""
 """)
 PERIODS = _by_spelling("""
     year years yr y annual annually yearly jahr jahres jahrlich jaar
-    year an annuel annuelle ano anual anno annuo annua
+    year annualised annualized jahrliche an annuel annuels annuelle annuelles
+    year ano anual anuales anno annuo annua
     quarter quarterly
-    month months mo monthly monat monats mois mensuel mes mensual
+    month months mo monthly monat monats monatliche mois mensuel mensuels mensuelle mes mensual
     week weeks wk weekly woche semaine semana
     day days daily tag jour dia
     hour hours hr h hourly

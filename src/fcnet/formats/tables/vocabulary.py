@@ -92,11 +92,14 @@ ANY_SITE = "|".join((*TIERS, "node", "site", "location", "facility", "city"))
 _PAID = "cost|charge|price|rate|MONEY"
 _ONCE = (
     "setup|opening|open|startup|activation|build|building|construction|installation|investment"
-    "|establishment|standing|contract|flat"
+    "|establishment|standing|contract|flat|design|commissioning|launch"
 )
 _FIXED = f"fixed, setup, rent, overhead, fixed|rent|overhead|{_ONCE} {_PAID}"
 _FIXED += f", if|when used|opened|built|selected|chosen {_PAID}, using {_PAID}"
-_RUNNING = "opex|upkeep|maintenance|depreciation|insurance|wages|labour|labor|expenditure|outlay"
+# These are sums of money, so a period or a unit tells which kind they are.
+_SPENDING = "opex|upkeep|depreciation|insurance|wages|salaries|payroll|royalty|expenditure|outlay"
+_RUNNING = f"{_SPENDING}|maintenance|labour|labor"
+_AGREED = f"contract|flat unit {_PAID}"
 _CAPACITY = "capacity, upper, upper bound|limit, max capacity|flow|quantity|throughput|load"
 _RULES = (
     Field(
@@ -168,9 +171,10 @@ ARCS = Kind(
             "price",
             "a cost for each unit",
             f"cost, unit|variable {_PAID}|toll|freight, freight|shipping|transport|haulage|delivery"
-            " cost|charge|price|rate|MONEY, toll|duty|surcharge",
+            " cost|charge|price|rate|MONEY, toll|duty|surcharge,"
+            f" {_AGREED}",
             vague="price, rate, freight, variable, haulage,"
-            " shipping|transport|delivery|trucking unit",
+            " shipping|transport|delivery|trucking unit, spot|carrier|trucking|rail|road|sea rate",
             doubtful=f"RATED {_PAID}, cost PERIODIC",
         ),
         Field(
@@ -259,7 +263,8 @@ NODES = Kind(
             "what a site must receive",
             "demand, demand requirement",
             "requirement, order, order|requirement|sales|forecast quantity,"
-            " sales, forecast, consumption, usage, offtake, customer size, must receive",
+            " sales, forecast, consumption, usage, offtake, customer size, must receive,"
+            " order size, sales plan|target, delivery requirement",
             doubtful="min|max demand",
         ),
         Field(
@@ -277,7 +282,8 @@ NODES = Kind(
             "price",
             "a cost for each unit that a site sends",
             f"cost, unit|variable {_PAID}, production|handling|processing|making|purchase"
-            f"|purchasing|procurement|supply|throughput|picking|material|conversion {_PAID}",
+            f"|purchasing|procurement|supply|throughput|picking|material|conversion|sourcing"
+            f"|packing {_PAID}, {_AGREED}, unit {_SPENDING}",
             vague="variable, handling",
             doubtful=f"{_RUNNING}, price, rate, RATED {_PAID}, selling|sales|sale price,"
             f" selling|sales|sale unit {_PAID}",
@@ -286,7 +292,8 @@ NODES = Kind(
             "fixed",
             "charge",
             "a charge for using the site at all",
-            f"cost, {_FIXED}, PERIODIC cost|charge|MONEY",
+            f"cost, {_FIXED}, PERIODIC cost|charge|MONEY|capex|investment|{_SPENDING},"
+            " investment requirement",
             "charge",
             doubtful=f"{_RUNNING}, capex, investment",
         ),
@@ -294,7 +301,8 @@ NODES = Kind(
             "capacity",
             "amount",
             "the most that a site may send",
-            f"{_CAPACITY}, throughput, production|handling|throughput capacity|limit",
+            f"{_CAPACITY}, throughput, production|handling|throughput capacity|limit,"
+            " max order size",
             "max, limit, ub",
             doubtful="size, space, storage, positions, slots",
         ),

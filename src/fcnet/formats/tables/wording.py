@@ -18,6 +18,18 @@ _PHRASES = {
     r"\bline ?haul\b": "freight",
     r"\bpick (and )?pack\b": "handling",
     r"\b(to )?(keep|stay|remain)(ing)? open\b": "opening",
+    r"\bto use\b": "using",
+    r"\bcogs\b|\bcost of goods( sold)?\b": "production cost",
+    r"\bo (and )?m\b": "opex",
+    r"(?<=demand) to (be )?(met|meet|served?|satisfied|satisfy|covered|cover)\b": "",
+    r"\b(quantity|qty|amount|volume|units) to (deliver|be delivered)\b": r"\1 required",
+    r"\bmarginal (?=cost)": "variable ",
+    r"\bex works\b": "purchase",
+    r"\b(stock |inventory )?on hand\b": "stock",
+    r"\b(can|able to) (make|produce|supply|provide)\b": "max supply",
+    r"\b(can|able to) (handle|process)\b": "max throughput",
+    r"\b(open|firm|confirmed) orders?\b|\bcall offs?\b": "order",
+    r"\bstuck(kosten|preis)\b": "unit cost",
     r"\bset up\b": "setup",
     r"\bstart up\b": "startup",
     r"\b(p a|per annum)\b": "per year",
@@ -102,12 +114,17 @@ def _is_known(word: str) -> bool:
 def _parts(word: str) -> Iterator[str]:
     """Split words that are run together, as in "unitcost" or "Produktionskosten"."""
     if not _is_known(word):
-        for cut in range(2, len(word) - 1):
+        for cut in range(len(word) - 2, 1, -1):  # "Produktion" goes before "Produkt".
             first, rest = word[:cut], word[cut:]
             first = first if _is_known(first) else first.removesuffix("s")
-            if rest in _HEADS or (_is_known(first) and (_is_known(rest) or rest.endswith(_HEADS))):
+            is_compound = rest.endswith(_HEADS) and WORDS.get(first) != "per"  # Not "Pro-zess".
+            if _is_known(first) and (_is_known(rest) or is_compound):
                 yield first
                 yield from _parts(rest)
+                return
+        for head in _HEADS:
+            if word.endswith(head) and len(word) > len(head) + 1:
+                yield from (word.removesuffix(head).removesuffix("s"), head)
                 return
     yield word
 
