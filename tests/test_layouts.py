@@ -272,7 +272,10 @@ def test_a_planners_wording_needs_no_options(tmp_path, supply, rent, making, dem
     assert optimum_of(network, tmp_path) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("heading", ["Lease (years)", "Depreciation in years", "Capex", "Opex"])
+@pytest.mark.parametrize(
+    "heading",
+    ["Lease (years)", "Depreciation years", "Insurance (% p.a.)", "Hourly wages", "Capex", "Opex"],
+)
 def test_what_may_be_no_charge_for_the_period_is_a_question(tmp_path, heading):
     sheets = layouts.three(layouts.plants("Plant", "Capacity", heading))
     with pytest.raises(fcnet.InputError, match="could be read in more than one way"):

@@ -56,7 +56,7 @@ _DESCRIPTIVE = _ABOUT | word_set(
 # A heading of these words alone is for a plan that the table already has.
 _PLANNED = word_set("flow ship shipped quantity total to out in net optimal")
 _DESCRIBING = re.compile(r"(?i)^(y|year|staff)$|\b(weeks|days|hours)\W*$")
-_DURATION = re.compile(r"(?i)(\bin |\()(years|yrs|months|weeks|days|hours)\W*$")
+_NO_SUM = re.compile(r"(?i)%|(?<![\d ])[ (_]+(years|yrs|months|weeks|days|hours)\W*$")
 # With one of these a column may be for another time, or for a part of the whole.
 _PAST = word_set(
     "last previous prior old current actual baseline peak extra additional expansion safety"
@@ -108,7 +108,7 @@ def claim(heading: str, kind: Kind) -> Claim | None:
     words = _words_of(heading, kind)
     found = _claim_of(words, kind)
     is_charge = found and found.fields[0].content == "charge"
-    if found and is_charge and "MONEY" not in words and _DURATION.search(heading):
+    if found and is_charge and "MONEY" not in words and _NO_SUM.search(heading):
         return Claim(found.fields, Rank.DOUBTFUL, False)  # "Lease (years)" is no rent.
     if found and not found.is_plain:
         # "Fixd cost" must not pass for some kind of unit cost.

@@ -97,8 +97,8 @@ _ONCE = (
 _FIXED = f"fixed, setup, rent, overhead, fixed|rent|overhead|{_ONCE} {_PAID}"
 _FIXED += f", if|when used|opened|built|selected|chosen {_PAID}, using {_PAID}"
 # These are sums of money, so a period or a unit tells which kind they are.
-_SPENDING = "opex|upkeep|depreciation|insurance|wages|salaries|payroll|royalty|expenditure|outlay"
-_RUNNING = f"{_SPENDING}|maintenance|labour|labor"
+_SPENDING = "opex|upkeep|depreciation|insurance|salaries|payroll|royalty|expenditure|outlay"
+_RUNNING = f"{_SPENDING}|maintenance|wages|labour|labor"
 _AGREED = f"contract|flat unit {_PAID}"
 _CAPACITY = "capacity, upper, upper bound|limit, max capacity|flow|quantity|throughput|load"
 _RULES = (
@@ -292,8 +292,7 @@ NODES = Kind(
             "fixed",
             "charge",
             "a charge for using the site at all",
-            f"cost, {_FIXED}, PERIODIC cost|charge|MONEY|capex|investment|{_SPENDING},"
-            " investment requirement",
+            f"cost, {_FIXED}, PERIODIC cost|charge|MONEY|{_SPENDING}, investment requirement",
             "charge",
             doubtful=f"{_RUNNING}, capex, investment",
         ),
