@@ -309,14 +309,15 @@ def test_a_change_of_units_changes_no_proved_answer():
 
 def test_the_stored_records_pass_the_check_and_beat_the_published_values(instances, cli):
     known = {
-        row["name"]: (instances / folder / f"{row['name']}.{ending}", float(row["best_known"]))
-        for folder, ending in [("sun", "FCTP"), ("fcnetlib", "fcn")]
+        row["name"]: (instances / folder, float(row["best_known"]))
+        for folder in ("sun", "fcnetlib", "location", "two-stage", "small-supply")
         for row in read_table(instances / folder / "reference.csv")
     }
     records = sorted((ROOT / "records").glob("*.json"))
     assert records
     for record in records:
-        path, published = known[record.stem]
+        folder, published = known[record.stem]
+        (path,) = folder.glob(f"{record.stem}.*")
         network = fcnet.read(path)
         assert cli("check", path, record)[0] == 0
         assert fcnet.check(network, fcnet.read_solution(record, network)).objective < published

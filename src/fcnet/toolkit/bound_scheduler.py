@@ -15,6 +15,7 @@ _USUAL_SHARE, _STALLED_SHARE, _QUICK_SHARE = 0.1, 0.4, 0.6
 _MOST_SHARE = 0.9
 _QUICK = 0.1  # A bounder is quick if its pace would close the gap in this share of the budget.
 _STALLED = 3.0  # The search has stalled when it has run this many times as long as it improved.
+_LONGEST_WAIT = 0.4  # The share of the budget after which no bounder waits for a quick one.
 _BACKOFF = 1.5
 _LEAST_SECONDS = 1e-3  # Without a time limit, the work of plain Python is not counted.
 
@@ -25,7 +26,7 @@ class BoundScheduler:
     Bounders share a tenth of the time, and 40% once the solutions have stopped improving.
     One that is closing the gap quickly gets 60%, and one that is not catching up with the
     best bound waits longer after each call. A bounder that has ``is_due(search)`` is instead
-    called when that says so, and none before it in the list is closing the gap quickly.
+    called when that says so. Early in a run it also waits for the quick ones before it.
     Only the last worker calls bounders, and it has the shares of all workers.
 
     Parameters
@@ -62,7 +63,7 @@ class BoundScheduler:
             if is_due:
                 self._call(turn)
                 return True
-            is_quick_before |= turn.is_quick
+            is_quick_before |= turn.is_quick and search.progress < _LONGEST_WAIT
         return False
 
     def run_quick(self) -> None:
