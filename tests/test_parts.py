@@ -215,3 +215,16 @@ def test_a_bound_that_a_later_solution_refutes_is_a_plugin_error():
 
     with pytest.raises(fcnet.PluginError, match=r"Probe.*but a solution costs"):
         inside(transportation(0), act)
+
+
+@pytest.mark.parametrize(
+    ("family", "size", "bounder"),
+    [
+        ("lot-sizing", (8, 16), "destinations"),
+        ("plant-location", (25, 60), "sites"),
+        ("sun-h", (12, 24), "single-nodes"),
+    ],
+)
+def test_auto_calls_the_bounder_that_suits_a_network(family, size, bounder):
+    network = fcnet.bench.generate(family, size, seed=1)
+    assert bounder in called(fcnet.solve(network, Auto(highs=False), iterations=5))

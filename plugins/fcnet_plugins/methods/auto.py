@@ -66,7 +66,7 @@ _BOUNDERS = (
     BranchAndBound(nodes=600, nominal_arcs=200, max_charges=25),  # Done before HiGHS could start.
     # Bounders that share the time stand here, so that HiGHS waits for their quick gains.
     SiteBound(min_arcs=150),  # A smaller problem is proved sooner than its kernels compile.
-    Destinations(min_depth=_DEPTH, tree_improver=_NEW_TREE, improver=_ROUNDING),
+    Destinations(min_depth=_DEPTH, tree_improvers=_NEW_TREE, improvers=_ROUNDING),
     SingleNodes(),
     Dicuts(min_depth=_DEPTH, min_gap=0.04),
     MipAttempts(),

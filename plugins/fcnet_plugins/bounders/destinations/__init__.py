@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 
 from fcnet import Basis, Bound, Improver, Problem, Search
-from fcnet.settings import whole
+from fcnet.settings import several, whole
 from fcnet.toolkit import RootedNetwork
 from fcnet_plugins.bounders.destinations.phases import AscentPhase, VolumePhase
 
@@ -59,19 +59,19 @@ class Destinations(DualAscent):
         The sets stop growing at about this many pairs of a destination and an arc into its set.
     stage_steps
         The most steps between one growth and the next.
-    tree_improver, improver
-        These turn the design into a solution between stages: the first if it supports the
-        problem, and otherwise the second. The first also follows the dual ascent at once, and
-        the two then come before all else in `auto`, as they need no linear solve.
+    tree_improvers, improvers
+        Between stages, the first of all these that supports the problem turns the design into
+        a solution. One of `tree_improvers` also follows the dual ascent at once, and the two
+        then come before all else in `auto`, as they need no linear solve.
     """
 
     max_pairs: int = attrs.field(default=600_000, validator=whole(1))
     stage_steps: int = attrs.field(default=600, validator=whole(1))
-    tree_improver: Improver | str | None = None
-    improver: Improver | str | None = None
+    tree_improvers: tuple[Improver | str, ...] = attrs.field(default=(), converter=several)
+    improvers: tuple[Improver | str, ...] = attrs.field(default=(), converter=several)
 
     def opening_share(self, search: Search) -> float:
-        """Ask to be called at once, until `tree_improver` has had its first turn."""
+        """Ask to be called at once, until a tree improver has had its first turn."""
         return float(search.memory(_Opening, lambda: _Opening(self, search)).is_pending)
 
     def bound(self, basis: Basis, search: Search) -> Bound | None:
@@ -101,7 +101,7 @@ class Destinations(DualAscent):
         return bound
 
     def _improve_best(self, basis: Basis, search: Search) -> None:
-        improvers = filter(search.supports, filter(None, (self.tree_improver, self.improver)))
+        improvers = filter(search.supports, (*self.tree_improvers, *self.improvers))
         if search.has_solution and (improver := next(improvers, None)):
             basis.restore(search.best)
             search.improve(improver, basis)
@@ -111,4 +111,4 @@ class _Opening:
     """Whether the first tree is still to be built."""
 
     def __init__(self, bounder: Destinations, search: Search) -> None:
-        self.is_pending = bool(bounder.tree_improver and search.supports(bounder.tree_improver))
+        self.is_pending = any(map(search.supports, bounder.tree_improvers))
