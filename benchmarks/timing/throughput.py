@@ -70,12 +70,12 @@ def _counted_solve(network, method="auto", size=1):
 
 def evaluations():
     """Pivots evaluated in a second on 50 x 100, as multiples of a plain walk."""
-    yield "Network", "Plain walk, millions", "Scan in order", "Random arcs", "All of `auto`"
+    yield "Network", "Plain walk, millions", "Scan in order", "Random arcs"
     for family in "sun-a", "sun-d", "sun-h":
         network, scan = fcnet.bench.generate(family, (50, 100), seed=1), _Scan([])
-        result, count = _counted_solve(network)
+        result, _ = _counted_solve(network)
         fcnet.solve(network, scan, iterations=1, start=result)
-        plain, *ours = *scan.rates, count / result.seconds
+        plain, *ours = scan.rates
         yield family, f"{plain / 1e6:.1f}", *(f"{rate / plain:.1f}" for rate in ours)
 
 
