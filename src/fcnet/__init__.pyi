@@ -17,6 +17,9 @@ from .formats.writing import write as write
 from .network.builder import NetworkBuilder as NetworkBuilder
 from .network.check import Check as Check, check as check
 from .network.network import Network as Network
+from .network.plan import Plan as Plan
+from .network.products import ByProduct as ByProduct, Products as Products
+from .network.rules import Groups as Groups, Limits as Limits
 from .plugin.bound import Bound as Bound
 from .plugin.context import Context as Context
 from .plugin.events import Event as Event
@@ -39,6 +42,8 @@ from .plugin.search import (
 from .result.cause import Cause as Cause
 from .result.result import Result as Result
 from .result.statistics import PartStatistics as PartStatistics
+from .routing.routing import Routing as Routing
+from .routing.snapshot import RoutingSnapshot as RoutingSnapshot
 from .search.ghost_image import GhostImage as GhostImage
 from .search.stop import (
     MaxGap as MaxGap,
@@ -51,5 +56,8 @@ from .search.stop import (
 )
 from .solving import solve as solve
 from .transform.problem import Problem as Problem
+from .transform.product_flows import ProductFlows as ProductFlows
+from .transform.routing_problem import RoutingProblem as RoutingProblem
+from .transform.side_rules import Term as Term
 
 def __getattr__(name: str) -> typing.Any: ...

@@ -14,9 +14,9 @@ from numpy.typing import ArrayLike
 
 from fcnet.arrays import read_only
 from fcnet.errors import FcnetError, InputError
-from fcnet.network import columns
 from fcnet.network.check import check
 from fcnet.network.network import Network
+from fcnet.network.plan import Plan, as_plan
 from fcnet.plugin import faults, parts, registry
 from fcnet.plugin.events import Event
 from fcnet.plugin.search import Method
@@ -27,12 +27,12 @@ from fcnet.search.clock import Clock
 from fcnet.search.interrupts import catching_interrupts
 from fcnet.search.job import Job
 from fcnet.search.run import Executor, run_search
+from fcnet.search.states import reduce
 from fcnet.search.stop import MaxGap, MaxIterations, Progress, StopRule, Target, TimeLimit
 from fcnet.search.team import Findings, Incumbent, Team
 from fcnet.search.threads import ThreadExecutor
 from fcnet.settings import number, validate, whole
 from fcnet.transform.problem import Problem
-from fcnet.transform.reduction import Reduction
 
 _MOST_WORKERS = 1024
 _DEFAULT_SECONDS = 10.0
@@ -49,7 +49,7 @@ def solve(
     stop: StopRule | None = None,
     seed: int = 0,
     workers: int | None = None,
-    start: Result | ArrayLike | None = None,
+    start: Result | Plan | ArrayLike | None = None,
     callback: Callable[[Event], object] | None = None,
     client: Any = None,
 ) -> Result:
@@ -74,7 +74,7 @@ def solve(
         answer. By default there is one, or with a `client` one for each thread of
         its cluster. A method that has no use for several runs on one.
     start
-        An earlier result, or any feasible flow. The answer is never worse.
+        An earlier result, or any feasible plan or flow. The answer is never worse.
     callback
         Called with each `Event`, one call at a time.
     client
@@ -116,7 +116,7 @@ def solve(
 
     clock = Clock()
     given = _checked_start(network, start)
-    reduction = Reduction(network)
+    reduction = reduce(network)
     if obstacle := parts.unsupported(registry.METHOD, loop, reduction.problem):
         raise InputError(f"{obstacle} does not support this problem")
     rules = [*rules, stop] if stop else rules
@@ -161,6 +161,7 @@ def _result(team: Team, reason: str) -> Result:
         objective=incumbent.objective if incumbent else None,
         lower_bound=bound if math.isfinite(bound) else None,
         flow=incumbent.flow if incumbent else None,
+        plan=incumbent.plan if incumbent else None,
         stop_reason="optimal" if status == "optimal" and not is_cut_short else reason,
         seconds=team.clock.seconds(),
         iterations=max(team.iterations),
@@ -175,21 +176,25 @@ def _result(team: Team, reason: str) -> Result:
     )
 
 
-def _checked_start(network: Network, start: Result | ArrayLike | None) -> Incumbent | None:
+def _checked_start(network: Network, start: Result | Plan | ArrayLike | None) -> Incumbent | None:
     if start is None:
         return None
-    flow = start.flow if isinstance(start, Result) else start
-    if flow is None:
+    given: Plan | ArrayLike | None
+    if isinstance(start, Result):
+        given = start.plan if network.rules_in_use else start.flow
+    else:
+        given = start
+    if given is None:
         raise InputError("the start holds no solution")
-    flow = columns.numbers("the start", flow, network.num_arcs)
-    verdict = check(network, flow)
+    plan = as_plan(network, given, "the start")
+    verdict, flow = check(network, plan), read_only(plan.flow(network))
     if not verdict.feasible:
         raise InputError(f"the start is not feasible: {verdict.violations[0]}")
     # Other solvers overstep bounds by a hair. The answer should not, if it can be helped.
     tidy = np.clip(flow, network.lower, network.capacity)
-    if (second := check(network, tidy)).feasible:
-        return Incumbent(second.objective, read_only(tidy))
-    return Incumbent(verdict.objective, flow)
+    if not network.rules_in_use and (second := check(network, tidy)).feasible:
+        return Incumbent(second.objective, read_only(tidy), as_plan(network, tidy))
+    return Incumbent(verdict.objective, flow, plan)
 
 
 def _is_budget(rule: StopRule) -> bool:

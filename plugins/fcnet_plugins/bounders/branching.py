@@ -48,6 +48,8 @@ class BranchAndBound:
 
     def supports(self, problem: Problem) -> bool:
         """Say whether the problem has few enough charges."""
+        if not problem.is_plain:
+            return False
         return self.max_charges is None or problem.num_charges <= self.max_charges
 
     def is_due(self, search: Search) -> bool:

@@ -56,6 +56,8 @@ class MipAttempts:
 
     def supports(self, problem: Problem) -> bool:
         """Say whether the problem is one on which HiGHS's bounds can be believed."""
+        if not problem.is_plain:
+            return False
         return is_well_scaled(problem)
 
     def is_due(self, search: Search) -> bool:

@@ -19,7 +19,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from fcnet.network.network import Network
+from fcnet.network.network import ARC_RULES, NODE_RULES, Network
 from fcnet.plugin.parts import settings_of
 
 SHIPPED = "fcnet", "fcnet_plugins"
@@ -43,6 +43,8 @@ def network_digest(network: Network) -> str:
     fields = attrs.asdict(network, recurse=False)
     if not network.node_cost.any():  # Stored runs have digests from before this field.
         del fields["node_cost"]
+    for rule in {*ARC_RULES, *NODE_RULES} - set(network.rules_in_use):
+        del fields[rule]
     columns = (each for each in fields.values() if isinstance(each, np.ndarray))
     numbers = digest(each.astype("<f8").tobytes() for each in columns)
     return json_digest([numbers, list(network.names)])

@@ -46,7 +46,7 @@ def command(
 def _false_claims(
     network: "fcnet.Network", stored: "StoredSolution", verdict: "fcnet.Check"
 ) -> list[str]:
-    from fcnet.network.check import TOLERANCE
+    from fcnet.network.usage import TOLERANCE
 
     if stored.objective is None:
         return []

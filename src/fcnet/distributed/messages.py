@@ -12,9 +12,9 @@ from fcnet.basis.basis import Snapshot
 from fcnet.result.statistics import PartStatistics
 from fcnet.search.bounds import Proof
 from fcnet.search.job import Job
+from fcnet.search.states import AnyReduction
 from fcnet.search.subproblem import Labelled
 from fcnet.search.team import Findings
-from fcnet.transform.reduction import Reduction
 
 MOST_SHARED_SOLUTIONS = 4
 ReportKind = Literal["hello", "heartbeat", "trade", "end"]
@@ -38,7 +38,7 @@ class Update:
     proof: Proof = attrs.Factory(Proof)
     shared: tuple[Any, ...] = ()
 
-    def findings(self, reduction: Reduction, known: Findings) -> Findings:
+    def findings(self, reduction: AnyReduction, known: Findings) -> Findings:
         """Return what is better than `known`. A solution must pass the check first."""
         best, findings = self.best, Findings()
         if best and not (known.snapshot and known.snapshot.objective <= best.objective):

@@ -26,9 +26,10 @@ from fcnet.formats.json_values import (
     without_repeats,
 )
 from fcnet.formats.names import composed
-from fcnet.network.builder import net_range, unknown_node
+from fcnet.network.builder import unknown_node
 from fcnet.network.columns import Column, collapse, state_code
 from fcnet.network.network import Network
+from fcnet.network.ranges import net_range
 
 VERSION = 2
 # The keys of version 2 that state rules which fcnet cannot solve.

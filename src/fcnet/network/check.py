@@ -6,23 +6,22 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fcnet.arrays import Bools, Floats, Ints, compact, plain_number, positions, sum_by
-from fcnet.network import columns
-from fcnet.network.columns import CLOSED, OPEN
+from fcnet.arrays import Floats, Ints, compact, plain_number, positions
+from fcnet.network.check_rules import MOST_REPORTED, broken_rules, first
+from fcnet.network.columns import CLOSED
 from fcnet.network.model_check import model_violations
 from fcnet.network.network import Network
-
-TOLERANCE = 1e-9
-_RESIDUE = 1e-14  # A shortage this small beside a node's flows is rounding, and pays nothing.
-_MOST_REPORTED = 10
+from fcnet.network.plan import Plan, as_plan
+from fcnet.network.usage import TOLERANCE, Usage
 
 
 @attrs.frozen(kw_only=True)
 class Check:
-    """What a flow truly costs, and what is wrong with it.
+    """What a solution truly costs, and what is wrong with it.
 
-    `variable_cost` includes what nodes pay for each unit that they send.
-    `violations` has a line for each broken bound or balance, up to ten of a kind.
+    `variable_cost` includes what nodes pay for each unit that they send, and `fixed_cost`
+    the charges of loads and groups. `violations` has a line for each broken bound, balance
+    or rule, up to ten of a kind.
     """
 
     variable_cost: float
@@ -32,7 +31,7 @@ class Check:
 
     @property
     def feasible(self) -> bool:
-        """Whether every bound and balance holds."""
+        """Whether every bound, balance and rule holds."""
         return not self.violations
 
     @property
@@ -41,10 +40,10 @@ class Check:
         return self.variable_cost + self.fixed_cost + self.shortage_cost
 
 
-def check(network: Network, flow: ArrayLike) -> Check:
-    """Cost a flow, and test it against the network.
+def check(network: Network, flow: Plan | ArrayLike) -> Check:
+    """Cost a solution, and test it against the network.
 
-    Balances and bounds must hold to a relative 1e-9 of the flows that meet there.
+    Balances, bounds and rules must hold to a relative 1e-9 of the flows that meet there.
     Any positive flow pays its charge, however small it is.
 
     Parameters
@@ -52,79 +51,88 @@ def check(network: Network, flow: ArrayLike) -> Check:
     network
         The problem.
     flow
-        One number for each arc.
+        A `Plan`, or one number for each arc, which is negative against a two-way arc.
+        Only a plan can tell products apart, or open something without flow.
 
     Returns
     -------
     Check
-        The cost, and each broken bound or balance.
+        The cost, and each broken bound, balance or rule.
 
     Raises
     ------
     InputError
-        If `flow` is not one number for each arc.
+        If `flow` does not fit the network.
     """
-    flow = columns.numbers("flow", flow, network.num_arcs)
-    used = np.flatnonzero(flow != 0)
-    if not np.isfinite(flow[used]).all():
-        faults = _arc_faults(network, used[~np.isfinite(flow[used])], flow, "is not finite")
+    plan = as_plan(network, flow)
+    if not (is_finite := np.isfinite(plan.amount)).all():
+        faults = _arc_faults(network, plan.arc[~is_finite], plan.flow(network), "is not finite")
         return Check(
             variable_cost=math.nan, fixed_cost=math.nan, shortage_cost=math.nan, violations=faults
         )
-    ends = np.concatenate([network.tail[used], network.head[used]])
-    taken = np.concatenate([network.tail_multiplier[used], -network.gain[used]])
-    taken *= np.tile(flow[used], 2)
-    net = sum_by(ends, taken, network.num_nodes)
-    sent = sum_by(ends, np.maximum(taken, 0), network.num_nodes)
-    meeting = np.maximum(sent, sent - net)
-
-    may_lack = np.where(np.isfinite(network.shortage_cost), np.maximum(-network.max_net, 0), 0)
-    shortage = np.clip(net - network.max_net, 0, may_lack)
-    short = shortage > _RESIDUE * meeting
+    usage = Usage(network, plan)
     charges = (
-        network.fixed[used[(flow[used] > 0) & (network.state[used] != OPEN)]],
-        network.fixed[positions(compact(network.state) == OPEN, network.num_arcs)],
-        network.node_fixed[(sent > 0) | (network.node_state == OPEN)],
+        network.fixed[usage.open_arcs] * usage.loads,
+        network.node_fixed[usage.is_open_node],
+        network.groups.fixed[usage.group_totals[1] > 0],
     )
-    unit_costs = network.cost[used] * flow[used], (network.node_cost * sent)[sent > 0]
+    unit_costs = usage.unit_costs() * plan.amount, usage.sending_costs()[usage.balances.sent > 0]
+    unmet = usage.balances.unmet
     return Check(
         variable_cost=math.fsum(np.concatenate(unit_costs).tolist()),
         fixed_cost=math.fsum(np.concatenate(charges).tolist()),
-        shortage_cost=math.fsum(network.shortage_cost[short] * shortage[short]),
+        shortage_cost=math.fsum(usage.balances.shortage_cost[unmet > 0] * unmet[unmet > 0]),
         violations=(
-            *_broken_bounds(network, flow, used, meeting),
-            *_broken_balances(network, net, may_lack, TOLERANCE * meeting),
-            *_broken_node_limits(network, sent),
+            *_broken_bounds(usage),
+            *_broken_balances(usage),
+            *_broken_node_limits(network, usage.sent),
+            *broken_rules(usage),
         )
-        or model_violations(network, flow),
+        or model_violations(network, plan),
     )
 
 
-def _broken_bounds(network: Network, flow: Floats, used: Ints, meeting: Floats) -> tuple[str, ...]:
+def _broken_bounds(usage: Usage) -> tuple[str, ...]:
+    network, plan, carried = usage.network, usage.plan, usage.carried
     forced = positions(compact(network.lower) > 0, network.num_arcs)
-    short = forced[flow[forced] < network.lower[forced] * (1 - TOLERANCE)]
-    # Other solvers leave specks of negative flow, which have no size of their own to go by.
-    specks = used[(flow[used] < 0) & (network.lower[used] == 0)]
-    beside = np.minimum(meeting[network.tail[specks]], meeting[network.head[specks]])
-    below = np.sort(np.append(short, specks[flow[specks] < -TOLERANCE * beside]))
-    above = used[flow[used] * (1 - TOLERANCE) > network.capacity[used]]
-    closed = used[(flow[used] > 0) & (network.state[used] == CLOSED)]
+    short = forced[carried[forced] < network.lower[forced] * (1 - TOLERANCE)]
+    used = np.unique(plan.arc[plan.amount > 0])
+    above = used[carried[used] * (1 - TOLERANCE) > network.capacity[used]]
+    closed = used[network.state[used] == CLOSED]
+    negative = _negative_rows(usage)
+    if len(negative):  # The total over the products would hide the row that is at fault.
+        carried = carried.copy()
+        carried[plan.arc[negative]] = plan.amount[negative]
+    below = np.union1d(short, plan.arc[negative])
     return (
-        *_arc_faults(network, below, flow, "is below its lower bound", network.lower),
-        *_arc_faults(network, above, flow, "is above its capacity", network.capacity),
-        *_arc_faults(network, closed, flow, "is on a closed arc"),
+        *_arc_faults(network, below, carried, "is below its lower bound", network.lower),
+        *_arc_faults(network, above, usage.carried, "is above its capacity", network.capacity),
+        *_arc_faults(network, closed, usage.carried, "is on a closed arc"),
     )
 
 
-def _broken_balances(network: Network, net: Floats, may_lack: Floats, slack: Floats) -> list[str]:
-    low, high = network.min_net, network.max_net + may_lack
+def _negative_rows(usage: Usage) -> Ints:
+    """Pass the specks of negative flow that other solvers leave, which have no size to go by."""
+    amount = usage.plan.amount
+    if not len(rows := np.flatnonzero(amount < 0)):
+        return rows
+    meeting = np.zeros(usage.network.num_nodes)
+    np.maximum.at(meeting, usage.balances.node, usage.balances.meeting)
+    beside = np.minimum(meeting[usage.origin[rows]], meeting[usage.destination[rows]])
+    return rows[amount[rows] < -TOLERANCE * beside]
+
+
+def _broken_balances(usage: Usage) -> list[str]:
+    network, rows = usage.network, usage.balances
+    low, high, slack = rows.min_net, rows.max_net + rows.may_lack, TOLERANCE * rows.meeting
     faults = []
-    for node in _first(~((net >= low - slack) & (net <= high + slack))):
-        least, most = plain_number(low[node]), plain_number(high[node])
+    for row in first(~((rows.net >= low - slack) & (rows.net <= high + slack))):
+        least, most = plain_number(low[row]), plain_number(high[row])
         allowed = f"{least}" if least == most else f"between {least} and {most}"
+        product = f" of {network.products.names[rows.product[row]]!r}" if network.products else ""
         faults.append(
-            f"node {network.names[node]!r}: net outflow is {plain_number(net[node])},"
-            f" but must be {allowed}"
+            f"node {network.names[rows.node[row]]!r}: net outflow{product} is"
+            f" {plain_number(rows.net[row])}, but must be {allowed}"
         )
     return faults
 
@@ -134,7 +142,7 @@ def _broken_node_limits(network: Network, sent: Floats) -> list[str]:
     return [
         f"node {network.names[node]!r}: sends {plain_number(sent[node])},"
         f" but may send at most {plain_number(limit[node])}"
-        for node in _first(sent * (1 - TOLERANCE) > limit)
+        for node in first(sent * (1 - TOLERANCE) > limit)
     ]
 
 
@@ -144,9 +152,5 @@ def _arc_faults(
     return tuple(
         f"{network.describe_arc(arc)}: flow {plain_number(flow[arc])} {cause}"
         + ("" if bound is None else f" {plain_number(bound[arc])}")
-        for arc in map(int, broken[:_MOST_REPORTED])
+        for arc in map(int, broken[:MOST_REPORTED])
     )
-
-
-def _first(broken: Bools) -> list[int]:
-    return [int(index) for index in np.flatnonzero(broken)[:_MOST_REPORTED]]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fcnet.arrays import Floats, Ints, plain_number, read_only
+from fcnet.arrays import Bools, Floats, Ints, compact, plain_number, read_only
 from fcnet.errors import InputError, unknown
 
 FREE, OPEN, CLOSED = 0, 1, -1
@@ -87,6 +87,30 @@ def node_indices(field: str, values: ArrayLike, size: int, nodes: int) -> Ints:
     return read_only(array.astype(np.int32))
 
 
+def indices(field: str, values: ArrayLike, size: int, end: int = 2**31) -> Ints:
+    """Copy a column of numbers that count from 0, and stay below `end`."""
+    is_ready = isinstance(values, np.ndarray) and values.dtype.kind in "iu" and values.ndim == 1
+    array = (
+        np.asarray(values) if is_ready and np.size(values) == size else numbers(field, values, size)
+    )
+    if (is_wrong := ~((array >= 0) & (array < end) & (array == array.round()))).any():
+        wrong = int(is_wrong.argmax())
+        value = plain_number(array[wrong])
+        raise InputError(
+            f"{field}[{wrong}] must be a whole number from 0 to {end - 1}, not {value}"
+        )
+    return read_only(array.astype(np.int32))
+
+
+def flags(field: str, values: ArrayLike, size: int) -> Bools:
+    """Copy a column of truth values. One value stands for all, and then takes no memory."""
+    array = numbers(field, values, size)
+    distinct = compact(array)
+    if not ((distinct == 0) | (distinct == 1)).all():
+        raise InputError(f"{field} must hold true or false")
+    return np.broadcast_to(distinct > 0, size)
+
+
 def state_code(value: object) -> int:
     """Return the code of a state that is given by name or by code."""
     if value is None:
@@ -108,13 +132,13 @@ def states(field: str, values: ArrayLike, size: int) -> Ints:
     return read_only(numbers(field, array, size).astype(np.int8))
 
 
-def names(values: Sequence[str] | None, size: int) -> tuple[str, ...]:
-    """Return the node names, which must be distinct."""
+def names(values: Sequence[str] | None, size: int, kind: str = "nodes") -> tuple[str, ...]:
+    """Return names, which must be distinct."""
     result = tuple(map(str, range(size) if values is None else values))
     if len(result) != size:
         raise InputError(f"names must have {size} entries, not {len(result)}")
     if values is not None and len(set(result)) != size:
-        raise InputError(f"two nodes are named {Counter(result).most_common(1)[0][0]!r}")
+        raise InputError(f"two {kind} are named {Counter(result).most_common(1)[0][0]!r}")
     return result
 
 

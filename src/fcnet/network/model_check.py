@@ -4,8 +4,8 @@ import zlib
 
 import numpy as np
 
-from fcnet.arrays import Floats
 from fcnet.network.network import Network
+from fcnet.network.plan import Plan
 
 _ARC_LIMITS = "tail", "head", "lower", "capacity", "gain", "tail_multiplier", "state"
 _NODE_LIMITS = "min_net", "max_net", "node_capacity", "node_state", "shortage_cost"
@@ -27,10 +27,10 @@ def is_as_read(network: Network) -> bool:
     return network.model is not None and network.model._checksum == limits_checksum(network)
 
 
-def model_violations(network: Network, flow: Floats) -> tuple[str, ...]:
-    """Return a line for each row, bound or integer column of the model that a flow breaks."""
+def model_violations(network: Network, plan: Plan) -> tuple[str, ...]:
+    """Return a line for each row, bound or integer column of the model that a plan breaks."""
     model = network.model
     if model is None or len(model._arc_column) != network.num_arcs:
         return ()
-    faults = model.violations(model.column_values(flow))
+    faults = model.violations(model.column_values(plan.flow(network)))
     return faults if faults and is_as_read(network) else ()

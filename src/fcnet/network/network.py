@@ -9,12 +9,19 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fcnet.arrays import Floats, Ints, compact, read_only
+from fcnet.arrays import Bools, Floats, Ints, compact, read_only
 from fcnet.errors import InputError
 from fcnet.network import columns
 from fcnet.network.interpretation import Interpretation
 from fcnet.network.model import Model
+from fcnet.network.products import Products
+from fcnet.network.rule_validation import validate_rules
+from fcnet.network.rules import NO_GROUPS, NO_LIMITS, Groups, Limits
 from fcnet.network.validation import validate
+
+# The rules that are a column by arc or by node, each with the value that says nothing.
+ARC_RULES = {"min_if_open": 0.0, "fixed_per": np.inf, "two_way": False, "whole": False}
+NODE_RULES = {"node_min_if_open": 0.0, "single_source": False}
 
 
 @attrs.frozen(init=False, eq=False, repr=False)
@@ -23,8 +30,11 @@ class Network:
 
     The goal is to minimise ``sum(cost * x) + sum(fixed[x > 0])``, plus the nodes'
     costs, charges and shortage costs, with ``lower <= x <= capacity`` and every node's
-    net outflow between `min_net` and `max_net`. Any argument but `tail`, `head`,
-    `min_net` and the last five may be one value for all.
+    net outflow between `min_net` and `max_net`. Any column of numbers or flags but
+    `tail`, `head` and `min_net` may be one value for all.
+
+    An arc is open when it carries flow, a node when it sends flow, and either when its
+    state says so or a plan opens it idle. What is open pays its charge.
 
     Parameters
     ----------
@@ -49,6 +59,20 @@ class Network:
         The price of each unit that a node sends, such as for making or handling it.
     shortage_cost
         The price of a unit of unmet demand. Infinite where demand must be met.
+    min_if_open, node_min_if_open
+        The least that an arc carries, or a node sends, if it is open.
+    fixed_per
+        The arc's charge is paid for each started load of this size, and at least once
+        if the arc is open.
+    two_way
+        Flow may run either way, at the same unit cost and gain. The charge, capacity,
+        `lower` and minimum are for both ways together.
+    whole
+        What the arc carries is a whole number.
+    single_source
+        At most one arc into the node carries flow.
+    groups, limits, products
+        The network's `Groups`, `Limits` and `Products`.
     names
         One distinct name for each node. By default a node is named by its index.
     arc_extras, node_extras
@@ -82,6 +106,15 @@ class Network:
     shortage_cost: Floats
     node_state: Ints
     node_cost: Floats
+    min_if_open: Floats
+    fixed_per: Floats
+    two_way: Bools
+    whole: Bools
+    node_min_if_open: Floats
+    single_source: Bools
+    groups: Groups
+    limits: Limits
+    products: Products | None
     names: tuple[str, ...]
     arc_extras: Mapping[str, columns.Column]
     node_extras: Mapping[str, columns.Column]
@@ -112,6 +145,15 @@ class Network:
         node_extras: Mapping[str, ArrayLike] | None = None,
         model: Model | None = None,
         interpretation: Interpretation | None = None,
+        min_if_open: ArrayLike = 0.0,
+        fixed_per: ArrayLike = np.inf,
+        two_way: ArrayLike = False,
+        whole: ArrayLike = False,
+        node_min_if_open: ArrayLike = 0.0,
+        single_source: ArrayLike = False,
+        groups: Groups = NO_GROUPS,
+        limits: Limits = NO_LIMITS,
+        products: Products | None = None,
     ) -> None:
         nodes = columns.length("min_net", min_net)
         arcs = columns.length("tail", tail)
@@ -132,13 +174,24 @@ class Network:
             shortage_cost=columns.numbers("shortage_cost", shortage_cost, nodes),
             node_state=columns.states("node_state", node_state, nodes),
             node_cost=columns.numbers("node_cost", node_cost, nodes),
+            min_if_open=columns.numbers("min_if_open", min_if_open, arcs),
+            fixed_per=columns.numbers("fixed_per", fixed_per, arcs),
+            two_way=columns.flags("two_way", two_way, arcs),
+            whole=columns.flags("whole", whole, arcs),
+            node_min_if_open=columns.numbers("node_min_if_open", node_min_if_open, nodes),
+            single_source=columns.flags("single_source", single_source, nodes),
+            groups=groups,
+            limits=limits,
+            products=products,
             names=columns.names(names, nodes),
             arc_extras=columns.extras("arc_extras", arc_extras, arcs),
             node_extras=columns.extras("node_extras", node_extras, nodes),
             model=model,
             interpretation=interpretation,
         )
-        validate(attrs.asdict(self, recurse=False), self.describe_arc, self.cost_with_nodes)
+        fields = attrs.asdict(self, recurse=False)
+        validate(fields, self.describe_arc, self.cost_with_nodes)
+        validate_rules(fields, self.describe_arc)
 
     @classmethod
     def from_arrays(
@@ -231,6 +284,29 @@ class Network:
         return len(self.tail)
 
     @property
+    def num_products(self) -> int:
+        """The number of products, which is 1 if none is named."""
+        return len(self.products) if self.products else 1
+
+    @property
+    def rules_in_use(self) -> tuple[str, ...]:
+        """The fields in which the network goes beyond one product and no rules."""
+        blanks = {**ARC_RULES, **NODE_RULES}
+        used = [
+            key for key, blank in blanks.items() if (compact(getattr(self, key)) != blank).any()
+        ]
+        return (*used, *(key for key in ("groups", "limits", "products") if getattr(self, key)))
+
+    @property
+    def is_site(self) -> Bools:
+        """Marks the nodes that have a charge, a minimum, a group, or a weight for being open."""
+        groups, limits = self.groups, self.limits
+        is_site = (self.node_fixed > 0) | (self.node_min_if_open > 0)
+        is_site[groups.member[groups.is_node]] = True
+        is_site[limits.member[limits.is_node & limits.on_open]] = True
+        return is_site
+
+    @property
     def is_pure(self) -> bool:
         """Whether every multiplier is 1."""
         return bool((compact(self.gain) == 1).all() and (compact(self.tail_multiplier) == 1).all())
@@ -268,9 +344,14 @@ class Network:
             "node_extras": {},
             "model": None,
             "interpretation": None,
+            "groups": NO_GROUPS,
+            "limits": NO_LIMITS,
+            "products": None,
         }
-        no_costs = _Repeated(0.0, len(state["names"]))
-        for name, value in {**defaults, "node_cost": no_costs, **state}.items():
+        arcs, nodes = len(_frozen(state["tail"])), len(state["names"])
+        for blanks, size in (ARC_RULES, arcs), ({**NODE_RULES, "node_cost": 0.0}, nodes):
+            defaults |= {name: _Repeated(blank, size) for name, blank in blanks.items()}
+        for name, value in {**defaults, **state}.items():
             object.__setattr__(self, name, _frozen(value))
 
     def __getstate__(self) -> dict[str, Any]:

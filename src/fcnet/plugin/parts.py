@@ -134,7 +134,8 @@ def unsupported(slot: Slot, part: Any, problem: Problem) -> str | None:
     A loop can pass over one of several parts in a field, and over a method.
     """
     try:
-        if callable(supports := getattr(part, "supports", None)) and not supports(problem):
+        supports = getattr(part, "supports", None)
+        if not (supports(problem) if callable(supports) else problem.is_plain):
             return describe(slot, part)
     except Exception as error:
         raise faults.blame(describe(slot, part), error)  # noqa: B904 - it has its cause

@@ -13,6 +13,7 @@ import numpy as np
 from fcnet.arrays import Floats, plain_number
 from fcnet.network.check import check
 from fcnet.network.network import Network
+from fcnet.network.plan import Plan, as_plan
 from fcnet.plugin.events import Event
 from fcnet.result import summary
 from fcnet.result.breakdown import CostBreakdown
@@ -41,7 +42,10 @@ class Result:
     lower_bound
         No solution costs less.
     flow
-        The flow on each arc, checked against the network.
+        The flow on each arc, checked against the network. It is the total over the products
+        and both ways, and is negative if more of it runs against a two-way arc.
+    plan
+        The whole solution, with its products, its directions and what is open without flow.
     stop_reason
         ``optimal``, ``infeasible``, ``unbounded``, ``time_limit``, ``iterations``,
         ``stall``, ``target``, ``gap``, ``interrupted``, ``error``, or ``finished`` when the
@@ -78,6 +82,11 @@ class Result:
     causes: tuple[Cause, ...] = attrs.field(default=(), repr=False)
     bound_source: str | None = None
     statistics: tuple[PartStatistics, ...] = attrs.field(default=(), repr=False)
+    plan: Plan | None = attrs.field(default=None, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        if self.plan is None and self.flow is not None:
+            object.__setattr__(self, "plan", as_plan(self.network, self.flow))
 
     def __getstate__(self) -> dict[str, Any]:
         return attrs.asdict(self, recurse=False)
@@ -130,7 +139,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
     found = [("Status", summary.STATUSES.get(status, status))]
     if result.flow is not None:
         found += [
-            ("Objective", summary.cost_line(network, check(network, result.flow))),
+            ("Objective", summary.cost_line(network, check(network, result.plan or result.flow))),
             summary.bound_fact(network, result.objective, result.lower_bound, status == "optimal"),
             *summary.usage_facts(CostBreakdown(network, result.flow)),
         ]

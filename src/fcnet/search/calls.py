@@ -269,4 +269,6 @@ class CallingSearch(Search):
 
 def _is_abandoned(basis: Basis) -> bool:
     """Say whether a basis is infeasible in a way that rounding cannot explain."""
+    if not basis.problem.is_plain:  # A routing has no solution until a part finds one.
+        return False
     return not basis.is_feasible and (basis.problem.is_integral or not basis.flow.any())

@@ -6,8 +6,8 @@ import attrs
 
 from fcnet.plugin import parts, registry
 from fcnet.plugin.search import Method
+from fcnet.search.states import AnyReduction
 from fcnet.search.stop import StopRule
-from fcnet.transform.reduction import Reduction
 
 
 @attrs.frozen
@@ -17,7 +17,7 @@ class Job:
     `method` is resolved, and `name` is what it was asked for by, if that was a name.
     """
 
-    reduction: Reduction
+    reduction: AnyReduction
     method: Method
     name: str | None
     rule: StopRule

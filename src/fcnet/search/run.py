@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Protocol
@@ -12,8 +13,10 @@ from fcnet.diagnosis.finding import find_causes
 from fcnet.errors import NumericalError
 from fcnet.plugin import parts
 from fcnet.plugin.interfaces import LinearStatus
+from fcnet.search.states import load_plan, new_state
 from fcnet.search.team import Findings, Incumbent, Team
 from fcnet.search.worker import Worker, WorkerSearch
+from fcnet.transform.reduction import Reduction
 
 
 class Executor(Protocol):
@@ -28,9 +31,13 @@ class Executor(Protocol):
 def run_search(team: Team, start: Incumbent | None, executor: Executor) -> str:
     """Publish to the team all that can be found, and return why the search ended."""
     job = team.job
-    leader = Worker(team, 0, Basis(job.reduction.problem))
+    leader = Worker(team, 0, new_state(job.reduction.problem))
     if start:
         _adopt(start, leader)
+    if not isinstance(job.reduction, Reduction):
+        reason = executor.run(leader)
+        team.trade()
+        return "infeasible" if team.findings.bound == math.inf else reason
     status = leader.solve_plain()
     if status is LinearStatus.STOPPED:
         leader.search.offer(leader.basis)
@@ -56,7 +63,7 @@ def run_search(team: Team, start: Incumbent | None, executor: Executor) -> str:
 def _adopt(start: Incumbent, leader: Worker) -> None:
     team = leader.team
     # The basic solution goes first, so that it wins a tie: its flows are whole if the data are.
-    if leader.basis.load(team.job.reduction.to_problem(start.flow)):
+    if load_plan(team.job.reduction, leader.basis, start.plan):
         leader.search.offer(leader.basis)
     team.trade()
     team.publish(Findings(start))

@@ -19,6 +19,7 @@ import attrs
 from fcnet.arrays import Floats, read_only
 from fcnet.basis.basis import Snapshot
 from fcnet.network.check import check
+from fcnet.network.plan import Plan
 from fcnet.plugin.events import Event, EventKind
 from fcnet.result.cause import Cause
 from fcnet.result.statistics import PartStatistics
@@ -27,7 +28,7 @@ from fcnet.search.clock import Clock
 from fcnet.search.guidance import Guidance
 from fcnet.search.job import Job
 from fcnet.search.listeners import Listeners
-from fcnet.transform.reduction import Reduction
+from fcnet.search.states import AnyReduction, plan_of
 
 ITERATIONS_PER_ROUND = 4
 _NO_GUIDANCE = Guidance()
@@ -39,6 +40,7 @@ class Incumbent:
 
     objective: float
     flow: Floats
+    plan: Plan
 
 
 @attrs.define
@@ -51,13 +53,14 @@ class Findings:
     guidance: Guidance = _NO_GUIDANCE
 
     @classmethod
-    def checked(cls, reduction: Reduction, solution: Snapshot) -> tuple[Findings, str | None]:
+    def checked(cls, reduction: AnyReduction, solution: Snapshot) -> tuple[Findings, str | None]:
         """Return a solution as a finding, or else no findings and why the check refuses it."""
-        flow = read_only(reduction.to_network(solution.flow))
-        verdict = check(reduction.network, flow)
+        plan = plan_of(reduction, solution)
+        verdict = check(reduction.network, plan)
         if not verdict.feasible:
             return cls(), verdict.violations[0]
-        return cls(Incumbent(verdict.objective, flow), solution), None
+        flow = read_only(plan.flow(reduction.network))
+        return cls(Incumbent(verdict.objective, flow, plan), solution), None
 
     @property
     def bound(self) -> float:

@@ -149,6 +149,8 @@ class WorkerSearch(DivisibleSearch):
             return self._team.stop_reason
         if found.snapshot is None and not self._has_limits:
             return "time_limit" if self.seconds_left <= 0 else None
+        if found.bound == math.inf and found.incumbent is None:
+            return "infeasible"
         if relative_gap(found.objective, found.bound) <= PROOF_GAP:
             return "optimal"
         try:

@@ -12,9 +12,12 @@ _MOST_ARC_VISITS = 2_000_000
 _ROUNDING_MARGIN = 1e-13
 
 
-def max_flow(problem: ProblemData) -> Floats:
-    """Return bounds, perhaps infinite, that one optimal solution obeys all at once."""
-    bound = np.minimum(problem.capacity, total_flow(problem))
+def max_flow(problem: ProblemData, known: Floats | None = None) -> Floats:
+    """Return bounds, perhaps infinite, that one optimal solution obeys all at once.
+
+    They start from the `known` ones, or else from the `total_flow`.
+    """
+    bound = np.minimum(problem.capacity, total_flow(problem) if known is None else known)
     rounds = min(max(_MOST_ARC_VISITS // max(problem.num_arcs, 1), 1), _MOST_ROUNDS)
     with np.errstate(over="ignore"):
         for _ in range(rounds):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import attrs
 import numpy as np
@@ -36,7 +36,12 @@ class Problem(ProblemData):
         Whether every multiplier is 1.
     is_integral
         Whether every basic solution has whole flows, so that pivots are exact.
+    is_plain
+        Whether there is one product and no rule, so that the search's state is a `Basis`.
+        Otherwise this is a `RoutingProblem`, and the state is a `Routing`.
     """
+
+    is_plain: ClassVar[bool] = True
 
     @cached_property
     def num_charges(self) -> int:

@@ -34,6 +34,8 @@ class DualAscent:
 
     def supports(self, problem: Problem) -> bool:
         """Say whether the problem is pure, deep enough, and has no negative cost."""
+        if not problem.is_plain:
+            return False
         return RootedNetwork.fits(problem, self.min_depth)
 
     def bound(self, basis: Basis, search: Search) -> Bound | None:

@@ -46,6 +46,8 @@ class Dicuts:
 
     def supports(self, problem: Problem) -> bool:
         """Say whether the problem is pure, small, deep and well scaled, with no negative cost."""
+        if not problem.is_plain:
+            return False
         fits = problem.num_arcs <= self.max_arcs and RootedNetwork.fits(problem, self.min_depth)
         return fits and is_well_scaled(problem)
 

@@ -49,6 +49,8 @@ class SingleNodes:
 
     def supports(self, problem: Problem) -> bool:
         """Say whether the problem is one of transportation, and of a size that can be afforded."""
+        if not problem.is_plain:
+            return False
         return self.pieces <= _affordable_pieces(problem) and is_transportation(problem)
 
     def bound(self, basis: Basis, search: Search) -> Bound | None:

@@ -47,6 +47,8 @@ class SiteBound:
 
     def supports(self, problem: Problem) -> bool:
         """Say whether the problem is large enough, pure, and largely made of sites."""
+        if not problem.is_plain:
+            return False
         return problem.num_arcs >= self.min_arcs and Sites.matter_in(problem)
 
     def opening_share(self, search: Search) -> float:

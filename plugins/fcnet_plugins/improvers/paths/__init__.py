@@ -50,6 +50,8 @@ class PathExchange:
 
     def supports(self, problem: Problem) -> bool:
         """Say whether there is one source or one destination, and any tree from it is feasible."""
+        if not problem.is_plain:
+            return False
         if not RootedNetwork.fits(problem, self.min_depth):
             return False
         supply, tail, head = RootedNetwork.orient(problem)

@@ -49,6 +49,8 @@ class Rerouting:
 
     def supports(self, problem: Problem) -> bool:
         """Say whether the problem has a trunk, if one is needed."""
+        if not problem.is_plain:
+            return False
         if not self.needs_trunks:
             return True
         sends_on = np.zeros(problem.num_nodes + 1, dtype=bool)

@@ -43,6 +43,8 @@ class SiteMoves:
 
     def supports(self, problem: Problem) -> bool:
         """Say whether the problem is pure, and largely made of sites."""
+        if not problem.is_plain:
+            return False
         return Sites.matter_in(problem)
 
     def improve(self, basis: Basis, search: Search) -> None:

@@ -16,7 +16,7 @@ from fcnet.formats.tables.choices import Choices, one_of
 from fcnet.formats.tables.joining import Joined
 from fcnet.formats.tables.lists import SiteList
 from fcnet.formats.tables.vocabulary import Rank
-from fcnet.network.builder import net_range
+from fcnet.network.ranges import net_range
 from fcnet.words import listed
 
 
