@@ -13,7 +13,11 @@ from fcnet.errors import InputError
 
 FAMILY_HELP = (
     "sun-a to sun-h, small-supply, capacitated, generalized, plant-location, lot-sizing,"
-    " transshipment, roads or leaky-roads."
+    " transshipment, roads, leaky-roads or study."
+)
+RULES_HELP = (
+    "For a study, with commas between them: count, budget, single-source, minimums, trucks,"
+    " transfers, shared-capacity, shared-charge, sizes, co2, or all."
 )
 
 
@@ -33,6 +37,8 @@ def command(
     extension: Annotated[
         str, Option(metavar="EXT", help="The format of a folder's files, such as fctp or mps.")
     ] = "json",
+    rules: Annotated[str, Option(metavar="NAMES", help=RULES_HELP, show_default=False)] = "",
+    products: Annotated[int, Option(metavar="N", help="How many products a study has.")] = 1,
 ) -> None:
     """Write random feasible networks. The same family, size and seed give the same one."""
     from fcnet.bench import generate
@@ -46,9 +52,8 @@ def command(
     with naming(f"--extension {extension}"):
         choose_writer(f"name{suffix}", None)
     for each in range(seed, seed + count):
-        network = generate(
-            family, (numbers[0], numbers[1]) if numbers[1:] else numbers[0], seed=each
-        )
+        shape = (numbers[0], numbers[1]) if numbers[1:] else numbers[0]
+        network = generate(family, shape, seed=each, rules=rules, products=products)
         path = target
         if is_folder:
             with naming(target):
