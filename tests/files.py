@@ -19,9 +19,28 @@ def contents(network):
     for name, value in attrs.asdict(network, recurse=False).items():
         if isinstance(value, dict):
             found[name] = {heading: list(map(str, cells)) for heading, cells in value.items()}
+        elif name in ("groups", "limits", "products"):
+            found[name] = _by_name(name, value) if value else None
         elif name not in ("model", "interpretation"):
             found[name] = list(value)
     return found
+
+
+def _by_name(kind, record):
+    """Return groups, limits or products in a form that does not depend on their order."""
+    fields = attrs.asdict(record, recurse=False)
+    names = fields.pop("names")
+    if kind == "products":
+        return {
+            (field, index, names[product]): value
+            for field, table in fields.items()
+            for index, product, value in zip(table.index, table.product, table.value, strict=True)
+            if value or not field.endswith("_net")
+        }
+    owners = [names[number] for number in fields.pop(kind[:-1])]
+    terms = [fields.pop(key) for key in ("member", "is_node", "weight", "on_open") if key in fields]
+    settings = zip(names, *fields.values(), strict=True)
+    return sorted(settings), sorted(zip(owners, *terms, strict=True))
 
 
 def save_workbook(path, sheets, change=None):

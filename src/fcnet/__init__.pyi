@@ -9,6 +9,7 @@ from .errors import (
     NumericalError as NumericalError,
     PluginError as PluginError,
 )
+from .formats.common_rules import add_rules as add_rules
 from .formats.frames import from_pandas as from_pandas, to_pandas as to_pandas
 from .formats.graphs import from_networkx as from_networkx, to_networkx as to_networkx
 from .formats.reading import read as read

@@ -47,7 +47,16 @@ def network_digest(network: Network) -> str:
         del fields[rule]
     columns = (each for each in fields.values() if isinstance(each, np.ndarray))
     numbers = digest(each.astype("<f8").tobytes() for each in columns)
-    return json_digest([numbers, list(network.names)])
+    tied = [each for each in (network.groups, network.limits, network.products) if each]
+    return json_digest([numbers, list(network.names), *map(_record_digest, tied)])
+
+
+def _record_digest(value: Any) -> Any:
+    """Hash groups, limits or products, which hold names, arrays and records of arrays."""
+    if attrs.has(type(value)):
+        fields = attrs.asdict(value, recurse=False)
+        return {name: _record_digest(each) for name, each in fields.items()}
+    return digest([value.astype("<f8").tobytes()]) if isinstance(value, np.ndarray) else value
 
 
 def source_digest(files: Iterable[Path]) -> str:

@@ -17,6 +17,10 @@ def _reading(flag: str, metavar: str, text: str) -> Any:
     return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Reading the network")
 
 
+def _rule(flag: str, text: str, metavar: str | None = None) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Adding rules")
+
+
 ProblemFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="The network: a file, or a folder of two tables.")
 ]
@@ -26,7 +30,9 @@ NodesFile = Annotated[
 FormatName = Annotated[
     str | None,
     _reading(
-        "--format", "NAME", "json, csv, xlsx, mps, lp, dimacs, fctp, orlib-cap, stp or a plugin's."
+        "--format",
+        "NAME",
+        "json, csv, xlsx, mps, lp, dimacs, fctp, orlib-cap, stp, canad or a plugin's.",
     ),
 ]
 Encoding = Annotated[
@@ -45,6 +51,9 @@ Sheets = Annotated[
         "--sheet", "TITLE=ROLE", "What a sheet holds: arcs, nodes, cost, fixed, capacity or ignore."
     ),
 ]
+SingleSource = Annotated[bool, _rule("--single-source", "Serve each customer by a single lane.")]
+MinSites = Annotated[int | None, _rule("--min-sites", "Open at least N sites.", "N")]
+MaxSites = Annotated[int | None, _rule("--max-sites", "Open at most N sites.", "N")]
 
 
 def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -67,6 +76,9 @@ def _keywords(
     decimal: Decimal = None,
     columns: Columns = None,
     sheets: Sheets = None,
+    single_source: SingleSource = False,
+    min_sites: MinSites = None,
+    max_sites: MaxSites = None,
 ) -> Reading:
     """Return the keywords of `fcnet.read` that a command's options stand for."""
     return {
@@ -75,6 +87,9 @@ def _keywords(
         "decimal": decimal,
         "columns": _pairs("--column", "HEADING=FIELD", columns),
         "sheets": _pairs("--sheet", "TITLE=ROLE", sheets),
+        "single_source": single_source,
+        "min_sites": min_sites,
+        "max_sites": max_sites,
     }
 
 

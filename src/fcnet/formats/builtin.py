@@ -36,6 +36,7 @@ def fcnet_formats() -> dict[str, Format]:
         "dimacs": _text_format("dimacs", "dimacs_writing", ".min", ".dmx", ".fcn"),
         "orlib-cap": _text_format("orlib", None),
         "stp": _text_format("steinlib", None, ".stp"),
+        "canad": _text_format("canad", None, ".dow"),
         **{
             name: Format(
                 parse=_late("mip.reading", f"parse_{name}"),

@@ -57,7 +57,9 @@ def render(network: Network) -> Iterator[str]:
     cost, fixed = network.cost.reshape(rows, cols), network.fixed.reshape(rows, cols)
     held = attrs.asdict(Network.from_transportation(supply, demand, cost, fixed), recurse=False)
     for field, values in held.items():
-        if values is not None and not np.array_equal(values, getattr(network, field)):
+        if isinstance(values, np.ndarray | tuple) and not np.array_equal(
+            values, getattr(network, field)
+        ):
             raise InputError(
                 f".fctp holds only a plain matrix, and would lose this network's {field}"
             )

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fcnet.errors import InputError
 from fcnet.formats import choosing
+from fcnet.formats.common_rules import add_rules
 from fcnet.formats.text import PathLike, decode, naming, read_bytes
 from fcnet.network.network import Network
 from fcnet.plugin import faults
@@ -23,6 +24,9 @@ def read(
     decimal: str | None = None,
     columns: Mapping[str, str] | None = None,
     sheets: Mapping[str, str] | None = None,
+    single_source: bool = False,
+    min_sites: int | None = None,
+    max_sites: int | None = None,
 ) -> Network:
     """Read a network from a file, which may be gzipped, or from a folder of two tables.
 
@@ -47,6 +51,8 @@ def read(
     sheets
         What a workbook's sheet holds, by its title: ``"arcs"``, ``"nodes"``,
         a matrix of ``"cost"``, ``"fixed"`` or ``"capacity"``, or ``"ignore"``.
+    single_source, min_sites, max_sites
+        Rules to add to those of the file, as `add_rules` does.
 
     Returns
     -------
@@ -84,7 +90,10 @@ def read(
                 raise InputError("it is a folder")
             content = decode(data, encoding, path)
             del data  # A large file would be in memory twice.
-        return _network(entry, content)
+        network = _network(entry, content)
+        return add_rules(
+            network, single_source=single_source, min_sites=min_sites, max_sites=max_sites
+        )
 
 
 def _network(entry: Entry, content: Source | str) -> Network:

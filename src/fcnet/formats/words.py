@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -56,19 +56,24 @@ class NumberStream:
     def __init__(self, text: str) -> None:
         self._text = text
 
-    def shape(self, rows: str, columns: str) -> tuple[int, int]:
-        """Return the two counts that the text starts with, of a matrix whose cells are arcs."""
+    def counts(self, most: Mapping[str, int]) -> list[int]:
+        """Return the counts that the text starts with. `most` has the limit of each thing."""
         found = []
-        for index, what in enumerate((f"the number of {rows}", f"the number of {columns}")):
-            line, word = self.find(index)
+        for index, things in enumerate(most):
+            (line, word), what = self.find(index), f"the number of {things}"
             try:
                 if not word:
                     raise InputError(f"the file ends before {what}; is it cut off?")
-                found.append(parse_count(word, what, limits.MOST_NODES))
+                found.append(parse_count(word, what, most[things]))
             except InputError as error:
                 raise InputError(f"line {line}: {error}") from None
-        limits.check_count(found[0] * found[1], "arcs", limits.MOST_ARCS)
-        return found[0], found[1]
+        return found
+
+    def shape(self, rows: str, columns: str) -> tuple[int, int]:
+        """Return the two counts that the text starts with, of a matrix whose cells are arcs."""
+        height, width = self.counts(dict.fromkeys((rows, columns), limits.MOST_NODES))
+        limits.check_count(height * width, "arcs", limits.MOST_ARCS)
+        return height, width
 
     def has_length(self, length: Callable[[int, int], int]) -> bool:
         """Whether there are just as many words as the first two call for."""

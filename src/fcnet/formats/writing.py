@@ -13,6 +13,7 @@ from fcnet.formats.text import PathLike, is_folder, naming, write_pieces
 from fcnet.network.network import Network
 from fcnet.plugin.hookspecs import Format
 from fcnet.plugin.registry import Entry
+from fcnet.words import listed
 
 
 def write(
@@ -44,6 +45,7 @@ def write(
     with naming(path):
         entry = choose_writer(path, format)
         chosen: Format = entry.value
+        _refuse_other_rules(network, chosen)
         if drop_extras:
             network = attrs.evolve(network, arc_extras=None, node_extras=None)
         else:
@@ -56,6 +58,13 @@ def write(
                 raise InputError("this format is not written gzipped; leave out .gz")
             elif chosen.save:
                 chosen.save(network, Path(path))
+
+
+def _refuse_other_rules(network: Network, chosen: Format) -> None:
+    if lost := [rule for rule in network.rules_in_use if rule not in chosen.holds_rules]:
+        cause = f"this format cannot hold the network's {listed(lost, len(lost))}"
+        able = [e.name for e in choosing.all_formats() if {*lost} <= {*e.value.holds_rules}]
+        raise InputError(f"{cause}; {listed(able, len(able))} can" if able else cause)
 
 
 def _without_loss(network: Network, entry: Entry) -> Network:

@@ -68,6 +68,9 @@ class Format:
         the bytes that such a file starts with.
     holds_extras
         Whether writing keeps `Network.arc_extras` and `Network.node_extras`.
+    holds_rules
+        Those of `Network.rules_in_use` that writing keeps. A network with any other
+        is refused before it reaches the writer.
     """
 
     parse: Callable[[str], Network] | None = None
@@ -78,6 +81,7 @@ class Format:
     recognise: Callable[[str], bool] | None = None
     signature: bytes = b""
     holds_extras: bool = False
+    holds_rules: tuple[str, ...] = ()
 
 
 @hookspec
