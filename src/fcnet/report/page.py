@@ -48,7 +48,7 @@ def write_report(result: Result, path: PathLike, *, title: str = "fcnet solution
         If the file cannot be written.
     """
     network = result.network
-    breakdown = None if result.flow is None else CostBreakdown(network, result.flow)
+    breakdown = None if result.flow is None else CostBreakdown(network, result.plan or result.flow)
     size = f"{counted(network.num_nodes, 'node')} and {counted(network.num_arcs, 'arc')}"
     page = render(
         "solution.html",
@@ -65,7 +65,9 @@ def write_report(result: Result, path: PathLike, *, title: str = "fcnet solution
 
 def notebook_html(result: Result) -> str:
     """Return the summary and the picture, with no script, and no style that would leak out."""
-    breakdown = None if result.flow is None else CostBreakdown(result.network, result.flow)
+    breakdown = (
+        None if result.flow is None else CostBreakdown(result.network, result.plan or result.flow)
+    )
     return render(
         "notebook.html",
         facts=facts(result),

@@ -98,7 +98,7 @@ def plot_flows(result: Result, ax: Any = None) -> Any:
 def _breakdown_of(result: Result) -> CostBreakdown:
     if result.flow is None:
         raise InputError(f"there is no solution to plot: the status is {result.status}")
-    return CostBreakdown(result.network, result.flow)
+    return CostBreakdown(result.network, result.plan or result.flow)
 
 
 def _matplotlib(part: str) -> Any:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import heapq
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
 
 from fcnet.arrays import Floats, Ints, sum_by
 from fcnet.network.network import Network
+from fcnet.network.plan import Plan
 from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.entries import arc_labels
 from fcnet.result.summary import largest
@@ -55,7 +57,7 @@ class Scene:
 
 def flow_scene(breakdown: CostBreakdown) -> Scene:
     """Show every flow or, if they are too many, the largest that are connected."""
-    network, flow = breakdown.network, breakdown.flow
+    network, flow = breakdown.network, breakdown.usage.carried
     arcs = np.flatnonzero(flow > 0)
     if len(arcs) > _ALL_ARCS_UP_TO or len(_ends(network, arcs)) > _ALL_NODES_UP_TO:
         excerpt = _largest_connected(breakdown, arcs)
@@ -76,7 +78,9 @@ def cycle_scene(network: Network, arcs: Ints, amounts: Floats) -> Scene:
     flow = np.zeros(network.num_arcs)
     flow[arcs] = amounts
     excerpt = arcs[:_EXCERPT_ARCS]
-    drawn_nodes, drawn_arcs = _shown(CostBreakdown(network, flow), excerpt, _ends(network, excerpt))
+    rows = np.flatnonzero(flow)
+    breakdown = CostBreakdown(network, Plan(rows, np.abs(flow[rows]), reverse=flow[rows] < 0))
+    drawn_nodes, drawn_arcs = _shown(breakdown, excerpt, _ends(network, excerpt))
     return Scene(
         [attrs.evolve(node, tip=node.name, is_short=False, is_site=False) for node in drawn_nodes],
         drawn_arcs,
@@ -87,9 +91,10 @@ def cycle_scene(network: Network, arcs: Ints, amounts: Floats) -> Scene:
 def overview_scene(breakdown: CostBreakdown) -> Scene:
     """Show the net flow between roles, with the nodes of each taken together."""
     network, role, count = breakdown.network, _roles(breakdown), len(_ROLES)
-    arcs = np.flatnonzero(breakdown.flow > 0)
-    pairs = role[network.tail[arcs]] * count + role[network.head[arcs]]
-    totals = sum_by(pairs, breakdown.flow[arcs], count**2).reshape(count, count)
+    usage = breakdown.usage
+    arcs = np.flatnonzero(usage.carried > 0)
+    pairs = role[usage.origin] * count + role[usage.destination]
+    totals = sum_by(pairs, breakdown.plan.amount, count**2).reshape(count, count)
     present, sizes = np.unique(role[_ends(network, arcs)], return_counts=True)
     net = (totals - totals.T)[np.ix_(present, present)]
     drawn_nodes = [
@@ -120,7 +125,7 @@ def _roles(breakdown: CostBreakdown) -> Ints:
 def _largest_connected(breakdown: CostBreakdown, arcs: Ints) -> Ints:
     """Grow a graph from the largest flow, always along the largest flow that touches it."""
     network = breakdown.network
-    arcs = arcs[np.argsort(-breakdown.flow[arcs], kind="stable")]
+    arcs = arcs[np.argsort(-breakdown.usage.carried[arcs], kind="stable")]
     ends = np.column_stack([network.tail[arcs], network.head[arcs]]).ravel()
     by_node = np.argsort(ends, kind="stable")
     starts = np.searchsorted(ends[by_node], np.arange(network.num_nodes + 1))
@@ -150,15 +155,17 @@ def _shown(breakdown: CostBreakdown, arcs: Ints, nodes: Ints) -> tuple[list[Node
         )
         for node, is_site in zip(nodes, np.isin(nodes, breakdown.open_sites), strict=True)
     ]
+    tails, heads = (np.searchsorted(nodes, each).tolist() for each in breakdown.ends(arcs))
+    carried = breakdown.usage.carried
     drawn_arcs = [
         Arc(
-            tail=int(np.searchsorted(nodes, network.tail[arc])),
-            head=int(np.searchsorted(nodes, network.head[arc])),
-            amount=float(breakdown.flow[arc]),
-            tip=f"{label}: {_arc_tip(breakdown, arc)}",
-            is_full=bool(breakdown.flow[arc] >= network.capacity[arc] * (1 - 1e-9)),
+            tail=tail,
+            head=head,
+            amount=float(carried[arc]),
+            tip=tip,
+            is_full=bool(carried[arc] >= network.capacity[arc] * (1 - 1e-9)),
         )
-        for arc, label in zip(arcs, arc_labels(network, arcs), strict=True)
+        for arc, tail, head, tip in zip(arcs, tails, heads, _arc_tips(breakdown, arcs), strict=True)
     ]
     return drawn_nodes, drawn_arcs
 
@@ -174,13 +181,16 @@ def _node_tip(breakdown: CostBreakdown, node: int) -> str:
     return f"{breakdown.network.names[node]}: {', '.join(parts)}"
 
 
-def _arc_tip(breakdown: CostBreakdown, arc: int) -> str:
-    network, flow = breakdown.network, breakdown.flow[arc]
-    tip = rounded(flow)
-    if np.isfinite(network.capacity[arc]):
-        tip += f" of {figure(network.capacity[arc])}"
-    if network.gain[arc] != 1:
-        tip += f", arriving as {rounded(flow * network.gain[arc])}"
-    return (
-        f"{tip}; variable {rounded(flow * network.cost[arc])}, fixed {figure(network.fixed[arc])}"
-    )
+def _arc_tips(breakdown: CostBreakdown, arcs: Ints) -> Iterator[str]:
+    network = breakdown.network
+    costs = breakdown.arc_costs(arcs)
+    for arc, label, variable, fixed in zip(arcs, arc_labels(network, arcs), *costs, strict=True):
+        carried = breakdown.usage.carried[arc]
+        tip = f"{label}: {rounded(carried)}"
+        if np.isfinite(network.capacity[arc]):
+            tip += f" of {figure(network.capacity[arc])}"
+        if breakdown.flow[arc] < 0:
+            tip += ", against the arc"
+        if network.gain[arc] != 1:
+            tip += f", arriving as {rounded(carried * network.gain[arc])}"
+        yield f"{tip}; variable {rounded(variable)}, fixed {figure(fixed)}"

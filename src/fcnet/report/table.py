@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 from rich.cells import cell_len
 
-from fcnet.words import figure, printable
+from fcnet.words import decimals_for, figure, grouped, printable
 
 
 @attrs.frozen
@@ -47,6 +47,12 @@ class Table:
             columns.append([pad + text if is_numeric else text + pad for text, pad in pads])
         for row in zip(*columns, strict=True):
             yield "  ".join(row).rstrip()
+
+
+def number_cells(values: Sequence[float | None]) -> list[Cell]:
+    """Write a column of numbers with separators, and with the same decimals throughout."""
+    decimals = decimals_for(value for value in values if value is not None)
+    return [Cell("") if each is None else Cell(grouped(each, decimals), each) for each in values]
 
 
 def _as_cell(entry: Any) -> Cell:

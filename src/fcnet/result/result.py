@@ -112,8 +112,8 @@ class Result:
             The status, the objective and the bound, and then the flows or the causes.
         """
         lines = [summary.line(label, printable(text)) for label, text in facts(self)]
-        if self.flow is not None and self.flow.any():
-            lines += summary.flow_lines(self.network, self.flow)
+        if self.flow is not None and self.plan and self.flow.any():
+            lines += summary.flow_lines(self.network, self.plan)
         return "\n".join([*lines, *(summary.line("Cause", str(each)) for each in self.causes)])
 
     def to_dict(self) -> dict[str, Any]:
@@ -141,7 +141,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
         found += [
             ("Objective", summary.cost_line(network, check(network, result.plan or result.flow))),
             summary.bound_fact(network, result.objective, result.lower_bound, status == "optimal"),
-            *summary.usage_facts(CostBreakdown(network, result.flow)),
+            *summary.usage_facts(CostBreakdown(network, result.plan or result.flow)),
         ]
     elif status != "unknown" and not result.causes:
         found.append(("Cause", "not found: the time ran out, or rounding hides it"))

@@ -7,17 +7,18 @@ import numpy as np
 from fcnet.arrays import Floats, Ints
 from fcnet.network.check import Check
 from fcnet.network.network import Network
+from fcnet.network.plan import Plan
 from fcnet.result.breakdown import CostBreakdown
-from fcnet.result.entries import arc_entries
 from fcnet.result.gap import relative_gap
-from fcnet.words import figure, listed, percent, printable, rounded
+from fcnet.result.standing import Standing, standings
+from fcnet.words import counted, figure, listed, percent, printable, rounded
 
-_NAMES_SHOWN = 5
+_SITES_SHOWN, _RULES_SHOWN, _PRODUCTS_SHOWN = 20, 10, 10
 _ALL_FLOWS_UP_TO, _LARGEST_FLOWS = 20, 10
 STATUSES = {
-    "infeasible": "infeasible: no flow meets every balance and bound",
+    "infeasible": "infeasible: no flow meets every balance, bound and rule",
     "unbounded": "unbounded: the cost can be lowered without limit",
-    "unknown": "unknown: the search stopped before it found a solution",
+    "unknown": "unknown: no solution was found, and none was ruled out; more time may find one",
 }
 ENDINGS = {
     "optimal": "a proof",
@@ -77,20 +78,67 @@ def bound_fact(
 
 def usage_facts(breakdown: CostBreakdown) -> list[tuple[str, str]]:
     """Return the labels and the texts that say what a solution opens, and what it leaves over."""
-    network, arcs = breakdown.network, breakdown.open_arcs
-    charged = np.count_nonzero(network.fixed[arcs])
-    opened = f"{len(arcs)} of {network.num_arcs}"
-    found = [("Arcs opened", opened + (f", {charged} with a charge" * int(charged < len(arcs))))]
-    if sites := np.count_nonzero(network.node_fixed):
-        names = [network.names[node] for node in breakdown.open_sites[:_NAMES_SHOWN]]
-        which = f": {listed(names, len(breakdown.open_sites))}" if names else ""
-        found.append(("Sites opened", f"{len(breakdown.open_sites)} of {sites}{which}"))
+    network = breakdown.network
+    found = [*_opened(breakdown), *_rule_facts(breakdown), *_product_facts(breakdown)]
     is_limited = np.isfinite(breakdown.supply)
     if breakdown.unused.any() or (is_limited.all() and breakdown.supply.any()):
         supply = breakdown.supply[is_limited].sum()
         found.append(("Unused supply", _left_over(network, breakdown.unused, supply)))
-    if np.isfinite(network.shortage_cost).any():
+    if breakdown.may_lack:
         found.append(("Unmet demand", _left_over(network, breakdown.unmet, breakdown.demand.sum())))
+    return found
+
+
+def _opened(breakdown: CostBreakdown) -> list[tuple[str, str]]:
+    network, arcs, sites = breakdown.network, breakdown.open_arcs, breakdown.open_sites
+    opened = f"{len(arcs)} of {network.num_arcs}"
+    if (charged := np.count_nonzero(network.fixed[arcs])) < len(arcs):
+        opened += f", {charged} with a charge"
+    if idle := np.count_nonzero(breakdown.flow[arcs] == 0):
+        opened += f", {idle} idle"
+    found = [("Arcs opened", opened)]
+    if len(by_load := arcs[np.isfinite(network.fixed_per[arcs])]):
+        loads = breakdown.loads(by_load)
+        filled = breakdown.usage.carried[by_load].sum() / (loads @ network.fixed_per[by_load])
+        where = counted(len(by_load), "arc")
+        found.append(("Loads", f"{figure(loads.sum())} on {where}, {filled:.0%} full"))
+    if count := np.count_nonzero(network.is_site):
+        names = [
+            network.names[node] + ("" if breakdown.sent[node] else " (idle)")
+            for node in sites[:_SITES_SHOWN]
+        ]
+        which = f": {listed(names, len(sites))}" if names else ""
+        found.append(("Sites opened", f"{len(sites)} of {count}{which}"))
+    return found
+
+
+def _rule_facts(breakdown: CostBreakdown) -> list[tuple[str, str]]:
+    every = standings(breakdown.usage)
+    if len(every) > _RULES_SHOWN:
+        tight = sum(each.is_tight for each in every)
+        return [("Rules", f"{len(every)} on groups and sums, {tight} of them at the limit")]
+    return [("Limit" if each.measure == "sum" else "Group", _standing(each)) for each in every]
+
+
+def _standing(standing: Standing) -> str:
+    value = rounded(standing.value)
+    found = {"open": f"{value} open", "sum": value}.get(standing.measure)
+    parts = [found or f"{standing.measure} {value}", standing.allowed(rounded)]
+    return f"{standing.name}: {', '.join(filter(None, parts))}" + " (reached)" * standing.is_tight
+
+
+def _product_facts(breakdown: CostBreakdown) -> list[tuple[str, str]]:
+    if not (products := breakdown.network.products):
+        return []
+    totals = breakdown.products()
+    if len(products) > _PRODUCTS_SHOWN:
+        return [("Products", f"{len(products)}, with {rounded(totals.delivered.sum())} delivered")]
+    found = []
+    for product, name in enumerate(products.names):
+        text = f"{name}: {rounded(totals.delivered[product])} delivered"
+        if unmet := totals.unmet[product]:
+            text += f", {rounded(unmet)} unmet"
+        found.append(("Product", f"{text}, variable cost {rounded(totals.variable_cost[product])}"))
     return found
 
 
@@ -102,12 +150,17 @@ def _left_over(network: Network, left: Floats, total: float) -> str:
     return f"{rounded(left.sum())} of {rounded(total)}: {where}"
 
 
-def flow_lines(network: Network, flow: Floats) -> list[str]:
+def flow_lines(network: Network, plan: Plan) -> list[str]:
     """Return the lines that list the flows, or the largest of them."""
-    few = np.count_nonzero(flow) <= _ALL_FLOWS_UP_TO
-    arcs = np.flatnonzero(flow) if few else largest(flow, _LARGEST_FLOWS)
-    lines = [line("Flows", "" if few else f"the {len(arcs)} largest")]
-    for entry in arc_entries(network, arcs, flow[arcs]):
-        column = f" ({entry['column']})" if "column" in entry else ""
-        lines.append(f"  {entry['from']} -> {entry['to']}{column}: {figure(entry['flow'])}")
+    few = np.count_nonzero(plan.amount) <= _ALL_FLOWS_UP_TO
+    rows = np.flatnonzero(plan.amount) if few else largest(plan.amount, _LARGEST_FLOWS)
+    columns = network.model.arc_names() if network.model else None
+    lines = [line("Flows", "" if few else f"the {len(rows)} largest")]
+    for row in rows:
+        arc = plan.arc[row]
+        ends = [network.names[network.tail[arc]], network.names[network.head[arc]]]
+        way = " -> ".join(ends[::-1] if plan.reverse[row] else ends)
+        column = f" ({columns[arc]})" if columns is not None and columns[arc] else ""
+        product = f" {network.products.names[plan.product[row]]}" if network.products else ""
+        lines.append(f"  {way}{column}: {figure(plan.amount[row])}{product}")
     return list(map(printable, lines))
