@@ -11,6 +11,7 @@ from fcnet_plugins.methods.peers import CpSat, Highs, Scip
 from fcnet_plugins.methods.population import Population
 from fcnet_plugins.methods.regional.method import Regional
 from fcnet_plugins.methods.regional.visits import Polish, Refocus, Reimage, Visit
+from fcnet_plugins.methods.routed import Routed
 from fcnet_plugins.updaters import SlopeScaling
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "Refocus",
     "Regional",
     "Reimage",
+    "Routed",
     "Scip",
     "Visit",
 ]

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import attrs
 
-from fcnet import Basis, Bounder, Improver, InputError, ParamUpdater, Search
+from fcnet import Basis, Bounder, Improver, InputError, ParamUpdater, Problem, Routing, Search
 from fcnet.settings import DEFAULT_SOLVER, flag, several, whole
 from fcnet.toolkit import BoundScheduler, Core, OperatorSelector, Step
 from fcnet_plugins.bounders import (
@@ -33,6 +33,7 @@ from fcnet_plugins.methods.population import FOUNDING_WALK, Population
 from fcnet_plugins.methods.population_state import PopulationState
 from fcnet_plugins.methods.regional.method import Regional
 from fcnet_plugins.methods.regional.visits import WALKING_VISITS, Polish, Visit
+from fcnet_plugins.methods.routed import Routed
 from fcnet_plugins.updaters import RoundedDesign
 
 _Action = Callable[[Sequence[Improver | str]], float]
@@ -72,6 +73,7 @@ _BOUNDERS = (
     MipAttempts(),
     BranchAndBound(nodes=20_000, nominal_arcs=200, max_charges=60, after=0.1),
 )
+_SLOT_ENDINGS, _SHIPPED = ("improvers", "bounders"), "fcnet_plugins."
 _LEAST_NARROWED = 15_000  # Arcs.
 _OPENING = 0.15  # The share of the budget after which the core no longer waits for a design.
 _USUAL_SECONDS = 10.0  # Stands for the budget of a run that has none.
@@ -113,6 +115,9 @@ class Auto(Population):
         Whether to search a network of thousands of nodes by regions, and the loop that does.
         It is not used where one of `founder_improvers` with a true `replaces_regions` applies.
         To its visits are added one for each of `improvers`, and two that run this method.
+    routed
+        The loop for a problem with rules or products. To each of its fields of parts are added
+        those of this method's field of the same name.
     highs
         If false, leave out the parts that have a true `uses_highs`.
     """
@@ -134,7 +139,12 @@ class Auto(Population):
     regional: Regional = attrs.field(
         default=Regional(visits=WALKING_VISITS), validator=attrs.validators.instance_of(Regional)
     )
+    routed: Routed = attrs.field(default=Routed(), validator=attrs.validators.instance_of(Routed))
     highs: bool = attrs.field(default=True, validator=flag())
+
+    def supports(self, problem: Problem) -> bool:
+        """Say that it takes any problem."""
+        return True
 
     def adding(self, **parts: Any) -> Self:
         """Return this method with more parts, as in ``Auto().adding(improvers=Mine())``.
@@ -155,8 +165,11 @@ class Auto(Population):
         longer: Any = {key: (*getattr(self, key), *several(more)) for key, more in parts.items()}
         return attrs.evolve(self, **longer)
 
-    def run(self, basis: Basis, search: Search) -> None:
-        """Search by regions, on the core or on all arcs, as suits the network's size."""
+    def run(self, basis: Basis | Routing, search: Search) -> None:
+        """Search on paths, by regions, on the core or on all arcs, as suits the problem."""
+        if isinstance(basis, Routing):
+            search.run(self._on_paths(basis, search), basis)
+            return
         bounders = self._usable(self.bounders, search)
         bounders = [each for each in bounders if _open_with(each, basis, search)]
         if search.stopped:
@@ -177,6 +190,18 @@ class Auto(Population):
     def _usable(self, parts: Iterable[Any], search: Search) -> list[Any]:
         allowed = (each for each in parts if self.highs or not getattr(each, "uses_highs", False))
         return [each for each in allowed if search.supports(each)]
+
+    def _on_paths(self, routing: Routing, search: Search) -> Routed:
+        """Return `routed`, with this method's parts."""
+        parts: dict[str, Any] = {}
+        for field in (name for name in attrs.fields_dict(Routed) if name.endswith(_SLOT_ENDINGS)):
+            own = getattr(self, field, ())
+            parts[field] = (*getattr(self.routed, field), *self._usable(own, search))
+            for part in own:
+                # The call does nothing but tell the user that their part is passed over.
+                if not (type(part).__module__.startswith(_SHIPPED) or search.supports(part)):
+                    (search.bound if field == "bounders" else search.improve)(part, routing)
+        return attrs.evolve(self.routed, **parts)
 
     def _wants_regions(self, search: Search) -> bool:
         nodes = search.problem.num_nodes

@@ -2,7 +2,7 @@
 
 import attrs
 
-from fcnet import Basis, MaxIterations, NetworkSolver, Problem, Search, StopRule
+from fcnet import Basis, Routing, MaxIterations, NetworkSolver, Problem, Search, StopRule
 from fcnet.settings import DEFAULT_SOLVER
 
 
@@ -18,10 +18,15 @@ class Linear:
 
     solver: NetworkSolver | str = DEFAULT_SOLVER
 
+    def supports(self, problem: Problem) -> bool:
+        """Say that it takes any problem. Under rules, its answer may be no solution."""
+        return True
+
     def default_stop(self, problem: Problem) -> StopRule:
         """Let the solve take as long as it needs."""
         return MaxIterations(1)
 
-    def run(self, basis: Basis, search: Search) -> None:
-        """Count the solve that every method starts from as the one iteration."""
-        search.next_iteration()
+    def run(self, basis: Basis | Routing, search: Search) -> None:
+        """Solve once. A basis comes solved."""
+        if search.next_iteration() and isinstance(basis, Routing):
+            search.solve_linear(basis, search.problem.cost)

@@ -8,12 +8,13 @@ import numpy as np
 from fcnet import Context, Observation
 from fcnet.kernels import Floats
 from fcnet.settings import number, whole
+from fcnet_plugins.updaters.any_problem import ForAnyProblem
 
 _FLOW_WEIGHT, _PEAK_WEIGHT = 0.7, 0.6  # The paper's 1 - lambda and lambda * omega.
 
 
 @attrs.frozen(kw_only=True)
-class RandomShares:
+class RandomShares(ForAnyProblem):
     """Give each arc a random share of what it could usefully carry, whatever has been seen.
 
     Parameters
@@ -31,7 +32,7 @@ class RandomShares:
 
 
 @attrs.frozen(kw_only=True)
-class WidenedFlow:
+class WidenedFlow(ForAnyProblem):
     """Add to each arc's flow one random share of what it, or else the busiest arc, could carry.
 
     Parameters
@@ -51,7 +52,7 @@ class WidenedFlow:
 
 
 @attrs.frozen(kw_only=True)
-class WideThenNarrow:
+class WideThenNarrow(ForAnyProblem):
     """Give one wide image, which lets any arc in, and then a few narrow ones.
 
     The narrow images follow the paper's rule for Uj. They choose among the arcs used since

@@ -8,10 +8,11 @@ import numpy as np
 from fcnet import Context, Observation
 from fcnet.kernels import Floats
 from fcnet.settings import number
+from fcnet_plugins.updaters.any_problem import ForAnyProblem
 
 
 @attrs.frozen(kw_only=True)
-class RoundedDesign:
+class RoundedDesign(ForAnyProblem):
     """Round the design of `search.guide` at random, and make the arcs that it leaves closed dear.
 
     Each arc is open with the chance that the design gives it, and its `v` is then a random

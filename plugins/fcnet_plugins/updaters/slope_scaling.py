@@ -10,6 +10,7 @@ import numpy as np
 from fcnet import Context, Observation, Problem
 from fcnet.kernels import Floats
 from fcnet.settings import flag, number
+from fcnet_plugins.updaters.any_problem import ForAnyProblem
 
 
 class _Memory:
@@ -21,7 +22,7 @@ class _Memory:
 
 
 @attrs.frozen(kw_only=True)
-class SlopeScaling:
+class SlopeScaling(ForAnyProblem):
     """Spread each charge over the flow that its arc last carried.
 
     The plain rule soon reaches a fixed point. It then restarts from the capacities,

@@ -6,10 +6,11 @@ import numpy as np
 from fcnet import Context, Observation
 from fcnet.kernels import Floats
 from fcnet.settings import number
+from fcnet_plugins.updaters.any_problem import ForAnyProblem
 
 
 @attrs.frozen(kw_only=True)
-class TwoParent:
+class TwoParent(ForAnyProblem):
     """Recombine two parents: the linear optimum under this `v` is their child.
 
     An arc that both use gets the larger of their flows. An arc that one uses gets

@@ -11,6 +11,7 @@ import numpy as np
 from fcnet import Context, InputError, Observation
 from fcnet.kernels import Floats
 from fcnet.settings import flag, number, whole
+from fcnet_plugins.updaters.any_problem import ForAnyProblem
 
 
 @attrs.define
@@ -22,7 +23,7 @@ class _Memory:
 
 
 @attrs.frozen(kw_only=True)
-class UoUj:
+class UoUj(ForAnyProblem):
     """Blend the last solution `x` with an estimate of what each arc could carry.
 
     The rule is ``v = lambda * omega * U + (1 - lambda) * x``. During the warm-up, U

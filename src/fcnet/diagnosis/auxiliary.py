@@ -12,6 +12,7 @@ from fcnet.basis.basis import Basis
 from fcnet.network.network import Network
 from fcnet.network.validation import LARGEST
 from fcnet.plugin.context import Context
+from fcnet.plugin.interfaces import LinearStatus
 from fcnet.transform.reduction import Reduction
 
 # Passes over the arcs cannot be cut short, so none is begun that could end well after the limit.
@@ -35,12 +36,12 @@ class Optimum:
 class AuxiliarySolver:
     """Solves linear networks under a solve's time limit, with no effect on its findings.
 
-    `simplex` takes a new basis to the optimum of its unit costs, and says whether it got
-    there. It also stops as soon as its second argument returns true.
+    `simplex` takes a new basis to the optimum of its unit costs, and says how that
+    ended. It also stops as soon as its second argument returns true.
     """
 
     search: Context
-    simplex: Callable[[Basis, Callable[[], bool]], bool]
+    simplex: Callable[[Basis, Callable[[], bool]], LinearStatus]
 
     def require_time_for(self, network: Network) -> None:
         """Raise `UnfinishedError` unless there is time for a few passes over a network."""
@@ -59,11 +60,21 @@ class AuxiliarySolver:
         reduction, basis = self._run(network, is_done=_earns)
         return reduction.to_network(basis.flow)
 
+    def attempt(self, network: Network, with_costs: bool) -> tuple[Reduction, Basis, LinearStatus]:
+        """Solve any plain network, for its unit costs or else just for a feasible flow."""
+        self.require_time_for(network)
+        reduction = Reduction(network if with_costs else attrs.evolve(network, cost=0, node_cost=0))
+        basis = Basis(reduction.problem)
+        if (status := self.simplex(basis, lambda: False)) is LinearStatus.STOPPED:
+            raise UnfinishedError
+        return reduction, basis, status
+
     def _run(self, network: Network, is_done: Callable[[Basis], bool]) -> tuple[Reduction, Basis]:
         self.require_time_for(network)
         reduction = Reduction(network)
         basis = Basis(reduction.problem)
-        if not (self.simplex(basis, lambda: is_done(basis)) or is_done(basis)):
+        status = self.simplex(basis, lambda: is_done(basis))
+        if not (status is LinearStatus.OPTIMAL or is_done(basis)):
             raise UnfinishedError
         return reduction, basis
 

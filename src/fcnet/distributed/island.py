@@ -11,7 +11,7 @@ from typing import Any
 
 import attrs
 
-from fcnet.basis.basis import Basis, Snapshot
+from fcnet.basis.basis import Snapshot
 from fcnet.distributed.connection import pack
 from fcnet.distributed.messages import Assignment, Report, ReportKind, SharedItems, Update
 from fcnet.distributed.pace import heartbeat_seconds, next_trade
@@ -20,6 +20,7 @@ from fcnet.errors import FcnetError
 from fcnet.plugin import faults
 from fcnet.plugin.events import EventKind
 from fcnet.search.clock import Clock
+from fcnet.search.states import new_state
 from fcnet.search.team import Findings, Team
 from fcnet.search.worker import Worker
 
@@ -37,7 +38,7 @@ def run(job: Assignment, number: int, channel: Channel) -> None:
         with team.clock.sparing_numba():
             team.start_from(*first.updates)
             listener.start()
-            basis = Basis(job.job.reduction.problem)
+            basis = new_state(job.job.reduction.problem)
             basis.restore(job.linear_optimum)
             reason = Worker(team, number, basis).run()
         team.send_report("end", reason)

@@ -36,7 +36,8 @@ def _minimums(usage: Usage) -> Iterator[str]:
     for arc in arcs[first(usage.carried[arcs] < network.min_if_open[arcs] * (1 - TOLERANCE))]:
         yield (
             f"{network.describe_arc(arc)}: it is open and carries"
-            f" {plain_number(usage.carried[arc])}, below its min_if_open {plain_number(network.min_if_open[arc])}"
+            f" {plain_number(usage.carried[arc])},"
+            f" below its min_if_open {plain_number(network.min_if_open[arc])}"
         )
     least = network.node_min_if_open
     for node in first(usage.is_open_node & (usage.sent < least * (1 - TOLERANCE))):

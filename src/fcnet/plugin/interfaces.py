@@ -18,6 +18,7 @@ import attrs
 from fcnet.arrays import Bools, Floats, Ints
 from fcnet.basis.basis import Basis, Snapshot
 from fcnet.plugin.context import Context
+from fcnet.plugin.state import SupportedState
 
 
 class LinearStatus(enum.StrEnum):
@@ -32,13 +33,16 @@ class LinearStatus(enum.StrEnum):
 class NetworkSolver(Protocol):
     """Solves linear problems on the shared basis."""
 
-    def solve(self, basis: Basis, costs: Floats, closed: Bools, search: Context, /) -> LinearStatus:
+    def solve(self, basis: SupportedState, costs: Floats, closed: Bools, search: Context, /) -> LinearStatus:
         """Move `basis`, from where it stands, to a flow that minimises ``costs @ flow``.
 
         Arcs marked in `closed` must end up empty. A basis that is feasible stays
         so whatever the outcome, though closed arcs may then still carry flow.
         UNBOUNDED is only for a problem that is feasible. A long solve returns
         STOPPED soon after `search.stopped` turns true.
+
+        On a `Routing` the products' own costs are added, and only what every solution obeys
+        and is linear in the flows is kept. The optimum may then break a rule, and not be feasible.
         """
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from fcnet.arrays import Bools, Floats, Ints
 from fcnet.basis.basis import Basis
+from fcnet.plugin.state import State, SupportedState
 from fcnet.plugin.bound import Bound
 from fcnet.plugin.context import Context
 from fcnet.plugin.interfaces import CandidateList, LinearStatus, Observation, ParamUpdater
@@ -22,10 +23,11 @@ class Improver(Protocol):
     that works on the best solution may have ``is_due(search)``, and waits while that is false.
     """
 
-    def improve(self, basis: Basis, search: Search, /) -> None:
+    def improve(self, basis: SupportedState, search: Search, /) -> None:
         """Leave the feasible `basis` at a solution that costs no more than it does now.
 
-        Return soon after `search.stopped` turns true.
+        Return soon after `search.stopped` turns true. With rules or products `basis` is a
+        `Routing`. If that is not feasible, the improver may make it so at any cost.
         """
 
 
@@ -39,7 +41,7 @@ class Bounder(Protocol):
     have ``opening_share(search)``: `auto` calls it alone until that share of the budget is spent.
     """
 
-    def bound(self, basis: Basis, search: Search, /) -> Bound | float | None:
+    def bound(self, basis: SupportedState, search: Search, /) -> Bound | float | None:
         """Return a bound, or None if there is none to give. A number is a final `Bound`.
 
         The bound must be certain, also if `search.stopped` has cut the work short. The
@@ -57,10 +59,11 @@ class Method(Protocol):
     10 seconds).
     """
 
-    def run(self, basis: Basis, search: Search, /) -> None:
+    def run(self, basis: SupportedState, search: Search, /) -> None:
         """Search for as long as `search.next_iteration()` allows. Every worker calls this.
 
-        `basis` stands at the optimum of the plain unit costs.
+        `basis` stands at the optimum of the plain unit costs. With rules or products it is a
+        `Routing`, which holds the user's start or is empty.
         """
 
 
@@ -77,7 +80,7 @@ class Search(Context):
         """End the current iteration, if one has begun, and say whether another may begin."""
 
     @abstractmethod
-    def offer(self, basis: Basis) -> bool:
+    def offer(self, basis: State) -> bool:
         """Keep the basis's solution if it is a new best and passes the check.
 
         Parameters
@@ -102,7 +105,7 @@ class Search(Context):
         """
 
     @abstractmethod
-    def relax(self, basis: Basis) -> None:
+    def relax(self, basis: State) -> None:
         """Move `basis` to the optimum of `problem.relaxed_cost`, which gives a lower bound.
 
         Parameters
@@ -142,7 +145,7 @@ class Search(Context):
 
     @abstractmethod
     def solve_linear(
-        self, basis: Basis, costs: Floats, closed: Bools | None = None
+        self, basis: State, costs: Floats, closed: Bools | None = None
     ) -> LinearStatus:
         """Run the method's `NetworkSolver`.
 
@@ -203,7 +206,7 @@ class Search(Context):
         """
 
     @abstractmethod
-    def improve(self, improver: Improver | str, basis: Basis) -> None:
+    def improve(self, improver: Improver | str, basis: State) -> None:
         """Run an `Improver`, clear the rounding that it built up, and offer what it finds.
 
         Parameters
@@ -216,7 +219,7 @@ class Search(Context):
         """
 
     @abstractmethod
-    def bound(self, bounder: Bounder | str, basis: Basis) -> Bound | None:
+    def bound(self, bounder: Bounder | str, basis: State) -> Bound | None:
         """Run a `Bounder`, and keep its bound, design and reduced costs.
 
         Parameters
@@ -233,7 +236,7 @@ class Search(Context):
         """
 
     @abstractmethod
-    def run(self, method: Method | str, basis: Basis) -> None:
+    def run(self, method: Method | str, basis: State) -> None:
         """Run a `Method` on this search, and offer the solution at which it ends.
 
         Parameters

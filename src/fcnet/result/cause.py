@@ -26,7 +26,7 @@ class Cause(ABC):
     Attributes
     ----------
     kind
-        ``shortage``, ``surplus`` or ``cycle``.
+        ``shortage``, ``surplus``, ``cycle`` or ``rules``.
     """
 
     kind: str
@@ -211,7 +211,7 @@ class Cycle(Cause):
     @property
     def cost(self) -> float:
         """What adding the amounts once costs. It is negative."""
-        return math.fsum(self.network.cost_with_nodes()[self.arcs] * self.amounts)
+        return math.fsum(self._unit_costs() * self.amounts)
 
     @property
     def message(self) -> str:
@@ -236,12 +236,15 @@ class Cycle(Cause):
             "flows": list(arc_entries(self.network, self.arcs, self.amounts)),
         }
 
+    def _unit_costs(self) -> Floats:
+        return self.network.cost_with_nodes()[self.arcs]
+
     def _ends(self) -> tuple[Ints, Ints]:
         return self.network.tail[self.arcs], self.network.head[self.arcs]
 
     def _details(self) -> list[str]:
         """List the arcs in walking order, or of a long cycle those that earn most."""
-        costs = self.network.cost_with_nodes()[self.arcs]
+        costs = self._unit_costs()
         shown = np.sort(np.argsort(costs * self.amounts, kind="stable")[:_ARCS_IN_MESSAGE])
         labels = arc_labels(self.network, self.arcs[shown])
         lines = [

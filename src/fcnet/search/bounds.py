@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fcnet.arrays import Floats
-from fcnet.basis.basis import Basis, Snapshot
+from fcnet.basis.basis import Snapshot
+from fcnet.plugin.state import State
+from fcnet.routing.routing import Routing
 from fcnet.basis.duals import unrealised_savings
 from fcnet.errors import PluginError
 from fcnet.plugin import faults
@@ -41,11 +43,13 @@ def refutes(problem: Problem, solution: Snapshot, bound: float) -> bool:
     return bool(bound - solution.objective > _ROUNDING * (terms.sum() + abs(problem.offset) + 1e-3))
 
 
-def linear_bound(basis: Basis, costs: Floats) -> float:
+def linear_bound(basis: State, costs: Floats) -> float:
     """Return a bound on the optimum of `costs`, from a basis that a solver calls optimal.
 
     Each arc whose reduced cost still promises a saving is granted all of that saving.
     """
+    if isinstance(basis, Routing):
+        return _routed_bound(basis, costs)
     problem = basis.problem
     used = np.flatnonzero(basis.flow > 0)
     value = problem.offset + math.fsum((costs[used] * basis.flow[used]).tolist())
@@ -54,6 +58,13 @@ def linear_bound(basis: Basis, costs: Floats) -> float:
         return value
     room = np.where(basis.direction[doubtful] > 0, problem.max_flow[doubtful], basis.flow[doubtful])
     return value - float((promise * room).sum())
+
+
+def _routed_bound(routing: Routing, costs: Floats) -> float:
+    """A routing has no duals, so its solver is believed up to the tolerance of an LP solver."""
+    problem, flows = routing.problem, routing.snapshot().flows
+    paid = (costs[flows.arc] + problem.product_costs.get(flows.arc, flows.product)) * flows.amount
+    return problem.offset + math.fsum(paid.tolist()) - _ROUNDING * float(np.abs(paid).sum())
 
 
 def round_up(bound: float) -> float:

@@ -20,13 +20,14 @@ from fcnet.plugin.bound import Bound
 from fcnet.plugin.interfaces import Block, CandidateList, LinearStatus, Observation, ParamUpdater
 from fcnet.plugin.registry import Slot
 from fcnet.plugin.search import Bounder, Improver, Method, Search
+from fcnet.plugin.state import State
 from fcnet.search.bounds import Proof, linear_bound, refutes
 from fcnet.search.clock import Clock
 from fcnet.search.guidance import Guidance
 from fcnet.search.part_log import Callee, PartLog
 from fcnet.search.team import Findings
 
-_State = TypeVar("_State")
+_Memory = TypeVar("_Memory")
 _STATUSES = tuple(LinearStatus)
 _MOST_CALLEES = 1000  # A loop may make a new part for every call.
 # Rough prices for the estimate of `elapsed`. Only their ratios matter.
@@ -38,7 +39,7 @@ class CallingSearch(Search):
 
     _findings: Findings
 
-    def __init__(self, basis: Basis, rng: np.random.Generator, log: PartLog, clock: Clock) -> None:
+    def __init__(self, basis: State, rng: np.random.Generator, log: PartLog, clock: Clock) -> None:
         self.problem, self.rng, self.iteration = basis.problem, rng, 0
         self._basis, self._log, self._clock = basis, log, clock
         self._began, self._added_work = clock.seconds(), 0.0
@@ -63,10 +64,10 @@ class CallingSearch(Search):
     def paused(self) -> AbstractContextManager[None]:
         return self._clock.paused()
 
-    def memory(self, owner: object, create: Callable[[], _State]) -> _State:
+    def memory(self, owner: object, create: Callable[[], _Memory]) -> _Memory:
         if (entry := self._memories.get(id(owner))) is None:
             entry = self._memories[id(owner)] = owner, create()
-        state: _State = entry[1]
+        state: _Memory = entry[1]
         return state
 
     @property
@@ -91,7 +92,7 @@ class CallingSearch(Search):
                 raise proof.fault(self.upper_bound)
             self._keep_bound(proof)
 
-    def relax(self, basis: Basis) -> None:
+    def relax(self, basis: State) -> None:
         self._bound_by(basis, self.problem.relaxed_cost)
 
     def supports(self, part: object) -> bool:
@@ -99,7 +100,7 @@ class CallingSearch(Search):
         return slot is None or not self._callee(slot, part).obstacle
 
     def solve_linear(
-        self, basis: Basis, costs: Floats, closed: Bools | None = None
+        self, basis: State, costs: Floats, closed: Bools | None = None
     ) -> LinearStatus:
         costs = np.ascontiguousarray(costs, dtype=np.float64)
         closed = self._nothing_closed if closed is None else np.ascontiguousarray(closed, bool)
@@ -112,6 +113,8 @@ class CallingSearch(Search):
         answer = self._call(solver, basis, read_only(costs), read_only(closed))
         if not (isinstance(answer, str) and answer in _STATUSES):
             raise self._fault(solver, f"returned {answer!r}, not a LinearStatus")
+        if not self.problem.is_plain:  # Its linear optimum need not be a solution.
+            return LinearStatus(answer)
         self._left_unsolved = not basis.is_feasible
         if self._left_unsolved and answer == LinearStatus.OPTIMAL:
             raise self._fault(solver, "reported an optimum that is not feasible")
@@ -141,14 +144,17 @@ class CallingSearch(Search):
         except (TypeError, ValueError, OverflowError) as error:
             raise self._fault(callee, f"returned a wrong block: {error}") from None
 
-    def improve(self, improver: Improver | str, basis: Basis) -> None:
+    def improve(self, improver: Improver | str, basis: State) -> None:
         if (callee := self._if_supported(registry.IMPROVER, improver)) is None:
             return
         was_feasible, cost = basis.is_feasible, basis.objective
-        before = None if self.problem.is_integral else basis.snapshot()
+        is_exact = self.problem.is_integral and self.problem.is_plain
+        before = None if is_exact else basis.snapshot()
         self._call(callee, basis)
         if was_feasible and _is_abandoned(basis):
             raise self._left_infeasible(callee)
+        if not (was_feasible or self.problem.is_plain):  # There is nothing to fall back on.
+            before, cost = None, -math.inf
         # With extreme gains, rounding can carry a long walk out of the feasible flows.
         if before and not (basis.settle() and basis.is_feasible):
             basis.restore(before)
@@ -157,10 +163,10 @@ class CallingSearch(Search):
         self._refusal, had_solution = None, self.has_solution
         self.offer(basis)
         # Whole flows leave rounding no excuse.
-        if self._refusal and self.problem.is_integral and had_solution:
+        if self._refusal and is_exact and had_solution:
             raise self._left_infeasible(callee, f": {self._refusal}")
 
-    def bound(self, bounder: Bounder | str, basis: Basis) -> Bound | None:
+    def bound(self, bounder: Bounder | str, basis: State) -> Bound | None:
         if (callee := self._if_supported(registry.BOUNDER, bounder)) is None:
             return None
         was_feasible, before = basis.is_feasible, self.lower_bound
@@ -181,7 +187,7 @@ class CallingSearch(Search):
             self._keep_guidance(callee, answer)
         return answer
 
-    def run(self, method: Method | str, basis: Basis) -> None:
+    def run(self, method: Method | str, basis: State) -> None:
         if (callee := self._if_supported(registry.METHOD, method)) is None:
             return
         log, in_use, before = self._log, self._log.solver, self.upper_bound
@@ -218,7 +224,7 @@ class CallingSearch(Search):
         """Return the cost above which a solution is no better than the best."""
         return self.upper_bound
 
-    def _bound_by(self, basis: Basis, costs: Floats) -> LinearStatus:
+    def _bound_by(self, basis: State, costs: Floats) -> LinearStatus:
         """Solve under costs that are nowhere above the true ones, and keep the bound."""
         status = self.solve_linear(basis, costs)
         if status is LinearStatus.OPTIMAL:
@@ -267,7 +273,7 @@ class CallingSearch(Search):
         return faults.fault(culprit, f"left an infeasible flow{detail}")
 
 
-def _is_abandoned(basis: Basis) -> bool:
+def _is_abandoned(basis: State) -> bool:
     """Say whether a basis is infeasible in a way that rounding cannot explain."""
     if not basis.problem.is_plain:  # A routing has no solution until a part finds one.
         return False

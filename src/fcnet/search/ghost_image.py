@@ -5,7 +5,7 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from fcnet.basis.basis import Basis
+from fcnet.plugin.state import State
 from fcnet.plugin.interfaces import NetworkSolver, Observation, ParamUpdater
 from fcnet.plugin.search import Improver, Search
 from fcnet.search.stop import MaxIterations, StopRule, TimeLimit
@@ -62,6 +62,10 @@ class GhostImage:
 
     starts_without_solution = True
 
+    def supports(self, problem: Problem) -> bool:
+        """Say that the loop itself takes any problem."""
+        return True
+
     def default_stop(self, problem: Problem) -> StopRule:
         """Return the budget for a solve that was given none."""
         if self.seconds is not None:
@@ -71,8 +75,10 @@ class GhostImage:
         by_size = round(float(np.interp(arcs, _ARCS, _STAGE_ITERATIONS)))
         return MaxIterations(self._stages * (self.stage_iterations or by_size))
 
-    def run(self, basis: Basis, search: Search) -> None:
+    def run(self, basis: State, search: Search) -> None:
         """Alternate between ghost images and improvement."""
+        if not search.problem.is_plain:
+            search.solve_linear(basis, search.problem.cost)
         plain = basis.snapshot()
         search.relax(basis)
         seen = Observation(flow=plain.flow, objective=plain.objective, peak=plain.flow)

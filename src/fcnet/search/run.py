@@ -13,6 +13,7 @@ from fcnet.diagnosis.finding import find_causes
 from fcnet.errors import NumericalError
 from fcnet.plugin import parts
 from fcnet.plugin.interfaces import LinearStatus
+from fcnet.search.explaining import explain, rule_out
 from fcnet.search.states import load_plan, new_state
 from fcnet.search.team import Findings, Incumbent, Team
 from fcnet.search.worker import Worker, WorkerSearch
@@ -30,26 +31,42 @@ class Executor(Protocol):
 
 def run_search(team: Team, start: Incumbent | None, executor: Executor) -> str:
     """Publish to the team all that can be found, and return why the search ended."""
-    job = team.job
-    leader = Worker(team, 0, new_state(job.reduction.problem))
+    leader = Worker(team, 0, new_state(team.job.reduction.problem))
     if start:
         _adopt(start, leader)
-    if not isinstance(job.reduction, Reduction):
-        reason = executor.run(leader)
+    if isinstance(leader.basis, Basis):
+        return _search_basis(leader, leader.basis, start is not None, executor)
+    return _search_routing(leader, executor)
+
+
+def _search_routing(leader: Worker, executor: Executor) -> str:
+    team = leader.team
+    team.when_no_solution = partial(rule_out, leader)
+    reason = executor.run(leader)
+    team.trade()
+    if team.findings.incumbent is None and reason in ("finished", "iterations", "stall"):
+        rule_out(leader)
         team.trade()
-        return "infeasible" if team.findings.bound == math.inf else reason
+    if team.findings.incumbent is None and team.findings.bound == math.inf:
+        reason = "infeasible"
+    if reason in ("infeasible", "unbounded"):
+        explain(reason, leader)
+    return reason
+
+
+def _search_basis(leader: Worker, basis: Basis, has_start: bool, executor: Executor) -> str:
+    team, job = leader.team, leader.team.job
     status = leader.solve_plain()
     if status is LinearStatus.STOPPED:
-        leader.search.offer(leader.basis)
+        leader.search.offer(basis)
         return leader.stop_reason() or "finished"
     team.trade()
-    if status is LinearStatus.UNBOUNDED or (status is LinearStatus.INFEASIBLE and not start):
-        solver = AuxiliarySolver(leader.search, partial(_solve_auxiliary, team))
-        team.causes = find_causes(status, job.reduction, leader.basis, solver)
+    if status is LinearStatus.UNBOUNDED or (status is LinearStatus.INFEASIBLE and not has_start):
+        explain(status.value, leader)
         return status.value
 
     reason = "finished"  # A start may be feasible within the check's tolerance, and nothing else.
-    can_begin = getattr(job.method, "starts_without_solution", False) and leader.basis.is_feasible
+    can_begin = getattr(job.method, "starts_without_solution", False) and basis.is_feasible
     if leader.search.has_solution or can_begin:
         reason = executor.run(leader)
         team.trade()
@@ -68,21 +85,3 @@ def _adopt(start: Incumbent, leader: Worker) -> None:
     team.trade()
     team.publish(Findings(start))
     team.trade()
-
-
-class _AuxiliarySearch(WorkerSearch):
-    """A search of another problem, which a solve's iterations, gap and target do not concern."""
-
-    is_done: Callable[[], bool]
-
-    @property
-    def stopped(self) -> bool:
-        return self.is_done() or bool(self._team.stop_reason) or self.seconds_left <= 0
-
-
-def _solve_auxiliary(team: Team, basis: Basis, is_done: Callable[[], bool]) -> bool:
-    search = _AuxiliarySearch(team, 0, basis)
-    search.is_done = is_done
-    # Another solver may return an optimal flow on a basis whose potentials are not optimal.
-    search._log.solver = parts.solver_of(None)
-    return search.solve_linear(basis, basis.problem.cost) is LinearStatus.OPTIMAL

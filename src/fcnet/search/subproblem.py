@@ -16,6 +16,7 @@ from fcnet.errors import InputError
 from fcnet.network import columns
 from fcnet.plugin.bound import Bound
 from fcnet.plugin.search import Search
+from fcnet.plugin.state import State
 from fcnet.search.bounds import Proof
 from fcnet.search.calls import CallingSearch
 from fcnet.search.guidance import Guidance
@@ -42,6 +43,8 @@ class DivisibleSearch(CallingSearch):
         return None if inner is None else (inner, NarrowSearch(self, inner, basis, indices))
 
     def _loaded(self, arcs: Ints, flow: Floats) -> Basis | None:
+        if not self.problem.is_plain:
+            raise InputError("a problem with rules or products has no such subproblems")
         ordered = np.sort(arcs)
         if (ordered[1:] == ordered[:-1]).any():
             raise InputError("an arc may be listed only once")
@@ -86,7 +89,7 @@ class SubproblemSearch(DivisibleSearch):
     def best(self) -> Snapshot:
         return self._best
 
-    def offer(self, basis: Basis) -> bool:
+    def offer(self, basis: State) -> bool:
         best = self._best.objective
         is_better = basis.objective < best - 1e-12 * abs(best) and basis.is_feasible
         if is_better:
@@ -128,7 +131,7 @@ class NarrowSearch(SubproblemSearch):
     def progress(self) -> float:
         return self._outer.progress
 
-    def offer(self, basis: Basis) -> bool:
+    def offer(self, basis: State) -> bool:
         is_better = super().offer(basis)
         if is_better:
             self._flow[self._arcs] = basis.flow

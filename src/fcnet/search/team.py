@@ -31,6 +31,7 @@ from fcnet.search.listeners import Listeners
 from fcnet.search.states import AnyReduction, plan_of
 
 ITERATIONS_PER_ROUND = 4
+_FRUITLESS = 6  # Iterations without a solution, after which it is worth asking if there is any.
 _NO_GUIDANCE = Guidance()
 
 
@@ -103,6 +104,7 @@ class Team:
         self.stop_reason: str | None = None
         self.causes: tuple[Cause, ...] = ()  # Why there is no optimum, if there is none.
         self.failure: Exception | None = None  # What the solve raises in the end.
+        self.when_no_solution: Callable[[], None] | None = None  # Called once, if the need shows.
         self._callback = callback
         self._listeners = Listeners()
         self._lock = threading.RLock()
@@ -151,6 +153,9 @@ class Team:
     def end_iteration(self, worker: int, completed: int) -> None:
         """Count an iteration, and in lockstep wait for a trade if one is due."""
         self.iterations[worker] = completed
+        is_in_doubt = worker == 0 and completed == _FRUITLESS and not self.views[0].incumbent
+        if is_in_doubt and self.when_no_solution and self.views[0].bound < math.inf:
+            self.when_no_solution()
         if self.lockstep and completed % ITERATIONS_PER_ROUND == 0:
             self._meet()
         if worker == 0 and (self._callback or self._listeners.want("iteration")):

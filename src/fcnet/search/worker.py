@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fcnet.basis.basis import Basis, Snapshot
+from fcnet.basis.basis import Snapshot
+from fcnet.plugin.state import State
 from fcnet.errors import FcnetError
 from fcnet.plugin import faults
 from fcnet.plugin.interfaces import LinearStatus
@@ -24,7 +25,7 @@ _SAME_COST = 1e-13  # Sums of the same terms in another order differ by less tha
 class Worker:
     """One thread or island of a solve. Plugins see only its `search`."""
 
-    def __init__(self, team: Team, number: int, basis: Basis) -> None:
+    def __init__(self, team: Team, number: int, basis: State) -> None:
         self.team, self.number, self.basis = team, number, basis
         rule = team.job.rule
         basis.should_stop = lambda: bool(team.stop_reason) or team.clock.seconds() >= rule.deadline
@@ -64,7 +65,7 @@ class Worker:
 class WorkerSearch(DivisibleSearch):
     """The search of the whole problem. See `Search` for what each method promises."""
 
-    def __init__(self, team: Team, number: int, basis: Basis) -> None:
+    def __init__(self, team: Team, number: int, basis: State) -> None:
         job = team.job
         super().__init__(basis, np.random.default_rng([job.seed, number]), PartLog(job), team.clock)
         self.worker, self.workers = number, team.size
@@ -108,7 +109,7 @@ class WorkerSearch(DivisibleSearch):
             raise FcnetError("there is no solution yet")
         return self._findings.snapshot
 
-    def offer(self, basis: Basis) -> bool:
+    def offer(self, basis: State) -> bool:
         if not (self._is_better(basis) and basis.is_feasible):
             return False
         if not self.problem.is_integral:
@@ -159,7 +160,7 @@ class WorkerSearch(DivisibleSearch):
             self._team.fail(faults.blame(f"stop rule {self._rule!r}", error))
             return self._team.stop_reason
 
-    def _is_better(self, basis: Basis) -> bool:
+    def _is_better(self, basis: State) -> bool:
         best = self._findings.snapshot
         return best is None or basis.objective < best.objective - _SAME_COST * abs(best.objective)
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from fcnet.basis.basis import Basis
+from fcnet.plugin.state import State
 from fcnet.plugin.search import Bounder, Search
 
 # Shares of the time: while the solutions improve, once they have stalled, and for a bounder
@@ -38,7 +38,7 @@ class BoundScheduler:
         What the bounders work on.
     """
 
-    def __init__(self, bounders: Iterable[Bounder | str], basis: Basis, search: Search) -> None:
+    def __init__(self, bounders: Iterable[Bounder | str], basis: State, search: Search) -> None:
         self._basis, self._search = basis, search
         is_last = search.worker == search.workers - 1
         self._turns = [_Turn(each) for each in bounders if is_last and search.supports(each)]

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fcnet.basis.basis import Basis
+from fcnet.plugin.state import State
 from fcnet.plugin.interfaces import Observation, ParamUpdater
 from fcnet.plugin.search import Improver, Search
 
 
 def ghost_iteration(
-    basis: Basis,
+    basis: State,
     search: Search,
     seen: Observation,
     updater: ParamUpdater | str,

@@ -69,6 +69,10 @@ class NetworkSimplex:
     pricing: str = attrs.field(default="block", validator=choice("block", "numpy"))
     block_size: int | None = attrs.field(default=None, validator=whole(1, optional=True))
 
+    def supports(self, problem: Problem) -> bool:
+        """Say that it takes any problem."""
+        return True
+
     def solve(self, basis: Basis, costs: Floats, closed: Bools, search: Context) -> LinearStatus:
         """Move the basis to the optimum of `costs`."""
         nodes = basis.problem.num_nodes
