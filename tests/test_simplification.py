@@ -47,7 +47,13 @@ def test_two_way_arcs_become_two_arcs(changes):
 
 @pytest.mark.parametrize(
     "changes",
-    [{"cost": -1, "capacity": 9}, {"lower": 1}, {"gain": 0.9}, {"min_if_open": 6}, {"fixed_per": 2}],
+    [
+        {"cost": -1, "capacity": 9},
+        {"lower": 1},
+        {"gain": 0.9},
+        {"min_if_open": 6},
+        {"fixed_per": 2},
+    ],
 )
 def test_a_rule_that_may_bind_is_kept(changes):
     assert not solved(triangle(**changes))[1]

@@ -2,7 +2,7 @@
 
 import attrs
 
-from fcnet import Basis, Routing, MaxIterations, NetworkSolver, Problem, Search, StopRule
+from fcnet import Basis, MaxIterations, NetworkSolver, Problem, Routing, Search, StopRule
 from fcnet.settings import DEFAULT_SOLVER
 
 

@@ -50,4 +50,11 @@ def restated(cause: Cause, copies: PlainCopies, network: Network, product: str |
             return Bottleneck(cause.kind, network, needs, limits)
         return ProductBottleneck(cause.kind, network, needs, limits, product)
     assert isinstance(cause, Cycle)
-    return DirectedCycle(network, copies.arc[cause.arcs], cause.amounts, product=product, reverse=copies.reverse[cause.arcs], unit_costs=copies.network.cost_with_nodes()[cause.arcs])
+    return DirectedCycle(
+        network,
+        copies.arc[cause.arcs],
+        cause.amounts,
+        product=product,
+        reverse=copies.reverse[cause.arcs],
+        unit_costs=copies.network.cost_with_nodes()[cause.arcs],
+    )

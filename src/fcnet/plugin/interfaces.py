@@ -33,7 +33,9 @@ class LinearStatus(enum.StrEnum):
 class NetworkSolver(Protocol):
     """Solves linear problems on the shared basis."""
 
-    def solve(self, basis: SupportedState, costs: Floats, closed: Bools, search: Context, /) -> LinearStatus:
+    def solve(
+        self, basis: SupportedState, costs: Floats, closed: Bools, search: Context, /
+    ) -> LinearStatus:
         """Move `basis`, from where it stands, to a flow that minimises ``costs @ flow``.
 
         Arcs marked in `closed` must end up empty. A basis that is feasible stays

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from fcnet.arrays import Bools, Floats, Ints
 from fcnet.basis.basis import Basis
-from fcnet.plugin.state import State, SupportedState
 from fcnet.plugin.bound import Bound
 from fcnet.plugin.context import Context
 from fcnet.plugin.interfaces import CandidateList, LinearStatus, Observation, ParamUpdater
+from fcnet.plugin.state import State, SupportedState
 
 
 class Improver(Protocol):

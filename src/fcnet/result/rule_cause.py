@@ -136,8 +136,8 @@ class Conflict(Cause):
         network, owner = self.network, FIELDS[rule.field][0]
         if owner == "arc":
             return arc_labels(network, np.array([rule.number]))[0]
-        named = {"node": network, "group": network.groups, "limit": network.limits}[owner]
-        return str(named.names[rule.number])
+        names = {"node": network.names, "group": network.groups.names}
+        return names.get(owner, network.limits.names)[rule.number]
 
     def _label(self, rule: Rule) -> str:
         owner, name = FIELDS[rule.field][0], self._name(rule)

@@ -57,7 +57,10 @@ class Routing:
         """Move to a stored solution of the same problem."""
         if not isinstance(snapshot, RoutingSnapshot):
             raise InputError("the snapshot is of a basis, not of a routing")
-        self._held, self.is_feasible = snapshot, len(snapshot.flows.arc) > 0 or not self.problem.balances
+        self._held, self.is_feasible = (
+            snapshot,
+            len(snapshot.flows.arc) > 0 or not self.problem.balances,
+        )
 
     def copy(self) -> Routing:
         """Return an independent routing at the same solution."""

@@ -7,11 +7,11 @@ import numpy as np
 
 from fcnet.arrays import Floats
 from fcnet.basis.basis import Snapshot
-from fcnet.plugin.state import State
-from fcnet.routing.routing import Routing
 from fcnet.basis.duals import unrealised_savings
 from fcnet.errors import PluginError
 from fcnet.plugin import faults
+from fcnet.plugin.state import State
+from fcnet.routing.routing import Routing
 from fcnet.transform.problem import Problem
 from fcnet.words import figure
 

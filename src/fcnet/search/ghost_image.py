@@ -5,9 +5,9 @@ from __future__ import annotations
 import attrs
 import numpy as np
 
-from fcnet.plugin.state import State
 from fcnet.plugin.interfaces import NetworkSolver, Observation, ParamUpdater
 from fcnet.plugin.search import Improver, Search
+from fcnet.plugin.state import State
 from fcnet.search.stop import MaxIterations, StopRule, TimeLimit
 from fcnet.settings import DEFAULT_SOLVER, flag, number, several, whole
 from fcnet.toolkit.ghost_images import ghost_iteration

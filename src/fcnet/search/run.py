@@ -3,21 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import Protocol
 
 from fcnet.basis.basis import Basis
-from fcnet.diagnosis.auxiliary import AuxiliarySolver
-from fcnet.diagnosis.finding import find_causes
 from fcnet.errors import NumericalError
-from fcnet.plugin import parts
 from fcnet.plugin.interfaces import LinearStatus
 from fcnet.search.explaining import explain, rule_out
 from fcnet.search.states import load_plan, new_state
 from fcnet.search.team import Findings, Incumbent, Team
-from fcnet.search.worker import Worker, WorkerSearch
-from fcnet.transform.reduction import Reduction
+from fcnet.search.worker import Worker
 
 
 class Executor(Protocol):

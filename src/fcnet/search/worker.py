@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from fcnet.basis.basis import Snapshot
-from fcnet.plugin.state import State
 from fcnet.errors import FcnetError
 from fcnet.plugin import faults
 from fcnet.plugin.interfaces import LinearStatus
+from fcnet.plugin.state import State
 from fcnet.result.gap import PROOF_GAP, relative_gap
 from fcnet.search.bounds import Proof, round_up, slack
 from fcnet.search.part_log import PartLog

@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from fcnet.plugin.state import State
 from fcnet.plugin.search import Bounder, Search
+from fcnet.plugin.state import State
 
 # Shares of the time: while the solutions improve, once they have stalled, and for a bounder
 # that is closing the gap quickly.

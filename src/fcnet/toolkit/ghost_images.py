@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from fcnet.plugin.state import State
 from fcnet.plugin.interfaces import Observation, ParamUpdater
 from fcnet.plugin.search import Improver, Search
+from fcnet.plugin.state import State
 
 
 def ghost_iteration(

@@ -37,7 +37,7 @@ class SimplifiedReduction:
 
 
 def simplify(network: Network) -> SimplifiedReduction | None:
-    """Return the reduction to a plain problem, or None if a rule or a shared limit is in the way."""
+    """Return the reduction to a plain problem, unless a rule or a shared limit is in the way."""
     if _has_binding_rule(network) or (pairs := _separate_products(network)) is None:
         return None
     copies = plain_copies(network, *pairs)
