@@ -7,9 +7,19 @@ import math
 import attrs
 import numpy as np
 
-from fcnet import Basis, Search
+from fcnet import Basis, Problem, Routing, Search
 from fcnet.kernels import Bools
-from fcnet.mip import Answer, CutRelaxation, adopt, adopt_bound, is_well_scaled, solve_subset
+from fcnet.mip import (
+    Answer,
+    CutRelaxation,
+    adopt,
+    adopt_bound,
+    adopt_flows,
+    can_formulate,
+    is_well_scaled,
+    solve_subset,
+    solve_whole,
+)
 from fcnet.settings import number, whole
 
 _MOST_LEAK_BRANCHES = 16
@@ -34,13 +44,23 @@ class MipBound:
 
     is_exact = uses_highs = True
 
-    def bound(self, basis: Basis, search: Search) -> float | None:
-        """Make one run of HiGHS from the best solution, if there is one."""
+    def supports(self, problem: Problem) -> bool:
+        """Say whether the problem is small enough for a model of all of it."""
+        return can_formulate(problem)
+
+    def bound(self, basis: Basis | Routing, search: Search) -> float | None:
+        """Make one run of HiGHS from the best solution. A routing needs none."""
+        is_timed = search.seconds_left < math.inf
+        seconds = self.share * (search.elapsed + search.seconds_left) if is_timed else 0.0
+        if isinstance(basis, Routing):
+            for answer in solve_whole(search, seconds=seconds, nodes=self.nodes):
+                if answer.flows:
+                    adopt_flows(basis, answer.flows, search)
+                adopt_bound(answer.bound, search)
+            return search.lower_bound
         if not search.has_solution:
             return None
         basis.restore(search.best)
-        is_timed = search.seconds_left < math.inf
-        seconds = self.share * (search.elapsed + search.seconds_left) if is_timed else 0.0
         ends_at = search.seconds_left - seconds if is_timed else -math.inf
         nothing = np.zeros(search.problem.num_arcs, dtype=bool)
         branches, bound = [(-math.inf, search.closed_arcs(), nothing)], math.inf

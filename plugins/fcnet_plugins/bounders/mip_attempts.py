@@ -7,8 +7,8 @@ import math
 import attrs
 import numpy as np
 
-from fcnet import Basis, Bound, Bounder, Problem, Search
-from fcnet.mip import is_well_scaled
+from fcnet import Basis, Bound, Bounder, Problem, Routing, RoutingProblem, Search
+from fcnet.mip import count_pairs, is_well_scaled
 from fcnet.settings import whole
 from fcnet_plugins.bounders.mip import MipBound
 
@@ -17,6 +17,9 @@ _CHARGES_PER_SECOND = 1000  # With more, the short attempt would not get through
 # A node limit does not bound the time that HiGHS spends at its root. So without a time limit
 # it gets at most so many charges, and above a few it waits until the run is long beside that.
 _MOST_UNTIMED, _QUICK_ROOT, _ROOT_SECONDS_PER_CHARGE = 2000, 60, 5e-3
+# With rules or products, the size of the linear problems counts too.
+_PAIRS_PER_CHARGE, _PAIRS_PER_ARC = 30, 5
+_PATIENCE = 0.1  # The share of the budget after which HiGHS is asked for a first solution.
 
 
 @attrs.define
@@ -40,6 +43,9 @@ class MipAttempts:
     Arcs that a bound has closed do not count, and whenever half of the charges have been
     closed since the last short attempt, it makes another.
 
+    With rules or products, 30 pairs of an arc and a product weigh as much as a charge. If a
+    tenth of the budget has brought no solution, HiGHS gets both attempts to find one.
+
     Parameters
     ----------
     short_bounder, long_bounder
@@ -55,9 +61,9 @@ class MipAttempts:
     is_exact = uses_highs = True
 
     def supports(self, problem: Problem) -> bool:
-        """Say whether the problem is one on which HiGHS's bounds can be believed."""
-        if not problem.is_plain:
-            return False
+        """Say whether HiGHS's bounds can be believed, or under rules its solutions be of use."""
+        if isinstance(problem, RoutingProblem):
+            return count_pairs(problem) <= _PAIRS_PER_ARC * self.max_arcs
         return is_well_scaled(problem)
 
     def is_due(self, search: Search) -> bool:
@@ -66,16 +72,20 @@ class MipAttempts:
         if search.upper_bound < memory.best:
             memory.best, memory.improved_at = search.upper_bound, search.progress
         _count_open(memory, search)
-        if not search.has_solution or memory.arcs > self.max_arcs:
-            return False
         is_few = memory.charges <= _FEW
+        if not search.has_solution:
+            is_untried = memory.is_promising or memory.tried_charges == math.inf
+            is_time = is_few or search.progress > _PATIENCE
+            return not search.problem.is_plain and is_untried and is_time
+        if memory.arcs > self.max_arcs:
+            return False
         has_stalled = search.progress > 0.05 + 2.5 * memory.improved_at
         if memory.is_promising:
             return has_stalled or (is_few and search.progress > 0.25)
         is_new = memory.charges < memory.tried_charges / 2
         return is_new and (is_few or has_stalled) and _can_afford(memory.charges, search)
 
-    def bound(self, basis: Basis, search: Search) -> Bound:
+    def bound(self, basis: Basis | Routing, search: Search) -> Bound:
         """Make the next attempt."""
         memory, gap = search.memory(self, _Memory), search.upper_bound - search.lower_bound
         _count_open(memory, search)
@@ -85,7 +95,7 @@ class MipAttempts:
         else:
             search.bound(self.short_bounder, basis)
             got_far = search.upper_bound - search.lower_bound < gap / 3
-            memory.is_promising = got_far or memory.charges <= _FEW
+            memory.is_promising = got_far or memory.charges <= _FEW or not search.has_solution
         memory.tried_charges = memory.charges
         return Bound(search.lower_bound, can_improve=True)
 
@@ -95,6 +105,9 @@ def _count_open(memory: _Memory, search: Search) -> None:
         is_open = ~search.closed_arcs() & (search.problem.capacity > 0)
         memory.arcs = int(np.count_nonzero(is_open))
         memory.charges = int(np.count_nonzero(search.problem.fixed[is_open]))
+        if isinstance(search.problem, RoutingProblem):
+            pairs = count_pairs(search.problem) * is_open.mean() if memory.arcs else 0
+            memory.charges = max(memory.charges, int(pairs / _PAIRS_PER_CHARGE))
         memory.counted_at = bounds
 
 

@@ -1,8 +1,11 @@
 """The whole problem in HiGHS."""
 
+import math
+
 import attrs
 
-from fcnet import Basis, Bounder, NetworkSolver, Search
+from fcnet import Basis, Bounder, NetworkSolver, Problem, Routing, Search
+from fcnet.mip import can_formulate
 from fcnet.settings import DEFAULT_SOLVER, several, whole
 from fcnet_plugins.bounders import BranchAndBound, MipBound
 
@@ -29,10 +32,20 @@ class Mip:
         default=(BranchAndBound(nodes=None),), converter=several
     )
 
-    def run(self, basis: Basis, search: Search) -> None:
+    def supports(self, problem: Problem) -> bool:
+        """Say whether the problem is small enough for a model of all of it."""
+        return can_formulate(problem)
+
+    def run(self, basis: Basis | Routing, search: Search) -> None:
         """Run HiGHS, and then fcnet's own branch and bound."""
-        search.relax(basis)
+        if isinstance(basis, Basis):
+            search.relax(basis)
+        bounders = [each for each in self.bounders if search.supports(each)]
         while search.next_iteration():
             nodes = min(self.nodes * (search.iteration + 1), 2**30)
-            for bounder in MipBound(nodes=nodes), *self.bounders:
+            found = search.lower_bound, search.upper_bound
+            for bounder in MipBound(nodes=nodes), *bounders:
                 search.bound(bounder, basis)
+            is_stuck = not bounders and found == (search.lower_bound, search.upper_bound)
+            if is_stuck and search.seconds_left < math.inf:  # HiGHS has ended, with no proof.
+                return

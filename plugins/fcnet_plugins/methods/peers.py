@@ -11,9 +11,9 @@ from typing import Any, ClassVar
 
 import attrs
 
-from fcnet import Basis, InputError, NetworkSolver, Problem, Search
-from fcnet.mip import Answer, adopt, adopt_bound, solve_plain
-from fcnet.settings import DEFAULT_SOLVER, number, whole
+from fcnet import Basis, InputError, NetworkSolver, Problem, Routing, RoutingProblem, Search
+from fcnet.mip import Answer, adopt, adopt_bound, adopt_flows, can_formulate, solve_plain
+from fcnet.settings import DEFAULT_SOLVER, flag, number, whole
 
 _LARGEST_SUM = 2.0**62  # CP-SAT refuses a model whose sums could overflow.
 
@@ -25,7 +25,11 @@ class _Peer:
 
     solver: NetworkSolver | str = DEFAULT_SOLVER
 
-    def run(self, basis: Basis, search: Search) -> None:
+    def supports(self, problem: Problem) -> bool:
+        """Say whether the problem is small enough for a model of all of it."""
+        return can_formulate(problem)
+
+    def run(self, basis: Basis | Routing, search: Search) -> None:
         """Run the solver until the budget is spent, or it is done."""
         if not find_spec(self.library):
             raise InputError(
@@ -35,7 +39,10 @@ class _Peer:
         while search.next_iteration():
             answer, settings = Answer(), self._options(search.iteration + 1)
             for latest in solve_plain(search, self.name, **settings):
-                if latest.flow is not None and latest.flow is not answer.flow:
+                if isinstance(basis, Routing):
+                    if latest.flows and latest.flows is not answer.flows:
+                        adopt_flows(basis, latest.flows, search)
+                elif latest.flow is not None and latest.flow is not answer.flow:
                     adopt(basis, latest.flow, search)
                 answer = latest
             adopt_bound(answer.bound, search)
@@ -53,9 +60,10 @@ class _Peer:
 @attrs.frozen(kw_only=True)
 class _BranchAndCut(_Peer):
     nodes: int = attrs.field(default=100, validator=whole(1))
+    strong: bool = attrs.field(default=False, validator=flag())
 
     def _options(self, iteration: int) -> dict[str, Any]:
-        return {"effort": min(self.nodes * iteration, 2**30)}
+        return {"effort": min(self.nodes * iteration, 2**30), "is_strong": self.strong}
 
 
 @attrs.frozen(kw_only=True)
@@ -70,6 +78,9 @@ class Highs(_BranchAndCut):
         The linear solver that costs each answer afresh, or its registered name.
     nodes
         Without a time limit, iteration i starts afresh with i times so many nodes.
+    strong
+        With rules or products, whether to tie each product to an arc's binary, and each arc
+        out of a site to the site's.
     """
 
     name = "highs"
@@ -88,6 +99,8 @@ class Scip(_BranchAndCut):
         The linear solver that costs each answer afresh, or its registered name.
     nodes
         Without a time limit, iteration i starts afresh with i times so many nodes.
+    strong
+        As in `Highs`.
     """
 
     name = "scip"
@@ -123,6 +136,8 @@ class CpSat(_Peer):
     def _check(self, problem: Problem) -> None:
         if not problem.is_pure:
             cause = "this network has gains or multipliers"
+        elif isinstance(problem, RoutingProblem) and not _has_whole_rules(problem):
+            cause = "this network's products or rules may call for fractions"
         elif not problem.is_integral:
             cause = "this network's amounts are too large, or have too many decimals, to be scaled"
         elif not problem.max_flow.sum() < _LARGEST_SUM:
@@ -130,3 +145,8 @@ class CpSat(_Peer):
         else:
             return
         raise InputError(f"cp-sat takes only whole flows, and {cause}; use scip or highs")
+
+
+def _has_whole_rules(problem: RoutingProblem) -> bool:
+    numbers = problem.rows.weight, problem.rows.lower, problem.rows.upper
+    return problem.is_integral and all((each.round() == each).all() for each in numbers)

@@ -4,21 +4,32 @@ The solver runs in a child process, which is ended as soon as the search stops. 
 process imports this package, so nothing here imports numba or a solver's library.
 """
 
-from fcnet.mip.adoption import adopt, adopt_bound, is_well_scaled
+from fcnet.mip.adoption import adopt, adopt_bound, adopt_flows
 from fcnet.mip.cuts import CutRelaxation
 from fcnet.mip.formulation import Cuts
-from fcnet.mip.solving import Answer, solve_plain, solve_subset
+from fcnet.mip.pairs import Pairs, count_pairs
+from fcnet.mip.scaling import is_well_scaled
+from fcnet.mip.solving import Answer, solve_pairs, solve_plain, solve_subset, solve_whole
 from fcnet.mip.structure import is_fed, rank_at_head
+from fcnet.mip.verdicts import is_feasible
+from fcnet.mip.whole_problem import can_formulate
 
 __all__ = [
     "Answer",
     "CutRelaxation",
     "Cuts",
+    "Pairs",
     "adopt",
     "adopt_bound",
+    "adopt_flows",
+    "can_formulate",
+    "count_pairs",
+    "is_feasible",
     "is_fed",
     "is_well_scaled",
     "rank_at_head",
+    "solve_pairs",
     "solve_plain",
     "solve_subset",
+    "solve_whole",
 ]

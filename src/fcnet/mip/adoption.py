@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from fcnet.arrays import Floats
+from fcnet.mip.scaling import is_well_scaled
 
 if TYPE_CHECKING:
     from fcnet.basis.basis import Basis
     from fcnet.plugin.search import Search
-    from fcnet.transform.problem import Problem
+    from fcnet.routing.routing import Routing
+    from fcnet.transform.product_flows import ProductFlows
 
 
 def adopt(basis: Basis, flow: Floats, search: Search) -> None:
@@ -38,6 +38,25 @@ def adopt(basis: Basis, flow: Floats, search: Search) -> None:
     search.offer(basis)
 
 
+def adopt_flows(routing: Routing, flows: ProductFlows, search: Search) -> None:
+    """Move a routing to some flows, if they are feasible and no worse, and offer it.
+
+    Parameters
+    ----------
+    routing
+        It need not be feasible.
+    flows
+        The flows of an `Answer`.
+    search
+        Is offered the result.
+    """
+    before = routing.snapshot() if routing.is_feasible else None
+    is_feasible = routing.load(flows)
+    if before and not (is_feasible and routing.objective <= before.objective):
+        routing.restore(before)
+    search.offer(routing)
+
+
 def adopt_bound(bound: float, search: Search) -> None:
     """Report a MIP solver's bound, if it can be believed.
 
@@ -49,36 +68,6 @@ def adopt_bound(bound: float, search: Search) -> None:
     search
         Takes the bound.
     """
-    cost = search.best.objective
+    cost = search.upper_bound
     if is_well_scaled(search.problem) and bound <= cost + 1e-7 * abs(cost):
         search.raise_bound(min(bound, cost))
-
-
-def is_well_scaled(problem: Problem) -> bool:
-    """Say whether a MIP solver's fixed tolerances are fine enough for a problem.
-
-    Parameters
-    ----------
-    problem
-        The problem that the solver is to be given.
-
-    Returns
-    -------
-    bool
-        Whether its amounts, prices and multipliers each span a narrow enough range
-        for the solver's bounds to be believed.
-    """
-
-    def is_within(values: Floats, span: float) -> bool:
-        sizes = np.abs(values[values != 0])
-        return not len(sizes) or bool(sizes.max() <= span * sizes.min())
-
-    amounts = np.concatenate([problem.supply, problem.max_flow[problem.fixed > 0], [1.0]])
-    limits = np.append(problem.supply, problem.max_flow[np.isfinite(problem.max_flow)])
-    return bool(
-        is_within(amounts, 1e7)
-        and np.abs(limits[limits != 0]).min(initial=1.0) >= 1e-3
-        and is_within(np.append(problem.cost, problem.fixed), 1e9)
-        and max(np.abs(problem.cost).max(initial=0), problem.fixed.max(initial=0)) <= 1e12
-        and is_within(np.concatenate([problem.gain, problem.tail_multiplier, [1.0]]), 1e4)
-    )

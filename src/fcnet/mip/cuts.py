@@ -9,9 +9,9 @@ import numpy as np
 
 from fcnet.arrays import Bools, Floats, Ints
 from fcnet.mip.adapters import LinearRequest
+from fcnet.mip.child import solve_linear_model
 from fcnet.mip.formulation import Cuts, Formulation
 from fcnet.mip.linear_model import LinearModel
-from fcnet.mip.solving import solve_linear_model
 
 if TYPE_CHECKING:
     from fcnet.plugin.search import Search

@@ -2,6 +2,7 @@
 
 Its columns are a flow for each arc, and then a binary switch for each charged arc.
 Its rows are a balance for each node, and then the links ``flow <= M * switch``.
+`RoutingFormulation` widens it to products and rules.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from fcnet.mip.linear_model import LinearModel
 if TYPE_CHECKING:
     from fcnet.network.network import Network
     from fcnet.transform.problem import Problem
+    from fcnet.transform.problem_data import ProblemData
 
 
 class Cuts(NamedTuple):
@@ -34,6 +36,19 @@ class Cuts(NamedTuple):
     arc: Ints
     on_switch: Bools
     weight: Floats
+
+
+def balance_entries(
+    graph: ProblemData | Network, arcs: Ints, row_of: Ints
+) -> tuple[Ints, Ints, Floats]:
+    """Return each entry's row, place in `arcs` and value. A node with no row has -1."""
+    tail, head, gain = graph.tail[arcs], graph.head[arcs], graph.gain[arcs]
+    is_loop = tail == head  # Its two ends make one entry.
+    at_tail = graph.tail_multiplier[arcs] - np.where(is_loop, gain, 0.0)
+    values = np.append(at_tail, np.where(is_loop, 0.0, -gain))
+    rows = np.append(row_of[tail], row_of[head])
+    kept = np.flatnonzero((rows >= 0) & (values != 0))
+    return rows[kept], kept % max(len(arcs), 1), values[kept]
 
 
 class Formulation:
@@ -62,13 +77,7 @@ class Formulation:
         graph, arcs = self.graph, self.arcs
         row_of = np.full(graph.num_nodes + 1, -1, dtype=np.int32)
         row_of[nodes] = self.model.add_rows(min_net, max_net)
-        tail, head, gain = graph.tail[arcs], graph.head[arcs], graph.gain[arcs]
-        is_loop = tail == head  # Its two ends make one entry.
-        at_tail = graph.tail_multiplier[arcs] - np.where(is_loop, gain, 0.0)
-        at_head = np.where(is_loop, 0.0, -gain)
-        for rows, values in (row_of[tail], at_tail), (row_of[head], at_head):
-            flows = np.flatnonzero(rows >= 0)
-            self.model.add_entries(rows[flows], flows, values[flows])
+        self.model.add_entries(*balance_entries(graph, arcs, row_of))
         return row_of[nodes]
 
     def add_charges(self, fixed: Floats, big_m: Floats, is_paid: Bools | bool = False) -> None:

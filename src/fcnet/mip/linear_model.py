@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fcnet.arrays import Bools, Floats, Ints
+from fcnet.arrays import Bools, Floats, Ints, sum_by
 
 
 class LinearModel:
@@ -48,12 +49,35 @@ class LinearModel:
         return np.arange(first, first + count, dtype=np.int32)
 
     def add_entries(self, rows: Ints, columns: Ints, values: ArrayLike) -> None:
-        """Add coefficients at places that have none yet. Zeros are left out."""
+        """Add coefficients, but no zeros. If two share a place, call `merge_entries`."""
         factors = np.broadcast_to(values, len(rows))
         kept = factors != 0
         self.entry_row = np.append(self.entry_row, rows[kept])
         self.entry_column = np.append(self.entry_column, columns[kept])
         self.entry_value = np.append(self.entry_value, factors[kept])
+
+    def merge_entries(self) -> None:
+        """Add up the coefficients that share a place."""
+        width = max(len(self.cost), 1)
+        places = self.entry_row.astype(np.int64) * width + self.entry_column
+        places, merged = np.unique(places, return_inverse=True)
+        values = sum_by(merged, self.entry_value, len(places))
+        rows, columns = np.divmod(places[values != 0], width)
+        self.entry_row, self.entry_column = rows.astype(np.int32), columns.astype(np.int32)
+        self.entry_value = values[values != 0]
+
+    def replace(self, **arrays: Floats | Bools) -> LinearModel:
+        """Return a model that has these arrays, and shares the others with this one."""
+        other = copy.copy(self)
+        vars(other).update(arrays)
+        return other
+
+    def holds(self, values: Floats, tolerance: float) -> bool:
+        """Say whether every row holds, to within a share of the sizes of its terms."""
+        terms, count = self.entry_value * values[self.entry_column], len(self.row_lower)
+        sums = sum_by(self.entry_row, terms, count)
+        slack = tolerance * sum_by(self.entry_row, np.abs(terms), count)
+        return bool(((sums + slack >= self.row_lower) & (sums - slack <= self.row_upper)).all())
 
     def by_column(self) -> tuple[Ints, Ints, Floats]:
         """Return the matrix as compressed columns, each with its entries as they were added."""
@@ -73,3 +97,10 @@ class LinearModel:
         for row, (start, end) in enumerate(itertools.pairwise(starts)):
             low, high = float(self.row_lower[row]), float(self.row_upper[row])
             yield columns[start:end].tolist(), values[start:end].tolist(), low, high
+
+
+def tidy(values: Floats) -> Floats:
+    """Round the values that differ from a short decimal only by rounding error."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        short = np.round(values, 6)
+        return np.where(np.abs(short - values) <= 2e-11 * np.abs(values), short, values)

@@ -2,32 +2,33 @@
 
 from __future__ import annotations
 
-import contextlib
-import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
-from fcnet import _process
 from fcnet.arrays import Bools, Floats, Ints
 from fcnet.errors import InputError, PluginError, unknown
-from fcnet.mip.adapters import MODULES, LinearRequest, Request
+from fcnet.mip.adapters import MODULES, Request
+from fcnet.mip.child import highs_reports, objective_scale, reports
 from fcnet.mip.formulation import Cuts, Formulation, formulate
+from fcnet.mip.gated_search import GatedSearch
+from fcnet.mip.pairs import Pairs
+from fcnet.mip.routing_formulation import RoutingFormulation
+from fcnet.mip.scaling import estimated_loads
 from fcnet.mip.structure import gated_arcs
+from fcnet.mip.whole_problem import WholeProblem
+from fcnet.transform.product_flows import ProductFlows
+from fcnet.transform.routing_problem import RoutingProblem
 
 if TYPE_CHECKING:
     from fcnet.plugin.search import Search
 
-_LEAST_OBJECTIVE = 1e4  # Solvers prune within 1e-6, which is then well inside a proof's 1e-9.
 # The flow that counts as none on an arc whose switch is off: by HiGHS's tolerance for a
 # linear problem, and by the widest tolerance of any solver.
 _TOLERANCE, _WIDEST_TOLERANCE = 1e-7, 1e-6
-_SECONDS_PER_CALL, _SECONDS_PER_ITERATION = 0.02, 1.5e-4  # Estimates, for a repeatable run.
-_SECONDS_PER_LINEAR_CALL, _SECONDS_PER_ENTRY = 3e-3, 5e-9  # The second is for one iteration.
-_log = logging.getLogger("fcnet")
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -38,6 +39,9 @@ class Answer:
     ----------
     flow
         Its best flow, on every arc of the problem, or None. `adopt` makes it a true solution.
+    flows
+        Its best solution of a `RoutingProblem`, or None. This has been made exact, and is for
+        `adopt_flows`.
     leaks
         The arcs that carry flow without paying their charge.
     bound
@@ -49,21 +53,11 @@ class Answer:
     """
 
     flow: Floats | None = None
+    flows: ProductFlows | None = None
     leaks: Ints = attrs.field(factory=lambda: np.zeros(0, dtype=int))
     bound: float = -math.inf
     is_solved: bool = False
     iterations: int = 0
-
-
-class _History:
-    """What one worker has seen of its solvers' processes."""
-
-    has_started = False
-    has_failed = False
-
-    def give_up(self, error: OSError) -> None:
-        self.has_failed = True
-        _log.warning("going on without the HiGHS process: %s", error)
 
 
 def solve_subset(
@@ -101,9 +95,7 @@ def solve_subset(
         What HiGHS found. If its process cannot start or crashes, a warning is logged,
         and this worker's later answers are empty.
     """
-    problem, history = search.problem, search.memory(_History, _History)
-    if history.has_failed:
-        return Answer()
+    problem = search.problem
     is_paid = np.zeros(len(arcs), dtype=bool) if paid is None else paid[arcs]
     fixed = np.where(is_paid, 0.0, problem.fixed[arcs])
     formulation = formulate(problem, arcs, fixed, start)
@@ -115,41 +107,88 @@ def solve_subset(
         formulation.add_cuts(cuts)
     request = Request(
         formulation.model,
-        seed=int(search.rng.integers(2**30)),
-        seconds=min(seconds, search.seconds_left) if search.seconds_left < math.inf else math.inf,
+        seed=_seed(search),
+        seconds=_allowed(seconds, search),
         effort=nodes,
         start=None if start is None else formulation.values_of(start),
         wants_proof=wants_proof,
     )
-    answer, paid_charges = Answer(), problem.fixed[arcs[is_paid]].sum()
-    try:
-        for latest in _answers(search, "highs", request, formulation, _TOLERANCE, paid_charges):
-            answer = latest
-    except OSError as error:
-        history.give_up(error)
-    search.add_work(_SECONDS_PER_CALL + _SECONDS_PER_ITERATION * answer.iterations)
-    return answer
+    constant = problem.offset + problem.fixed[arcs[is_paid]].sum()
+    news = highs_reports(search, request)
+    return [Answer(), *_answers(search, news, formulation, _TOLERANCE, constant)][-1]
 
 
-def solve_linear_model(search: Search, request: LinearRequest) -> dict[str, Any] | None:
-    """Return what HiGHS reports on a linear model, or None if it fails or the search stops."""
-    history, news = search.memory(_History, _History), None
-    if history.has_failed:
-        return None
-    try:
-        with _process.borrow(f"{MODULES['highs']}:solve") as child:
-            _await_start(child, search)
-            if not search.stopped:
-                child.send(request)
-                news = next(iter(list(child.reports(lambda: search.stopped))), None)
-    except OSError as error:
-        history.give_up(error)
-    iterations, entries = news["iterations"] if news else 0, len(request.model.entry_row)
-    search.add_work(_SECONDS_PER_LINEAR_CALL + _SECONDS_PER_ENTRY * entries * (100 + iterations))
-    return news
+def solve_pairs(
+    search: Search,
+    pairs: Pairs,
+    *,
+    paid: Bools | None = None,
+    start: ProductFlows | None = None,
+    is_strong: bool = True,
+    seconds: float,
+    nodes: int,
+) -> Answer:
+    """Have HiGHS choose what some products carry on some arcs of a `RoutingProblem`.
+
+    Parameters
+    ----------
+    search
+        Gives the problem, the clock and the solver's seed.
+    pairs
+        The pairs of an arc and a product whose flows may change.
+    paid
+        For every arc of the problem, whether it is open whatever it carries.
+    start
+        A solution, whose flows on all other pairs are held. Without one they are 0.
+    is_strong
+        Whether to add the rows that tie each product to a switch, and each arc to its site's.
+    seconds, nodes
+        As in `solve_subset`.
+
+    Returns
+    -------
+    Answer
+        What HiGHS found. It has `flows` only if they are better than `start`.
+    """
+    problem = _routing_problem(search)
+    most = estimated_loads(problem, problem.max_flow)
+    stated = RoutingFormulation(
+        problem, pairs, start=start, paid=paid, most_load=most, is_strong=is_strong
+    )
+    values = stated.start if start else None
+    request = Request(stated.model, _seed(search), _allowed(seconds, search), nodes)
+    *_, end = GatedSearch(search, stated.model, stated.gates, stated.gated, values).run(request)
+    flows = None if end.values is None else stated.flows_of(end.values)
+    bound = end.bound + problem.offset
+    return Answer(flows=flows, bound=bound, is_solved=end.is_solved, iterations=end.iterations)
 
 
-def solve_plain(search: Search, solver: str, effort: float, threads: int = 1) -> Iterator[Answer]:
+def solve_whole(search: Search, *, seconds: float, nodes: int) -> Iterator[Answer]:
+    """Have HiGHS search the whole of a `RoutingProblem`, from the best solution if there is one.
+
+    Parameters
+    ----------
+    search
+        Gives the problem, the clock, the solver's seed and the arcs that bounds have closed.
+    seconds, nodes
+        As in `solve_subset`.
+
+    Yields
+    ------
+    Answer
+        The `flows` of each better solution, and last a bound, which rests on no estimate.
+    """
+    problem, is_open = _routing_problem(search), ~search.closed_arcs()
+    is_open = np.isin(problem.holder, problem.holder[is_open])
+    start = getattr(search.best, "flows", None) if search.has_solution else None
+    whole = WholeProblem(search, problem, Pairs.on(problem, np.flatnonzero(is_open)), start)
+    for flows, bound, is_solved in whole.findings(_seed(search), _allowed(seconds, search), nodes):
+        yield Answer(flows=flows, bound=bound, is_solved=is_solved)
+
+
+def solve_plain(
+    search: Search, solver: str, effort: float, threads: int = 1, is_strong: bool = False
+) -> Iterator[Answer]:
     """Give a solver the plain model of the whole problem, for all the time that is left.
 
     Parameters
@@ -162,6 +201,8 @@ def solve_plain(search: Search, solver: str, effort: float, threads: int = 1) ->
         The limit if there is no time limit: nodes, or CP-SAT's deterministic seconds.
     threads
         How many CP-SAT may use. The others use one.
+    is_strong
+        As in `solve_pairs`, for a `RoutingProblem`.
 
     Yields
     ------
@@ -177,57 +218,67 @@ def solve_plain(search: Search, solver: str, effort: float, threads: int = 1) ->
     """
     if solver not in MODULES:
         raise InputError(unknown("MIP solver", solver, MODULES))
-    problem = search.problem
-    formulation = formulate(problem, np.arange(problem.num_arcs), problem.fixed, None)
-    seed = int(search.rng.integers(2**30))
-    request = Request(formulation.model, seed, search.seconds_left, effort, threads)
+    problem, settings = search.problem, (_seed(search), search.seconds_left, effort, threads)
     try:
-        yield from _answers(search, solver, request, formulation, _WIDEST_TOLERANCE)
+        if isinstance(problem, RoutingProblem):
+            yield from _routing_answers(search, solver, settings, is_strong)
+            return
+        formulation = formulate(problem, np.arange(problem.num_arcs), problem.fixed, None)
+        news = reports(search, solver, Request(formulation.model, *settings))
+        yield from _answers(search, news, formulation, _WIDEST_TOLERANCE, problem.offset)
     except OSError as error:
         raise PluginError(f"{solver} ended early: {error}") from None
 
 
 def _answers(
     search: Search,
-    solver: str,
-    request: Request,
+    unstarted: Iterable[dict[str, Any]],
     formulation: Formulation,
     tolerance: float,
-    paid_charges: float = 0.0,
+    constant: float,
 ) -> Iterator[Answer]:
-    """Run a solver, and yield what it has found so far, in the problem's terms."""
-    constant = search.problem.offset + paid_charges
-    scale, answer = _objective_scale(search.best.objective - constant), Answer()
-    request.model.cost *= scale
-    with _process.borrow(f"{MODULES[solver]}:solve") as child:
-        _await_start(child, search)
-        if search.stopped:
-            return
-        # A solver can overrun its own limit by a long way.
-        is_timed = request.seconds < math.inf
-        give_up_at = search.seconds_left - 1.3 * request.seconds - 0.2 if is_timed else 0
-        child.send(request)
-        for news in child.reports(lambda: search.stopped or search.seconds_left < give_up_at):
-            if "values" in news:
-                flow, leaks = formulation.flow_of(news["values"], tolerance)
-                answer = attrs.evolve(answer, flow=flow, leaks=leaks)
-            else:
-                answer = attrs.evolve(answer, **news | {"bound": news["bound"] / scale + constant})
-            yield answer
+    """Scale a model's prices, start its run, and yield what is found, in the problem's terms."""
+    scale, answer = objective_scale(search.best.objective - constant), Answer()
+    formulation.model.cost *= scale
+    for news in unstarted:
+        if "values" in news:
+            flow, leaks = formulation.flow_of(news["values"], tolerance)
+            answer = attrs.evolve(answer, flow=flow, leaks=leaks)
+        else:
+            answer = attrs.evolve(answer, **news | {"bound": news["bound"] / scale + constant})
+        yield answer
 
 
-def _await_start(child: _process.Child, search: Search) -> None:
-    """Wait for a new child. The first start is an import, and so off the clock.
+def _routing_answers(
+    search: Search, solver: str, settings: tuple[int, float, float, int], is_strong: bool
+) -> Iterator[Answer]:
+    problem = _routing_problem(search)
+    most = estimated_loads(problem, problem.max_flow)
+    stated = RoutingFormulation(problem, most_load=most, is_strong=is_strong)
+    is_guessed, known, flows = (most < problem.max_flow).any(), None, None
+    if is_guessed:  # Only a gate needs an M.
+        most = np.where(np.isin(problem.holder, stated.gated_arcs), most, problem.max_flow)
+        stated = RoutingFormulation(problem, most_load=most, is_strong=is_strong)
+        is_guessed = (most < problem.max_flow).any()
+    gated = GatedSearch(search, stated.model, stated.gates, stated.gated, None)
+    request = Request(gated.scaled(), *settings)
+    is_empty = not len(stated.model.cost)
+    for end in gated.run(request) if is_empty else gated.follow(reports(search, solver, request)):
+        if end.values is not None and end.values is not known:
+            known, flows = end.values, stated.flows_of(end.values)
+        bound = -math.inf if is_guessed else end.bound + problem.offset
+        yield Answer(flows=flows, bound=bound, is_solved=end.is_solved, iterations=end.iterations)
 
-    Later ones replace a solver that overran its limit, and count as its time.
-    """
-    if child.is_busy:
-        history = search.memory(_History, _History)
-        with contextlib.nullcontext() if history.has_started else search.paused():
-            history.has_started = True
-            child.wait(lambda: search.stopped)
+
+def _routing_problem(search: Search) -> RoutingProblem:
+    if not isinstance(search.problem, RoutingProblem):
+        raise InputError("this is for a problem with rules or products; use solve_subset")
+    return search.problem
 
 
-def _objective_scale(cost: float) -> float:
-    """Return the power of two for a model's prices that makes `cost` large enough for a proof."""
-    return 2.0 ** max(math.ceil(math.log2(_LEAST_OBJECTIVE / max(abs(cost), 1e-9))), 0)
+def _seed(search: Search) -> int:
+    return int(search.rng.integers(2**30))
+
+
+def _allowed(seconds: float, search: Search) -> float:
+    return min(seconds, search.seconds_left) if search.seconds_left < math.inf else math.inf

@@ -8,11 +8,13 @@ from typing import Protocol
 
 from fcnet.basis.basis import Basis
 from fcnet.errors import NumericalError
+from fcnet.mip.verdicts import is_unbounded
 from fcnet.plugin.interfaces import LinearStatus
 from fcnet.search.explaining import explain, rule_out
 from fcnet.search.states import load_plan, new_state
 from fcnet.search.team import Findings, Incumbent, Team
 from fcnet.search.worker import Worker
+from fcnet.transform.routing_problem import RoutingProblem
 
 
 class Executor(Protocol):
@@ -37,7 +39,9 @@ def run_search(team: Team, start: Incumbent | None, executor: Executor) -> str:
 def _search_routing(leader: Worker, executor: Executor) -> str:
     team = leader.team
     team.when_no_solution = partial(rule_out, leader)
-    reason = executor.run(leader)
+    problem = leader.search.problem
+    assert isinstance(problem, RoutingProblem)
+    reason = "unbounded" if is_unbounded(problem, leader.search) else executor.run(leader)
     team.trade()
     if team.findings.incumbent is None and reason in ("finished", "iterations", "stall"):
         rule_out(leader)

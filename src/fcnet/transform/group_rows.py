@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fcnet.arrays import Bools, Ints, read_only
+from fcnet.network.columns import CLOSED
 from fcnet.network.network import Network
 from fcnet.transform.side_rules import SharedCharges, SideRows, Term
 
@@ -26,10 +27,18 @@ def _arcs_of(member: Ints, is_node: Bools, site_arc: Ints) -> Ints:
     return arcs
 
 
+def _can_open(network: Network, member: Ints, is_node: Bools) -> Bools:
+    """Mark the members that are not closed. A row must not let the others be opened idle."""
+    states = np.concatenate([network.state, network.node_state])
+    return np.asarray(states[member + network.num_arcs * is_node] != CLOSED)
+
+
 def side_rows(network: Network, site_arc: Ints) -> tuple[SideRows, RowOrigins]:
     """Return a row for each count, budget, shared capacity and limit that is set."""
     groups, limits = network.groups, network.limits
     members = groups.group, _arcs_of(groups.member, groups.is_node, site_arc)
+    is_member = _can_open(network, groups.member, groups.is_node)
+    weights = limits.weight * _can_open(network, limits.member, limits.is_node)
     terms = limits.limit, _arcs_of(limits.member, limits.is_node, site_arc)
     charges = np.concatenate([network.fixed, network.node_fixed])
     charges = charges[groups.member + network.num_arcs * groups.is_node]
@@ -37,10 +46,10 @@ def side_rows(network: Network, site_arc: Ints) -> tuple[SideRows, RowOrigins]:
     none = np.full(len(groups), -np.inf)
     counted = np.where(limits.on_open, Term.OPEN, Term.LOAD)
     kinds: tuple[tuple[Any, ...], ...] = (
-        (least, groups.max_open, *members, Term.OPEN, 1.0),
+        (least, groups.max_open, *members, Term.OPEN, 1.0 * is_member),
         (none, groups.budget, *members, Term.CHARGES, charges),
         (none, groups.capacity, *members, Term.LOAD, 1.0),
-        (limits.at_least, limits.at_most, *terms, counted, limits.weight),
+        (limits.at_least, limits.at_most, *terms, counted, weights),
     )
     parts, first_row = [], 0
     for kind, (lower, upper, owner, arc, term, weight) in enumerate(kinds):

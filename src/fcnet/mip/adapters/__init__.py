@@ -31,14 +31,18 @@ class Request(NamedTuple):
     threads: int = 1
     start: Floats | None = None
     wants_proof: bool = False
+    is_strict: bool = False  # Whether HiGHS is to use its finest tolerances.
 
 
 class LinearRequest(NamedTuple):
-    """A model with no integers for HiGHS, and the statuses of columns and rows to start from."""
+    """A model with no integers for HiGHS, and the statuses of columns and rows to start from.
+
+    With no limit on the `iterations`, it is solved afresh and to fine tolerances.
+    """
 
     model: LinearModel
-    statuses: tuple[Ints, Ints] | None
-    iterations: int
+    statuses: tuple[Ints, Ints] | None = None
+    iterations: int | None = None
 
 
 class Reporter:

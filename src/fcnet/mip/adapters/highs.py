@@ -18,19 +18,19 @@ _PROVING = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
 }
+_STRICT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 _Status = highspy.HighsModelStatus
 
 
 def solve(request: Request | LinearRequest, report: Report) -> None:
     """Answer a request."""
     highs, reporter = highspy.Highs(), Reporter(report)
-    for option, value in _OPTIONS.items():
-        highs.setOptionValue(option, value)
+    _set(highs, _OPTIONS)
     if isinstance(request, LinearRequest):
         _solve_linear(highs, request, report)
         return
-    for option, value in _PROVING.items() if request.wants_proof else ():
-        highs.setOptionValue(option, value)
+    _set(highs, _PROVING if request.wants_proof else {})
+    _set(highs, _STRICT if request.is_strict else {})
     highs.setOptionValue("random_seed", request.seed)
     if request.seconds < math.inf:
         highs.setOptionValue("time_limit", request.seconds)
@@ -48,17 +48,38 @@ def solve(request: Request | LinearRequest, report: Report) -> None:
     status, info, solution = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
     if solution.value_valid and info.primal_solution_status == highspy.kSolutionStatusFeasible:
         reporter.solution(solution.col_value)
+    iterations = max(info.simplex_iteration_count, 0)
+    if status == _Status.kUnboundedOrInfeasible:
+        status = _tell_apart(highs, request.model)
     bound = _final_bound(status, info, request.model, reporter.best_bound > -math.inf)
-    is_solved = status in (_Status.kOptimal, _Status.kInfeasible)
-    reporter.end(bound, is_solved, max(info.simplex_iteration_count, 0))
+    is_solved = status in (_Status.kOptimal, _Status.kInfeasible, _Status.kUnbounded)
+    reporter.end(bound, is_solved, iterations)
+
+
+def _set(highs: Any, options: dict[str, Any]) -> None:
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
+
+
+def _tell_apart(highs: Any, model: LinearModel) -> Any:
+    """Return the status of a model that is unbounded or infeasible, by solving it without costs."""
+    count = len(model.cost)
+    highs.clearCallbacks()
+    highs.changeColsCost(count, np.arange(count), np.zeros(count))
+    highs.run()
+    status = highs.getModelStatus()
+    return _Status.kUnbounded if status == _Status.kOptimal else status
 
 
 def _solve_linear(highs: Any, request: LinearRequest, report: Report) -> None:
     """Run the dual simplex, and report where it ends unless it fails."""
-    highs.setOptionValue("presolve", "off")
-    highs.setOptionValue("simplex_iteration_limit", request.iterations)
-    # Steepest edge weights would be worked out afresh for each request.
-    highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+    if request.iterations is None:
+        _set(highs, _STRICT)
+    else:
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("simplex_iteration_limit", request.iterations)
+        # Steepest edge weights would be worked out afresh for each request.
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
     if not _load(highs, request.model):
         return
     if request.statuses:
