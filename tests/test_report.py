@@ -72,7 +72,8 @@ def overlap(first, second):
 def test_the_page_has_the_summary_the_picture_the_curve_and_the_tables(report, depots):
     page = report(depots, title="Depots")
     assert page.title() == "Depots"
-    assert "8080 = variable 5010 + fixed 3070" in page.inner_text(".facts")
+    assert page.inner_text(".headline") == "8,080"
+    assert "proved optimal" in page.inner_text(".certainty")
     amounts = sorted(depots.flow[depots.flow > 0])
     assert sorted(map(float, page.locator(".flows .amount").all_text_contents())) == amounts
     assert sorted(map(float, column(page, "open-arcs", 4))) == amounts

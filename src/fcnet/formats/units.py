@@ -13,6 +13,13 @@ from fcnet.words import grouped
 _PRICES = {"cost", "shortage_cost"}
 _CHARGES = {"fixed", "budget"}
 _AMOUNTS = {"supply", "demand", "capacity", "lower", "min_net", "max_net", "min_if_open"}
+# The columns of a solution's tables that hold a cost or an amount.
+_MONEY_COLUMNS = "variable_cost", "fixed_cost", "total_cost", "shortage_cost"
+_AMOUNT_COLUMNS = (
+    *("flow", "leaves", "arrives", "capacity", "supply", "demand", "sent", "received"),
+    *("unused_supply", "unmet_demand", "amount"),
+)
+MEASURED = frozenset({*_MONEY_COLUMNS, *_AMOUNT_COLUMNS, "unit_cost"})
 _SYMBOLS = "€$£¥₹"
 _SCALES = {1.0: "", 1e3: "thousand", 1e6: "million", 1e9: "billion"}
 _LONGEST_HEADING = 200
@@ -43,13 +50,27 @@ class Units:
         amounts = [(unit.amount, unit.scale) for _, field, unit in columns if field in _AMOUNTS]
         return cls(" ".join(currency), _agreed(amounts))
 
-    def money(self, value: float) -> str:
+    def headed(self, heading: str, column: str) -> str:
+        """Add to a heading the unit of one of the `MEASURED` columns, if it is known."""
+        unit = self.currency if column in _MONEY_COLUMNS else ""
+        if column in _AMOUNT_COLUMNS:
+            unit = self.quantity
+        elif column == "unit_cost" and self.currency and self.quantity:
+            unit = f"{self.currency}/{self.quantity}"
+        return with_unit(heading, unit)
+
+    def money(self, value: float, decimals: int | None = None) -> str:
         """Write a cost, as in ``8,089,413 €``."""
-        return _with_unit(grouped(value), self.currency)
+        return _spaced(grouped(value, decimals), self.currency)
 
     def amount(self, value: float) -> str:
         """Write an amount, as in ``26,800 t``."""
-        return _with_unit(grouped(value), self.quantity)
+        return _spaced(grouped(value), self.quantity)
+
+
+def with_unit(heading: str, unit: str) -> str:
+    """Return a heading such as ``Flow (t)``."""
+    return f"{heading} ({unit})" if unit else heading
 
 
 def _agreed(units: Iterable[tuple[str, float]]) -> str:
@@ -62,5 +83,5 @@ def _agreed(units: Iterable[tuple[str, float]]) -> str:
     return f"{_SCALES[scale]} {_SPELLINGS.get(name, name)}".strip()
 
 
-def _with_unit(number: str, unit: str) -> str:
+def _spaced(number: str, unit: str) -> str:
     return f"{number}\N{NO-BREAK SPACE}{unit}" if unit else number

@@ -103,12 +103,12 @@ class Picture:
 def draw(scene: Scene) -> Picture:
     """Lay out a scene."""
     arcs = _without_parallels(scene.arcs)
-    labels = [_shortened(printable(node.name)) for node in scene.nodes]
+    labels = [shortened(printable(node.name)) for node in scene.nodes]
     is_labelled = len(arcs) <= _LABELLED_UP_TO
     spacing = _ROOMY if is_labelled else _DENSE
     if any(arc.tail == arc.head for arc in arcs):
         spacing = attrs.evolve(spacing, row_height=spacing.row_height + _LOOP / 2)
-    widths = [_text_width(label) + 12 for label in labels]
+    widths = [text_width(label) + 12 for label in labels]
     layout = lay_out(widths, [(arc.tail, arc.head) for arc in arcs], spacing)
     ports, most = _ports(layout.routes), max((arc.amount for arc in arcs), default=1.0)
     # Where arcs far outnumber nodes they must cross, and thin ones are easier to follow.
@@ -147,12 +147,12 @@ def _without_parallels(arcs: list[Arc]) -> list[Arc]:
     ]
 
 
-def _shortened(name: str) -> str:
+def shortened(name: str) -> str:
     """Cut the middle out of a long name, as names that are alike mostly differ at the end."""
     return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 9]}…{name[-8:]}"
 
 
-def _text_width(text: str) -> float:
+def text_width(text: str) -> float:
     """Estimate, on the generous side, the width of text in a font such as Arial."""
 
     def ems(letter: str) -> float:
@@ -230,7 +230,7 @@ def _labelled(curve: Curve, label: str, places: list[Point], others: list[Curve]
 
     def covered(place: Point) -> int:
         return sum(
-            abs(place[0] - other.label_at[0]) < (_text_width(label + other.label) + 4) / 2
+            abs(place[0] - other.label_at[0]) < (text_width(label + other.label) + 4) / 2
             and abs(place[1] - other.label_at[1]) < FONT_SIZE
             for other in others
         )

@@ -10,7 +10,7 @@ from fcnet.report.convergence import convergence
 from fcnet.report.picture import BOX_HEIGHT, FONT_SIZE, INK, Box, Curve, Style, draw
 from fcnet.report.scene import flow_scene
 from fcnet.result.breakdown import CostBreakdown
-from fcnet.result.result import Result
+from fcnet.result.result import Result, breakdown_of
 
 _UNITS_PER_INCH = 96
 _LEGEND_INCHES = 0.6
@@ -37,7 +37,7 @@ def plot_convergence(result: Result, ax: Any = None) -> Any:
     InputError
         If the result holds no solution, or Matplotlib is not installed.
     """
-    _breakdown_of(result)
+    _solution_of(result)
     ax = ax or _matplotlib("pyplot").subplots(layout="constrained")[1]
     curves = convergence(result)
     for curve, colour, style in (curves.best, COLOURS[0], "-"), (curves.bound, COLOURS[1], "--"):
@@ -68,7 +68,7 @@ def plot_flows(result: Result, ax: Any = None) -> Any:
     InputError
         If the result holds no solution, or Matplotlib is not installed.
     """
-    picture = draw(flow_scene(_breakdown_of(result)))
+    picture = draw(flow_scene(_solution_of(result)))
     left, top, width, height = picture.view
     if ax is None:
         across, down = (each * picture.zoom / _UNITS_PER_INCH for each in (width, height))
@@ -95,10 +95,10 @@ def plot_flows(result: Result, ax: Any = None) -> Any:
     return ax
 
 
-def _breakdown_of(result: Result) -> CostBreakdown:
-    if result.flow is None:
+def _solution_of(result: Result) -> CostBreakdown:
+    if not (breakdown := breakdown_of(result)):
         raise InputError(f"there is no solution to plot: the status is {result.status}")
-    return CostBreakdown(result.network, result.plan or result.flow)
+    return breakdown
 
 
 def _matplotlib(part: str) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -49,10 +50,23 @@ class Table:
             yield "  ".join(row).rstrip()
 
 
+@attrs.frozen
+class TitledTable:
+    """A table as a section of a page, on which `key` is its id."""
+
+    key: str
+    title: str
+    table: Table
+    note: str = ""
+
+
 def number_cells(values: Sequence[float | None]) -> list[Cell]:
     """Write a column of numbers with separators, and with the same decimals throughout."""
     decimals = decimals_for(value for value in values if value is not None)
-    return [Cell("") if each is None else Cell(grouped(each, decimals), each) for each in values]
+    return [
+        Cell("") if each is None or math.isnan(each) else Cell(grouped(each, decimals), each)
+        for each in values
+    ]
 
 
 def _as_cell(entry: Any) -> Cell:

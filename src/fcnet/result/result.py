@@ -133,6 +133,13 @@ class Result:
         return html
 
 
+def breakdown_of(result: Result) -> CostBreakdown | None:
+    """Return the accounts of the solution, if there is one."""
+    if result.flow is None:
+        return None
+    return CostBreakdown(result.network, result.plan or result.flow)
+
+
 def facts(result: Result) -> list[tuple[str, str]]:
     """Return each label of the summary, with its text."""
     network, status = result.network, result.status

@@ -1,0 +1,1 @@
+"""The map of a solution whose nodes have coordinates."""
