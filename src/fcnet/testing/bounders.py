@@ -12,6 +12,7 @@ from fcnet.plugin import registry
 from fcnet.plugin.bound import Bound
 from fcnet.plugin.search import Bounder, Method, Search
 from fcnet.testing import networks
+from fcnet.testing.routed import RoutedTrial, on_every_routed_network
 from fcnet.testing.suite import Suite, on_every_network, require_valid_bound
 from fcnet.testing.trial import Trial
 
@@ -32,6 +33,11 @@ class BounderSuite(Suite):
             require_valid_bound(trial, case, bound.value, bound.reduced_costs)
         require_valid_bound(trial, case, trial.bound)
 
+    @on_every_routed_network
+    def test_its_bounds_are_valid_under_rules_and_products(self, case: str) -> None:
+        """If it supports them, they are with no solution, with one, and once it is stopped."""
+        self._require_same_steps(case, _bound_routing)
+
     def _steps(self, trial: Trial) -> list[Any]:
         return [bound.value for bound in self._bounds(trial, is_stopped=False)]
 
@@ -49,6 +55,23 @@ class BounderSuite(Suite):
 
     def _method_around(self, part: Any) -> Method:
         return _Bounding(part)
+
+
+def _bound_routing(trial: RoutedTrial) -> list[float]:
+    values = []
+    for call in range(_CALLS):
+        trial.search.is_told_to_stop = call == _CALLS - 1
+        bound = trial.watch(lambda: trial.search.bound(trial.part, trial.routing))
+        trial.require_valid_bound(trial.bound)
+        if call:
+            trial.require_feasible("after a bound")
+        if bound:
+            trial.require_valid_bound(bound.value, bound.reduced_costs)
+            values.append(bound.value)
+        if not (bound and bound.can_improve):
+            break
+        trial.begin()
+    return values
 
 
 @attrs.frozen

@@ -9,6 +9,7 @@ from fcnet.plugin.search import Method
 from fcnet.search.ghost_image import GhostImage
 from fcnet.testing import networks
 from fcnet.testing.oracle import exceeds
+from fcnet.testing.routed import RoutedTrial, on_every_routed_network
 from fcnet.testing.suite import Suite, on_every_network, require_valid_bound
 from fcnet.testing.trial import Trial
 
@@ -40,6 +41,11 @@ class ImproverSuite(Suite):
         if (made := trial.basis.pivots - pivots) > _FEW_PIVOTS and not trial.search.was_asked:
             trial.fail(f"made {made} pivots without a look at search.stopped")
 
+    @on_every_routed_network
+    def test_it_keeps_rules_and_products(self, case: str) -> None:
+        """If it supports them, it copes with an empty routing, and keeps a plan feasible."""
+        self._require_same_steps(case, _improve_routing)
+
     def _steps(self, trial: Trial) -> list[Any]:
         trial.begin()
         flows = [_improve(trial, "from the optimum of the unit costs")]
@@ -51,6 +57,22 @@ class ImproverSuite(Suite):
 
     def _method_around(self, part: Any) -> Method:
         return GhostImage(improvers=(part,), parallel=True)
+
+
+def _improve_routing(trial: RoutedTrial) -> list[float]:
+    trial.call(trial.routing)
+    if trial.routing.is_feasible:
+        trial.require_feasible("from an empty routing")
+    trial.begin()
+    costs = [trial.routing.objective]
+    for when in "from a poor plan", "from its own result", "when search.stopped is true":
+        trial.search.is_told_to_stop = "stopped" in when
+        trial.call(trial.routing)
+        costs.append(trial.require_feasible(when))
+        if exceeds(costs[-1], costs[-2]):
+            trial.fail(f"raised the cost from {costs[-2]:.10g} to {costs[-1]:.10g} {when}")
+    trial.require_valid_bound(trial.bound)
+    return costs
 
 
 def _improve(trial: Trial, when: str) -> Any:

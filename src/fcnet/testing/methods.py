@@ -7,6 +7,7 @@ from typing import Any
 from fcnet.plugin import registry
 from fcnet.solving import solve
 from fcnet.testing import networks
+from fcnet.testing.routed import RoutedTrial, on_every_routed_network
 from fcnet.testing.suite import ITERATIONS, Suite, on_every_network, require_valid_bound
 from fcnet.testing.trial import Trial
 
@@ -31,6 +32,20 @@ class MethodSuite(Suite):
         trial = self._trial(networks.transportation(30, 40))
         trial.watch(lambda: solve(trial.network, trial.part, time_limit=0.1))
 
+    @on_every_routed_network
+    def test_its_bound_is_valid_under_rules_and_products(self, case: str) -> None:
+        """If it supports them, it never calls such a network infeasible, and can be repeated."""
+        self._require_same_steps(case, _solve_routing)
+
     def _steps(self, trial: Trial) -> list[Any]:
         result = self._solve(trial, trial.part, workers=1)
         return [result.flow, *(event.objective for event in result.history)]
+
+
+def _solve_routing(trial: RoutedTrial) -> list[Any]:
+    result = trial.watch(lambda: solve(trial.network, trial.part, iterations=ITERATIONS))
+    if result.status in ("infeasible", "unbounded"):
+        trial.fail(f"left a network that has an optimum with the status {result.status!r}")
+    if result.lower_bound is not None:
+        trial.require_valid_bound(result.lower_bound)
+    return [result.objective, result.lower_bound]

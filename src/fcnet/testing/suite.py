@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import pickle
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
@@ -20,6 +21,7 @@ from fcnet.result.result import Result
 from fcnet.solving import solve
 from fcnet.testing import networks
 from fcnet.testing.oracle import Oracle, exceeds
+from fcnet.testing.routed import RoutedTrial
 from fcnet.testing.trial import Trial
 from fcnet.transform.reduction import Reduction
 
@@ -77,6 +79,12 @@ class Suite:
             fault = f"cannot be pickled, so it cannot run on a cluster: {faults.summarise(error)}"
             self._trial(networks.chain(), part).fail(fault, error)
 
+    def _require_same_steps(self, case: str, steps: Callable[[RoutedTrial], list[Any]]) -> None:
+        """Take the same steps twice on a network with rules or products."""
+        first, again = self._routed_trial(case), self._routed_trial(case)
+        if steps(first) != steps(again):
+            first.fail(f"took other steps on a second run with the same seed. {_HOW_TO_REPEAT}")
+
     def _steps(self, trial: Trial) -> list[Any]:
         """Call the part several times, and return arrays that show what it did."""
         raise NotImplementedError
@@ -92,6 +100,9 @@ class Suite:
 
     def _trial(self, network: Network, part: Any = None) -> Trial:
         return Trial(self._slot, self._resolved() if part is None else part, network, self.patience)
+
+    def _routed_trial(self, case: str) -> RoutedTrial:
+        return RoutedTrial(self._slot, self._resolved(), case, self.patience)
 
     def _solve(self, trial: Trial, method: Method, workers: int) -> Result:
         network = trial.network

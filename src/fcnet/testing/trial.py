@@ -16,6 +16,8 @@ from fcnet.errors import PluginError
 from fcnet.network.network import Network
 from fcnet.plugin import faults, parts, registry
 from fcnet.plugin.interfaces import LinearStatus
+from fcnet.plugin.state import State
+from fcnet.search.states import AnyReduction
 from fcnet.search.clock import Clock
 from fcnet.search.ghost_image import GhostImage
 from fcnet.search.job import Job
@@ -39,46 +41,32 @@ class WatchedSearch(WorkerSearch):
         return "interrupted" if self.is_told_to_stop else None
 
     def solve_linear(
-        self, basis: Basis, costs: Floats, closed: Bools | None = None
+        self, basis: State, costs: Floats, closed: Bools | None = None
     ) -> LinearStatus:
         """Count as asking, since the solver asks whenever a solve is long."""
         self.was_asked = True
         return super().solve_linear(basis, costs, closed)
 
 
-class Trial:
-    """A part, with a basis and a search on one network. The basis starts artificial."""
+class BareTrial:
+    """A part, with a search of one problem on either state."""
 
-    def __init__(self, slot: registry.Slot, part: Any, network: Network, patience: float) -> None:
-        reduction = Reduction(network)
-        self.network = network
-        self.problem, self.basis = reduction.problem, Basis(reduction.problem)
-        self.oracle = Oracle(self.problem)
+    def __init__(
+        self, slot: registry.Slot, part: Any, reduction: AnyReduction, state: State, patience: float
+    ) -> None:
+        self.network, self.problem, self._state = reduction.network, reduction.problem, state
         self.rng = np.random.default_rng(0)  # The trial's own, so that parts cannot disturb it.
         self._slot, self.part, self._patience = slot, part, patience
         if obstacle := parts.unsupported(slot, part, self.problem):
             pytest.skip(f"{obstacle} does not support this network")
         self._team = Team(Job(reduction, GhostImage(), None, MaxIterations(100), 0), 1, Clock())
-        self.search = WatchedSearch(self._team, 0, self.basis)
+        self.search = WatchedSearch(self._team, 0, state)
         self.search._log.running = self.search._log.look_up(slot, part)
 
     @property
     def bound(self) -> float:
         """The highest bound that was reported."""
         return self._team.findings.bound
-
-    def begin(self) -> None:
-        """Move to the optimum of the plain unit costs, as every method does at first."""
-        self.search._bound_by(self.basis, self.problem.cost)
-
-    def random_costs(self) -> Floats:
-        """Return the costs of a ghost image, in which some arcs are prohibitive."""
-        shares = self.rng.random(self.problem.num_arcs)
-        return self.problem.ghost_cost(self.problem.useful_flow * shares * (shares > 0.1))
-
-    def jump(self) -> None:
-        """Move to some other feasible solution."""
-        self.search.solve_linear(self.basis, self.random_costs())
 
     def call(self, *arguments: Any) -> Any:
         """Call the part's one method, with the search as the last argument."""
@@ -110,14 +98,6 @@ class Trial:
             self.fail(f"raised {faults.summarise(error)}", error)
         return outcome.result()
 
-    def require_feasible(self, when: str) -> None:
-        """Fail unless the basis holds a feasible flow, and knows its cost."""
-        flow = np.array(self.basis.flow)
-        if violation := self.oracle.violation(flow):
-            self.fail(f"left an infeasible flow {when}: {violation}")
-        if not np.isclose(self.basis.objective, self.oracle.cost(flow), rtol=1e-8):
-            self.fail(f"left a basis that does not match its flow {when}; use basis.load(flow)")
-
     def fail(self, fault: str, cause: BaseException | None = None) -> NoReturn:
         """Fail the test, naming the part."""
         __tracebackhide__ = True
@@ -125,10 +105,40 @@ class Trial:
 
     def _fail_as_hanging(self) -> NoReturn:
         was_stopped, self.search.is_told_to_stop = self.search.is_told_to_stop, True
-        vars(self.basis).clear()  # A thread cannot be ended, but one that uses this will raise.
+        vars(self._state).clear()  # A thread cannot be ended, but one that uses this will raise.
         if was_stopped:
             self.fail(f"went on for {self._patience:g} s although search.stopped was true")
         self.fail(
             f"did not return within {self._patience:g} s. It must end by itself, as an iteration"
             " limit stops nothing in mid-iteration. If it is only slow, raise the suite's patience"
         )
+
+
+class Trial(BareTrial):
+    """A part, with a basis and a search on one plain network. The basis starts artificial."""
+
+    def __init__(self, slot: registry.Slot, part: Any, network: Network, patience: float) -> None:
+        reduction = Reduction(network)
+        self.basis, self.oracle = Basis(reduction.problem), Oracle(reduction.problem)
+        super().__init__(slot, part, reduction, self.basis, patience)
+
+    def begin(self) -> None:
+        """Move to the optimum of the plain unit costs, as every method does at first."""
+        self.search._bound_by(self.basis, self.problem.cost)
+
+    def random_costs(self) -> Floats:
+        """Return the costs of a ghost image, in which some arcs are prohibitive."""
+        shares = self.rng.random(self.problem.num_arcs)
+        return self.problem.ghost_cost(self.problem.useful_flow * shares * (shares > 0.1))
+
+    def jump(self) -> None:
+        """Move to some other feasible solution."""
+        self.search.solve_linear(self.basis, self.random_costs())
+
+    def require_feasible(self, when: str) -> None:
+        """Fail unless the basis holds a feasible flow, and knows its cost."""
+        flow = np.array(self.basis.flow)
+        if violation := self.oracle.violation(flow):
+            self.fail(f"left an infeasible flow {when}: {violation}")
+        if not np.isclose(self.basis.objective, self.oracle.cost(flow), rtol=1e-8):
+            self.fail(f"left a basis that does not match its flow {when}; use basis.load(flow)")
