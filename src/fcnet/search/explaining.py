@@ -8,13 +8,17 @@ from functools import partial
 
 from fcnet.basis.basis import Basis
 from fcnet.diagnosis.auxiliary import AuxiliarySolver
+from fcnet.diagnosis.conflicts import find_conflict
 from fcnet.diagnosis.finding import find_causes, find_plain_causes
+from fcnet.mip.verdicts import is_feasible
+from fcnet.network.network import Network
 from fcnet.plugin import parts
 from fcnet.plugin.interfaces import LinearStatus
 from fcnet.search.bounds import Proof
 from fcnet.search.team import Findings, Team
 from fcnet.search.worker import Worker, WorkerSearch
 from fcnet.transform.reduction import Reduction
+from fcnet.transform.routing_reduction import RoutingReduction
 
 
 def explain(reason: str, leader: Worker) -> None:
@@ -27,6 +31,17 @@ def explain(reason: str, leader: Worker) -> None:
         team.causes = find_causes(reason, reduction, leader.basis, solver)
         return
     team.causes = team.causes or find_plain_causes(reason, reduction.network, solver)
+    if reason == "infeasible" and not team.causes:
+        conflict = find_conflict(reduction.network, partial(_has_solution, leader))
+        team.causes = (conflict,) if conflict else ()
+
+
+def _has_solution(leader: Worker, network: Network) -> bool | None:
+    seconds = leader.search.seconds_left
+    if seconds <= 0 or leader.team.stop_reason:
+        return None
+    problem = RoutingReduction(network).problem
+    return is_feasible(problem, seconds, lambda: bool(leader.team.stop_reason))
 
 
 def rule_out(leader: Worker) -> None:

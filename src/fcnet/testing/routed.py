@@ -104,9 +104,14 @@ class RoutedTrial(BareTrial):
     def require_valid_bound(self, bound: float, extra: Floats | None = None) -> None:
         """Fail if a plan costs less than `bound`, or than its reduced costs allow."""
         good, problem = _plans(self._case)[0], self._reduction.problem
-        cost, load = check(self.network, good).objective, problem.loads(self._reduction.from_plan(good))
+        cost, load = (
+            check(self.network, good).objective,
+            problem.loads(self._reduction.from_plan(good)),
+        )
         if exceeds(bound - 1e-6 * abs(cost), cost):
             self.fail(f"reported the lower bound {bound:.10g}, but a plan costs {cost:.10g}")
         for arc in np.flatnonzero((load > 0) & (load <= problem.max_flow).all()):
             if extra is not None and exceeds(bound + extra[arc], cost):
-                self.fail(f"gave reduced costs that rule out arc {arc}, used at a cost of {cost:.10g}")
+                self.fail(
+                    f"gave reduced costs that rule out arc {arc}, used at a cost of {cost:.10g}"
+                )

@@ -17,10 +17,10 @@ from fcnet.network.network import Network
 from fcnet.plugin import faults, parts, registry
 from fcnet.plugin.interfaces import LinearStatus
 from fcnet.plugin.state import State
-from fcnet.search.states import AnyReduction
 from fcnet.search.clock import Clock
 from fcnet.search.ghost_image import GhostImage
 from fcnet.search.job import Job
+from fcnet.search.states import AnyReduction
 from fcnet.search.stop import MaxIterations
 from fcnet.search.team import Team
 from fcnet.search.worker import WorkerSearch
