@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import fcnet
+from fcnet_plugins.bounders.balances import PricedBalances
 from fcnet_plugins.bounders.branching import BranchAndBound
 from fcnet_plugins.bounders.destinations import Destinations, DualAscent
 from fcnet_plugins.bounders.dicuts import Dicuts
@@ -19,6 +20,7 @@ __all__ = [
     "DualAscent",
     "MipAttempts",
     "MipBound",
+    "PricedBalances",
     "SingleNodes",
     "SiteBound",
     "Sites",
@@ -35,6 +37,7 @@ def fcnet_bounders() -> dict[str, Callable[..., fcnet.Bounder]]:
         "dual-ascent": DualAscent,
         "mip": MipBound,
         "mip-attempts": MipAttempts,
+        "priced-balances": PricedBalances,
         "single-nodes": SingleNodes,
         "sites": SiteBound,
     }

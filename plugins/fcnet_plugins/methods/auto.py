@@ -18,6 +18,7 @@ from fcnet_plugins.bounders import (
     Destinations,
     Dicuts,
     MipAttempts,
+    PricedBalances,
     SingleNodes,
     SiteBound,
 )
@@ -69,6 +70,7 @@ _BOUNDERS = (
     SiteBound(min_arcs=150),  # A smaller problem is proved sooner than its kernels compile.
     Destinations(min_depth=_DEPTH, tree_improvers=_NEW_TREE, improvers=_ROUNDING),
     SingleNodes(),
+    PricedBalances(),
     Dicuts(min_depth=_DEPTH, min_gap=0.04),
     MipAttempts(),
     BranchAndBound(nodes=20_000, nominal_arcs=200, max_charges=60, after=0.1),

@@ -31,9 +31,13 @@ class Bound:
         `value` plus this. It need hold only for flows within `Problem.max_flow`, and for
         whole ones if the problem `is_integral`. In a pure problem with no negative cost, it
         need not hold for flows with a cycle, except the best.
+    capacity_prices
+        For each arc, an amount of 0 or more: about what one more unit of room on it would
+        save. Like the design, it guides the search and proves nothing.
     """
 
     value: float = attrs.field(converter=float)
     can_improve: bool = attrs.field(default=False, kw_only=True)
     design: Floats | None = attrs.field(default=None, converter=_copied, kw_only=True)
     reduced_costs: Floats | None = attrs.field(default=None, converter=_copied, kw_only=True)
+    capacity_prices: Floats | None = attrs.field(default=None, converter=_copied, kw_only=True)

@@ -208,7 +208,7 @@ class CallingSearch(Search):
 
     def _keep_guidance(self, callee: Callee, bound: Bound) -> None:
         problem, extra = self.problem, bound.reduced_costs
-        for column in bound.design, extra:
+        for column in bound.design, extra, bound.capacity_prices:
             if column is not None and (
                 column.shape != problem.cost.shape or np.isnan(column).any()
             ):

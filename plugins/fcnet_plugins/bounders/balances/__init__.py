@@ -1,0 +1,41 @@
+"""A Lagrangian bound for problems with rules or products."""
+
+from __future__ import annotations
+
+import attrs
+import numpy as np
+
+from fcnet import Bound, Problem, Routing, RoutingProblem, Search
+from fcnet.settings import flag, whole
+from fcnet_plugins.bounders.balances.model import load_limits
+from fcnet_plugins.bounders.balances.stages import Stages
+
+
+@attrs.frozen(kw_only=True)
+class PricedBalances:
+    """Price each product's balances and the side rows, so that each arc decides by itself.
+
+    An arc fills itself with the products that gain most, within its capacity, minimum and
+    loads, and opens if they repay its charge. A site and its lanes decide together. In later
+    stages each demand counts as a product of its own at the nodes near it.
+
+    Parameters
+    ----------
+    max_pairs
+        About the most pairs of an arc and a product or demand that it holds, at 24 bytes each.
+        If the products alone need more, they are bounded as if they were one.
+    branch
+        Whether to branch on the arcs that are partly open, once the bound has converged.
+    """
+
+    max_pairs: int = attrs.field(default=15_000_000, validator=whole(1))
+    branch: bool = attrs.field(default=True, validator=flag())
+
+    def supports(self, problem: Problem) -> bool:
+        """Say whether the problem has rules or products, and a limit to every load."""
+        return isinstance(problem, RoutingProblem) and bool(np.isfinite(load_limits(problem)).all())
+
+    def bound(self, routing: Routing, search: Search) -> Bound | None:
+        """Do a slice of the work."""
+        stages = search.memory(self, lambda: Stages(search, self.max_pairs, branch=self.branch))
+        return stages.advance()

@@ -1,0 +1,154 @@
+"""One arc's subproblem: which items to carry at given prices, and how often to pay the charge."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fcnet.kernels import Floats, helper, inline, wide
+from fcnet_plugins.bounders.balances.places import Items
+
+# An item that an arc might carry, with what each unit of it gains.
+OFFER = np.dtype([("rate", "f8"), ("amount", "f8"), ("item", "i8")])
+Offers = Annotated[NDArray[Any], OFFER]
+# An arc that might open: its place in the table, its offers, and its prices and limits.
+CANDIDATE = np.dtype(
+    [(each, "i8") for each in ("index", "first", "last", "is_forced")]
+    + [(each, "f8") for each in ("opening", "per_load", "minimum", "limit", "load_size")]
+)
+Candidates = Annotated[NDArray[Any], CANDIDATE]
+_NEARLY = 1 - 1e-8  # A load that reaches this share of a minimum meets it.
+
+
+@inline
+def _rate(arc: Any, item: Any, load_price: float, prices: Floats) -> float:
+    worth = arc["gain"] * prices[item["head"]] - arc["tail_multiplier"] * prices[item["tail"]]
+    return float(worth - item["cost"] - load_price)
+
+
+@inline
+def most_gain(arc: Any, items: Items, load_price: float, prices: Floats) -> float:
+    """Return what an arc's items would gain if it had no limit and no minimum."""
+    gain = 0.0
+    for index in range(arc["first"], arc["last"]):
+        gain += items[index]["amount"] * max(_rate(arc, items[index], load_price, prices), 0.0)
+    return gain
+
+
+@helper
+def list_offers(
+    arc: Any, items: Items, load_price: float, prices: Floats, offers: Offers, first: int
+) -> int:
+    """List an arc's offers from `first` on, the best first if that matters. Return their end."""
+    last, total, least_rate = first, 0.0, -np.inf if arc["minimum"] > 0 else 0.0
+    for index in range(arc["first"], arc["last"]):
+        rate, offer = _rate(arc, items[index], load_price, prices), offers[np.uint64(last)]
+        offer["rate"], offer["amount"], offer["item"] = rate, items[index]["amount"], index
+        last, total = last + (rate > least_rate), total + offer["amount"] * (rate > least_rate)
+    may_not_fit = total * _NEARLY > min(arc["limit"], arc["load_size"])
+    if total * _NEARLY > arc["minimum"] and (may_not_fit or arc["minimum"] > 0):
+        _sort(offers, first, last)
+    return last
+
+
+@helper
+def _sort(offers: Offers, first: int, last: int) -> None:
+    """Put offers in the order of falling rates, by Shell sort."""
+    stride = last - first
+    while stride > 1:
+        stride = (stride // 4) | 1
+        for start in range(first + stride, last):
+            offer, place = offers[start], start
+            rate, amount, item = offer["rate"], offer["amount"], offer["item"]
+            while place - stride >= first and offers[np.uint64(place - stride)]["rate"] < rate:
+                offers[np.uint64(place)] = offers[np.uint64(place - stride)]
+                place -= stride
+            offer = offers[place]
+            offer["rate"], offer["amount"], offer["item"] = rate, amount, item
+
+
+@inline
+def _taken(offer: Any, toll: float, load: float, minimum: float, limit: float) -> float:
+    """Return how much of an offer joins a load: what fits if it gains, or else what is needed."""
+    room = (limit if offer["rate"] > toll else min(minimum, limit)) - load
+    return float(max(min(offer["amount"], room), 0.0))
+
+
+@inline
+def _fill(arc: Any, offers: Offers, toll: float, limit: float) -> tuple[float, float]:
+    """Return the gain, before the toll, and the size of the best load up to `limit`."""
+    gain = load = 0.0
+    for index in range(np.uint64(arc["first"]), np.uint64(arc["last"])):
+        amount = _taken(offers[index], toll, load, arc["minimum"], limit)
+        gain, load = gain + amount * offers[index]["rate"], load + amount
+    return (gain if load >= _NEARLY * arc["minimum"] else -np.inf), load
+
+
+@helper
+def if_open(arc: Any, offers: Offers, toll: float) -> tuple[float, float, float]:
+    """Solve a candidate that is open and pays a toll for each unit. An infinite toll empties it.
+
+    Return its cost without the toll, its load, and how often it pays its charge.
+    """
+    size, per_load, limit = arc["load_size"], arc["per_load"], arc["limit"]
+    times = max(np.ceil(limit / size), 1.0) if per_load < 0 else 1.0
+    if toll == np.inf:
+        is_barred = arc["minimum"] > 0 and not arc["is_forced"]
+        return (np.inf if is_barred else arc["opening"] + times * per_load), 0.0, times
+    if size < limit and per_load >= 0:
+        # The gain is concave in the number of loads, so the best is next to the best fraction.
+        loads = _fill(arc, offers, toll + per_load / size, limit)[1] / size
+        times = max(np.floor(loads), np.ceil(_NEARLY * arc["minimum"] / size), 1.0)
+        fewer_gain, fewer_load = _fill(arc, offers, toll, min(times * size, limit))
+        gain, load = _fill(arc, offers, toll, min((times + 1) * size, limit))
+        if gain - toll * load - per_load > fewer_gain - toll * fewer_load:
+            times += 1
+        else:
+            gain, load = fewer_gain, fewer_load
+    else:
+        gain, load = _fill(arc, offers, toll, limit)
+    return arc["opening"] + times * per_load - gain, load, times
+
+
+@inline
+def decide(arc: Any, offers: Offers, toll: float) -> tuple[float, float, float]:
+    """Return the same as `if_open`, or zeros if the candidate is better closed."""
+    cost, load, times = if_open(arc, offers, toll)
+    if arc["is_forced"] or cost + (toll * load if load else 0.0) < 0:
+        return cost, load, times
+    return 0.0, 0.0, 0.0
+
+
+@helper
+def ship(
+    arc: Any,
+    candidate: Any,
+    offers: Offers,
+    items: Items,
+    toll: float,
+    share: float,
+    lack: Floats,
+    terms: Floats,
+) -> float:
+    """Book a share of a candidate's choice in the balances and in its terms. Return its last rate.
+
+    That is the rate of the offer that fills the arc, or 0 if the arc is not full.
+    """
+    _, load, times = decide(candidate, offers, toll)
+    at = 3 * wide(arc["number"])
+    terms[at] += share * load
+    terms[at + 1] += share * (times > 0)
+    terms[at + 2] += share * times
+    shipped = last_rate = 0.0
+    if load == 0:
+        return 0.0
+    for index in range(candidate["first"], candidate["last"]):
+        amount = _taken(offers[index], toll, shipped, candidate["minimum"], load)
+        if amount > 0:
+            item, shipped = items[offers[index]["item"]], shipped + amount
+            lack[item["tail"]] += share * amount * arc["tail_multiplier"]
+            lack[item["head"]] -= share * amount * arc["gain"]
+            last_rate = offers[index]["rate"]
+    return max(last_rate, 0.0) * (load >= _NEARLY * arc["limit"])

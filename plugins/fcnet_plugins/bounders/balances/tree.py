@@ -1,0 +1,68 @@
+"""Branch on the arcs that a relaxation leaves partly open."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fcnet import Context
+from fcnet.kernels import Floats
+from fcnet_plugins.bounders.balances.ascent import Ascent
+from fcnet_plugins.bounders.balances.solving import CLOSED, FREE, OPEN
+
+_NODE_STEPS = 200
+_MOST_BYTES = 100e6  # Of the prices that the nodes hold.
+_LEAST_DOUBT = 0.01  # An arc that is nearer than this to open or closed is not branched on.
+
+
+class _Node(NamedTuple):
+    """A bound under some decisions, its prices, and the arc to decide next or else -1."""
+
+    bound: float
+    serial: int
+    decisions: tuple[tuple[int, int], ...]
+    prices: Floats
+    arc: int
+
+
+class Tree:
+    """Splits the node with the lowest bound, starting from an ascent that has converged."""
+
+    def __init__(self, root: Ascent, bound: float, search: Context) -> None:
+        self._relaxation, self._search, self._serials = root.relaxation, search, itertools.count()
+        self._root_states = root.relaxation.states.copy()
+        self._nodes = [self._node(root, bound, ())]
+
+    @property
+    def bound(self) -> float:
+        """The lowest bound of any node."""
+        return self._nodes[0].bound
+
+    def grow(self) -> Iterator[None]:
+        """Branch until that cannot raise the bound, and yield after each step of an ascent."""
+        nodes = self._nodes
+        while nodes[0].arc >= 0 and len(nodes) * nodes[0].prices.nbytes < _MOST_BYTES:
+            parent, children = nodes[0], []
+            for state in OPEN, CLOSED:
+                decisions = (*parent.decisions, (parent.arc, state))
+                self._relaxation.states[:] = self._root_states
+                for arc, decided in decisions:
+                    self._relaxation.states[arc] = decided
+                ascent = Ascent(self._relaxation, parent.prices, self._search)
+                yield from ascent.climb(_NODE_STEPS)
+                bound = max(parent.bound, ascent.probe().value)
+                children.append(self._node(ascent, bound, decisions))
+            heapq.heapreplace(nodes, children[0])
+            heapq.heappush(nodes, children[1])
+            yield
+
+    def _node(self, ascent: Ascent, bound: float, decisions: tuple[tuple[int, int], ...]) -> _Node:
+        relaxation, openness = self._relaxation, ascent.openness
+        doubt = np.minimum(openness, 1 - openness) * (relaxation.states == FREE)
+        score = relaxation.stakes() * doubt * (doubt > _LEAST_DOUBT)
+        arc = int(score.argmax()) if score.any() and bound < self._search.upper_bound else -1
+        return _Node(bound, next(self._serials), decisions, ascent.prices, arc)
