@@ -16,6 +16,6 @@ def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("fcnet")
     # These stay out of `__all__`, as `testing` cannot be imported without pytest.
-    if name in ("bench", "kernels", "mip", "report", "settings", "testing", "toolkit"):
+    if name in ("bench", "kernels", "mip", "report", "settings", "study", "testing", "toolkit"):
         return import_module(f"fcnet.{name}")
     return _load(name)

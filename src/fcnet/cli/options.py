@@ -54,6 +54,17 @@ Sheets = Annotated[
 SingleSource = Annotated[bool, _rule("--single-source", "Serve each customer by a single lane.")]
 MinSites = Annotated[int | None, _rule("--min-sites", "Open at least N sites.", "N")]
 MaxSites = Annotated[int | None, _rule("--max-sites", "Open at most N sites.", "N")]
+Rate = Annotated[
+    float | None,
+    _reading("--rate", "R", "Make lanes from coordinates, at R for each unit and km."),
+]
+Nearest = Annotated[
+    int | None, _reading("--nearest", "N", "Make lanes only from each place's N nearest origins.")
+]
+Changes = Annotated[
+    list[str] | None,
+    _reading("--change", "CHANGE", "Such as 'Oslo.state=closed' or 'demand*=1.1'. Repeatable."),
+]
 
 
 def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -79,6 +90,9 @@ def _keywords(
     single_source: SingleSource = False,
     min_sites: MinSites = None,
     max_sites: MaxSites = None,
+    rate: Rate = None,
+    nearest: Nearest = None,
+    changes: Changes = None,
 ) -> Reading:
     """Return the keywords of `fcnet.read` that a command's options stand for."""
     return {
@@ -90,6 +104,9 @@ def _keywords(
         "single_source": single_source,
         "min_sites": min_sites,
         "max_sites": max_sites,
+        "rate": rate,
+        "nearest": nearest,
+        "changes": changes or [],
     }
 
 

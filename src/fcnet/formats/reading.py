@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from fcnet import study
 from fcnet.errors import InputError
 from fcnet.formats import choosing
 from fcnet.formats.common_rules import add_rules
@@ -27,6 +28,9 @@ def read(
     single_source: bool = False,
     min_sites: int | None = None,
     max_sites: int | None = None,
+    rate: float | None = None,
+    nearest: int | None = None,
+    changes: Sequence[study.Change | str] = (),
 ) -> Network:
     """Read a network from a file, which may be gzipped, or from a folder of two tables.
 
@@ -53,6 +57,10 @@ def read(
         a matrix of ``"cost"``, ``"fixed"`` or ``"capacity"``, or ``"ignore"``.
     single_source, min_sites, max_sites
         Rules to add to those of the file, as `add_rules` does.
+    rate, nearest
+        Make lanes between the sites' coordinates, as `fcnet.study.add_lanes` does.
+    changes
+        Changes to make at the end, as `fcnet.study.changed` does.
 
     Returns
     -------
@@ -83,6 +91,8 @@ def read(
                 decimal=decimal,
                 columns=dict(columns or {}),
                 sheets=dict(sheets or {}),
+                rate=rate,
+                nearest=nearest,
             )
         else:
             _refuse(entry.name, nodes=nodes, decimal=decimal, column=columns, sheet=sheets)
@@ -91,9 +101,13 @@ def read(
             content = decode(data, encoding, path)
             del data  # A large file would be in memory twice.
         network = _network(entry, content)
-        return add_rules(
+        if rate is not None and not network.interpretation:  # Tables have made their lanes.
+            network = study.add_lanes(network, rate, nearest=nearest)
+        network = add_rules(
             network, single_source=single_source, min_sites=min_sites, max_sites=max_sites
         )
+    listed = [changes] if isinstance(changes, str) else changes
+    return study.changed(network, *listed) if listed else network
 
 
 def _network(entry: Entry, content: Source | str) -> Network:

@@ -12,11 +12,13 @@ import numpy as np
 from fcnet.errors import InputError
 from fcnet.formats import fields, sheet_writing
 from fcnet.formats.notices import Notices
+from fcnet.formats.study.lane_making import LaneMaker
 from fcnet.formats.tables import roles, version_1
 from fcnet.formats.tables.assembly import assemble, two_lists
 from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.delimited import Delimited
 from fcnet.formats.tables.doubts import as_extra_heading
+from fcnet.formats.tables.numbers import decimal_mark
 from fcnet.formats.tables.regions import tables_on
 from fcnet.formats.tables.sheet import Sheet, wrap
 from fcnet.formats.tables.vocabulary import ARCS, NODES, Kind
@@ -121,10 +123,12 @@ def load(source: Source, is_workbook: bool = False) -> Network:
             if (
                 len(both) == 2
                 and not source.sheets
+                and source.rate is None
                 and ((is_list and is_long) or version_1.wrote(*both))
             ):
                 return two_lists(both[0], both[1], chosen, notices)
-            return roles.find_tables(sheets, node_sheets, chosen, notices)
+            maker = LaneMaker(source.rate, source.nearest, decimal_mark(source.decimal))
+            return roles.find_tables(sheets, node_sheets, chosen, notices, maker)
 
         return assemble(find, chosen, source.decimal)
 

@@ -57,6 +57,8 @@ class Interpretation:
         How ordinary things were read, such as a totals row.
     warnings
         Signs that the problem may not be the one that was meant.
+    scope
+        Which lanes the network has, if only the nearest were made. A bound is for those.
     """
 
     tables: tuple[TableUse, ...]
@@ -64,6 +66,14 @@ class Interpretation:
     demand: float
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    scope: str = ""
+
+    def __getstate__(self) -> dict[str, Any]:
+        return attrs.asdict(self, recurse=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Give their defaults to the fields that an old pickle lacks."""
+        self.__init__(**state)  # type: ignore[misc]
 
     def overview(self) -> list[str]:
         """Return a line for each table, and one with the totals."""
@@ -93,6 +103,7 @@ class Interpretation:
             "demand": plain_number(self.demand),
             "notes": list(self.notes),
             "warnings": list(self.warnings),
+            **({"scope": self.scope} if self.scope else {}),
         }
 
     def __str__(self) -> str:

@@ -31,7 +31,7 @@ class Source:
     ----------
     path, data
         The file, and its bytes, unpacked if it was gzipped. A folder has no bytes.
-    encoding, nodes, decimal, columns, sheets
+    encoding, nodes, decimal, columns, sheets, rate, nearest
         The options of `fcnet.read`.
     """
 
@@ -42,6 +42,8 @@ class Source:
     decimal: str | None = None
     columns: Mapping[str, str] = attrs.Factory(dict)
     sheets: Mapping[str, str] = attrs.Factory(dict)
+    rate: float | None = None
+    nearest: int | None = None
 
 
 @attrs.frozen(kw_only=True)

@@ -74,7 +74,7 @@ class _Assembly:
         for doubts in self._doubts.values():
             doubts.raise_or_warn()
         check_remarks(tables.sheets, headers, chosen, notices)
-        self._factors = Conversion(headers, chosen, notices).factors
+        self._factors = Conversion(headers, chosen, notices, bool(tables.maker)).factors
         # Files with different separators come from different programs, and may differ in this too.
         numbers = {h.sheet.separator: Numbers(h.sheet.separator, mark) for h in headers}
         self._read_cells(numbers)
@@ -97,7 +97,7 @@ class _Assembly:
                     [nodes.setdefault(n, len(nodes)) for n in table.names], dtype=np.intp
                 )
             self._names = list(nodes)
-        index = NodeIndex(self._names, tables.lanes[0].sheet.name)
+        index = NodeIndex(self._names, (tables.lanes or tables.sites)[0].sheet.name)
         self._lanes: list[LaneList] = [
             LaneList(h, numbers[h.sheet.separator], notices, index, tables.sites)
             for h in tables.lanes
@@ -115,6 +115,8 @@ class _Assembly:
         uses = self._table_uses()
         sites, ends, lanes = self._join()
         self._complete(sites, lanes)
+        if maker := self._tables.maker:
+            maker.tell_of_gaps(lanes, self._notices)
         low, high = sites.net_ranges()
         arguments: dict[str, Any] = _with_defaults(lanes.values, fields.ARC_DEFAULTS)
         for field, values in _with_defaults(sites.joined.values, fields.NODE_DEFAULTS).items():
@@ -125,13 +127,14 @@ class _Assembly:
             supply, demand = float(high[high > 0].sum()), 0.0 - float(high[high < 0].sum())
         interpretation = Interpretation(
             tables=uses,
+            scope=maker.scope,
             supply=supply,
             demand=demand,
             notes=self._notices.lines(logging.INFO),
             warnings=self._notices.lines(logging.WARNING),
         )
         try:
-            return Network(
+            network = Network(
                 tail=ends[0],
                 head=ends[1],
                 min_net=low,
@@ -144,6 +147,7 @@ class _Assembly:
             if error.arc is None:
                 raise sites.joined.error(error, error.node or 0, error.field) from None
             raise lanes.error(error, error.arc, error.field) from None
+        return maker.finish(network)
 
     def _finish_columns(self, table: Columns) -> None:
         """Convert a list's numbers, and repeat on all its rows what the first rows were asked."""
@@ -162,7 +166,8 @@ class _Assembly:
 
     def _join(self) -> tuple[Sites, Ints, Joined[LaneList]]:
         names = list(self._names)
-        seconds = part_towns(names, self._sites, self._lanes, self._notices)
+        maker = self._tables.maker
+        seconds = part_towns(names, self._sites, self._lanes, self._notices, bool(maker))
         # Nodes are numbered as the lists name them, and a totals row is none.
         listed = np.concatenate(
             [*(t.nodes for t in self._sites), np.array([*seconds.values()], dtype=np.intp)]
@@ -175,10 +180,13 @@ class _Assembly:
             ends = number[ends]
         places: dict[SiteList, Ints | slice] = {table: number[table.nodes] for table in self._sites}
         joined = Joined(len(order), places)
-        sites = Sites(
-            [names[node] for node in order.tolist()], joined, ends, self._chosen, self._notices
+        names = [names[node] for node in order.tolist()]
+        seconds = {int(number[a]): int(number[b]) for a, b in seconds.items()}
+        every = (
+            maker.all_ends(names, joined, seconds, (ends, lanes), self._notices) if maker else ends
         )
-        sites.move_demands({int(number[a]): int(number[b]) for a, b in seconds.items()})
+        sites = Sites(names, joined, every, self._chosen, self._notices)
+        sites.move_demands(seconds)
         return sites, ends, lanes
 
     def _complete(self, sites: Sites, lanes: Joined[LaneList]) -> None:
@@ -212,7 +220,7 @@ class _Assembly:
             else:
                 uses[use.name + " " * len(uses) * (use.name in uses)] = use
         left_out_tables = (TableUse(name=title, role="left out") for title in self._tables.left_out)
-        return *uses.values(), *left_out_tables
+        return *uses.values(), *self._tables.maker.uses, *left_out_tables
 
 
 def _use_of(table: Columns) -> TableUse:

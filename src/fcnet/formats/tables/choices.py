@@ -15,7 +15,7 @@ from fcnet.formats.tables.vocabulary import ARCS, EXTRA, NODES, Kind
 
 IGNORE = "ignore"
 MATRIX_ROLES = "cost", "fixed", "capacity"
-_ROLES = "arcs", "nodes", *MATRIX_ROLES, IGNORE
+_ROLES = "arcs", "nodes", *MATRIX_ROLES, "rates", IGNORE
 
 
 class Choice(NamedTuple):

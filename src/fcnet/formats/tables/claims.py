@@ -23,6 +23,7 @@ from fcnet.formats.tables.vocabulary import (
     Kind,
     Rank,
 )
+from fcnet.network.places import axis_of
 
 _SITES = frozenset(ANY_SITE.split("|"))
 # Words that change nothing, before or after a field's own.
@@ -122,6 +123,7 @@ def only_describes(heading: str) -> bool:
     """Whether a heading is of a kind that holds numbers but no part of a problem."""
     parsed = wording.parse(heading[:LONGEST_HEADING])
     is_described = not _DESCRIPTIVE.isdisjoint((*parsed.words, *parsed.asides))
+    is_described |= axis_of(heading) is not None
     words = set(parsed.words)
     is_described |= words <= _PLANNED and bool(words & {"flow", "ship", "shipped"})
     return not parsed.unit.currency and (is_described or _DESCRIBING.search(heading) is not None)

@@ -61,19 +61,20 @@ class Conversion:
     """The factor for each column of numbers, by its header and its index.
 
     Amounts are brought to the unit and period of the demand, and money to whole
-    units of its currency. A factor that the user gave is final.
+    units of its currency. A factor that the user gave is final, and so are rates.
     """
 
-    def __init__(self, headers: Sequence[Header], chosen: Choices, notices: Notices) -> None:
+    def __init__(
+        self, headers: Sequence[Header], chosen: Choices, notices: Notices, has_rates: bool = False
+    ) -> None:
         self._chosen, self._notices = chosen, notices
         columns = number_columns(headers)
         self.factors = {(each.header, each.position): each.use.factor or 1.0 for each in columns}
         self._open = [each for each in columns if not (each.use.factor or each.header.is_version_1)]
         self._has_charges = any(each.use.field.name == "fixed" for each in columns)
         self._money(
-            is_any_settled=any(
-                c.use.factor for c in columns if c.use.field.name in ("cost", "fixed")
-            )
+            is_any_settled=has_rates
+            or any(c.use.factor for c in columns if c.use.field.name in ("cost", "fixed"))
         )
         self._amounts()
         self._periods()

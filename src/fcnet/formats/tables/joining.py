@@ -29,6 +29,7 @@ class Joined(Generic[_Table]):
     def __init__(self, length: int, places: dict[_Table, Ints | slice]) -> None:
         self.length, self._places = length, places
         self.values: dict[str, Floats] = {}
+        self._extras: dict[str, Column] | None = None
         for table in places:
             for field, column in table.header.fields.items():
                 if table.header.uses[column].field.content != "name":
@@ -88,6 +89,11 @@ class Joined(Generic[_Table]):
 
     def extras(self, notices: Notices) -> dict[str, Column]:
         """Hand over the user's own columns. Those with one heading become one."""
+        if self._extras is None:
+            self._extras = self._joined_extras(notices)
+        return self._extras
+
+    def _joined_extras(self, notices: Notices) -> dict[str, Column]:
         parts = [(table, table.extras(notices)) for table in self._places]
         if len(parts) == 1 and isinstance(self._places[parts[0][0]], slice):
             return parts[0][1]
@@ -114,6 +120,8 @@ def join_lanes(tables: Sequence[LaneList], notices: Notices) -> tuple[Ints, Join
 
     A list adds its own lanes, unless it only adds fields to the lanes of earlier lists.
     """
+    if not tables:
+        return np.zeros((2, 0), dtype=np.int32), Joined(0, {})
     if len(tables) == 1:
         return tables[0].ends, Joined(tables[0].length, {tables[0]: slice(None)})
     places: dict[LaneList, Ints | slice] = {}

@@ -8,7 +8,7 @@ import attrs
 
 from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
-from fcnet.formats.tables import vocabulary, wording
+from fcnet.formats.study.lane_making import LaneMaker, has_places
 from fcnet.formats.tables.choices import IGNORE, MATRIX_ROLES, Choice, Choices, sheet_option
 from fcnet.formats.tables.claims import counts_goods
 from fcnet.formats.tables.doubts import Doubts
@@ -21,7 +21,7 @@ from fcnet.formats.tables.matrix import Matrix, folded
 from fcnet.formats.tables.regions import tables_on
 from fcnet.formats.tables.rivals import TITLES, without_rivals
 from fcnet.formats.tables.shapes import find_matrices, grid_of, with_header
-from fcnet.formats.tables.sheet import Sheet, as_text, filled, says_total
+from fcnet.formats.tables.sheet import Sheet, filled, says_total
 from fcnet.formats.tables.vocabulary import ARCS, NODES, Rank
 
 _AMOUNTS = {"supply", "demand", "min_net", "max_net"}
@@ -38,6 +38,7 @@ class Tables:
     sites: list[Header]
     left_out: list[str] = attrs.Factory(list)
     sheets: list[Sheet] = attrs.Factory(list)
+    maker: LaneMaker = attrs.Factory(LaneMaker)
 
 
 def holds_lanes(sheet: Sheet, chosen: Choices) -> bool:
@@ -52,15 +53,19 @@ def holds_demands(sheet: Sheet, chosen: Choices) -> bool:
 
 
 def find_tables(
-    sheets: Sequence[Sheet], node_sheets: Sequence[Sheet] | None, chosen: Choices, notices: Notices
+    sheets: Sequence[Sheet],
+    node_sheets: Sequence[Sheet] | None,
+    chosen: Choices,
+    notices: Notices,
+    maker: LaneMaker,
 ) -> Tables:
     """Find the network in a file's sheets. With `node_sheets`, the lists of sites are there."""
-    return _Finder(chosen, notices).tables(sheets, node_sheets)
+    return _Finder(chosen, notices, maker).tables(sheets, node_sheets)
 
 
 class _Finder:
-    def __init__(self, chosen: Choices, notices: Notices) -> None:
-        self._chosen, self._notices = chosen, notices
+    def __init__(self, chosen: Choices, notices: Notices, maker: LaneMaker) -> None:
+        self._chosen, self._notices, self._maker = chosen, notices, maker
         self._given: dict[str, Choice] = {}  # By a table's title.
         self._titles: list[str] = []  # Of the sheets, and of the tables on them.
 
@@ -68,6 +73,7 @@ class _Finder:
         main = self._cut(sheets)
         apart = self._cut(node_sheets or ())
         self._chosen.check_sheets(self._titles)
+        main = self._maker.without_own(main, {t: c.meaning for t, c in self._given.items()})
         unsettled = [s for s in (*main, *apart) if not (self._is_lanes(s) or is_outcome(s))]
         presume_ends([s for s in unsettled if self._role(s) in ("", "nodes")], self._chosen)
         lists = [self._lanes(sheet) for sheet in main if self._is_lanes(sheet)]
@@ -77,21 +83,28 @@ class _Finder:
             for sheet in (*main, *apart)
             if self._role(sheet) != IGNORE and not self._is_lanes(sheet)
         }
-        matrices = self._matrices(rest, names)
+        placed = [sheet for sheet in rest if self._maker and has_places(sheet)]
+        names |= {n for sheet in placed for n in _names(read_header(sheet, NODES, self._chosen))}
+        matrices = self._matrices({s: m for s, m in rest.items() if s not in placed}, names)
         names |= {name for m in matrices for side in m.ends() for name in m.names(side)}
-        if not lists and not any(m.rows.sites and m.columns.sites for m in matrices):
+        if not (lists or self._maker) and not any(
+            m.rows.sites and m.columns.sites for m in matrices
+        ):
             raise self._no_lanes([sheet for sheet, is_main in rest.items() if is_main])
         if len(apart) == 1 and self._is_lanes(apart[0]):
             raise apart[0].error("this is the arcs table, not the nodes table")
         taken = {matrix.sheet for matrix in matrices}
         free = [s for s, is_main in rest.items() if s not in taken and not (is_main and apart)]
+        free += [sheet for sheet in placed if sheet not in free]
         sites = self._sites(free, names, is_named=len(apart) == 1, needs_names=not matrices)
         lists = without_rivals(lists, self._given, self._notices)
         kept = without_rivals(sites, self._given, self._notices)
         kept += site_lists(lists, kept, self._chosen, self._notices)
         self._presume_amounts(kept, matrices)
         lanes, margins = Matrices(matrices, lists, kept, self._notices).tables()
-        if not lists and not lanes:  # The only matrix has turned out to be an empty plan.
+        if not (
+            lists or lanes or self._maker
+        ):  # The only matrix has turned out to be an empty plan.
             raise self._no_lanes([])
         if not kept and not margins:
             raise InputError(
@@ -106,7 +119,8 @@ class _Finder:
         titles = {header.sheet.title for header in used}
         unused = [s.title for s in (*main, *apart) if s.title not in titles and any(s.rows())]
         read = [s for s in (*sheets, *(node_sheets or ())) if self._role(s) != IGNORE]
-        return Tables([*lists, *lanes], [*kept, *margins], unused, read)
+        read = [sheet for sheet in read if sheet.label not in self._maker.taken]
+        return Tables([*lists, *lanes], [*kept, *margins], unused, read, self._maker)
 
     def _cut(self, sheets: Sequence[Sheet]) -> list[Sheet]:
         """Return the tables. A sheet's role goes to its largest, and "ignore" to all."""
@@ -149,6 +163,7 @@ class _Finder:
         bare: list[Header] = []
         for sheet in sheets:
             is_sure = is_named or self._role(sheet) == "nodes"
+            is_sure = is_sure or bool(self._maker and has_places(sheet))
             try:
                 header = read_header(sheet, NODES, self._chosen, names=names)
             except InputError:
@@ -195,12 +210,10 @@ class _Finder:
         """Return the clearest reason why no lanes were found."""
         titled = [s for s in sheets if TITLES[ARCS].search(s.title.replace("_", " "))]
         headers = {sheet: find_header(sheet, NODES, self._chosen) for sheet in sheets}
-        cells = (as_text(cell) for (_, cells), _ in headers.values() for cell in cells)
-        words = {w for text in cells for w in wording.tokens(text[: vocabulary.LONGEST_HEADING])}
-        if not titled and (words >= {"x", "year"} or words & {"lat", "latitude", "easting"}):
+        if not titled and any(map(has_places, sheets)):
             return InputError(
-                "it has sites with coordinates, but no lanes, and fcnet does not make lanes from"
-                " coordinates; add a table with the columns from, to and cost, or a matrix of costs"
+                "it has sites with coordinates, but no lanes; give --rate R to make them at R for"
+                " each unit and distance, or add a table of rates, or one of lanes"
             )
         others = [s for s, (_, fields) in headers.items() if not fields & _AMOUNTS and grid_of(s)]
         others.sort(key=_size, reverse=True)

@@ -20,11 +20,15 @@ _RECEIVING = {"name", "demand", "shortage_cost"}
 
 
 def part_towns(
-    names: list[str], sites: Sequence[SiteList], lanes: Sequence[LaneList], notices: Notices
+    names: list[str],
+    sites: Sequence[SiteList],
+    lanes: Sequence[LaneList],
+    notices: Notices,
+    makes_lanes: bool = False,
 ) -> dict[int, int]:
     """Add the second nodes to `names`, point the lists at them, and return them by the first."""
     both = [_on_both_sides(table, names) for table in lanes]
-    if len(sites) == 1 and not any(each.any() for each in both):
+    if len(sites) == 1 and not makes_lanes and not any(each.any() for each in both):
         return {}
     demands = {table: _positive(table, ["demand"], len(names)) for table in sites}
     sending = {table: _positive(table, _SENDING, len(names)) for table in sites}
@@ -39,8 +43,13 @@ def part_towns(
         for each, table in zip(both, lanes, strict=True)
     ]
     in_matrices = np.logical_or.reduce(parted)
-    _check_sources(names, is_apart & ~in_matrices, sending, has_demand, lanes)
+    if lanes:
+        _check_sources(names, is_apart & ~in_matrices, sending, has_demand, lanes)
     is_parted = in_matrices | is_apart
+    if makes_lanes:  # In a list of towns, each may be both a candidate and a customer.
+        is_candidate = np.logical_or.reduce([_positive(t, ["fixed"], len(names)) for t in sites])
+        is_apart |= has_demand & (is_candidate | supplies)
+        is_parted |= is_apart
     second = np.where(is_parted, len(names) + np.cumsum(is_parted) - 1, np.arange(len(names)))
     for lane_list, own in zip(lanes, both, strict=True):
         heads = lane_list.ends[1]
