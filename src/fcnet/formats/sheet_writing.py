@@ -6,8 +6,9 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -18,16 +19,20 @@ from fcnet.errors import InputError
 from fcnet.formats.names import guard
 from fcnet.formats.text import PathLike, replacing
 from fcnet.network.columns import Column
+from fcnet.words import grouped
 
 # Columns of one length, by heading. A cell is text, a number, or empty: None or NaN.
 Table = Mapping[str, Sequence[Any] | Column]
+# A table, or a function that fills one of openpyxl's write-only sheets in its own way.
+Content = Table | Callable[[Any], None]
 
 MOST_SHEET_ROWS = 1_048_576
 LONGEST_CELL = 32_767
 # XML has no way to hold most of these, and a carriage return would come back as a newline.
 UNWRITABLE = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
-_WIDEST_COLUMN = 50
+_WIDEST_COLUMN, _WIDEST_TEXT = 50, 150
+_SAMPLE = 1000  # The rows that set a column's width and decimals.
 
 
 def write_csv(path: PathLike, table: Table) -> None:
@@ -46,19 +51,24 @@ def print_csv(file: TextIO, table: Table, separator: str) -> None:
     )
 
 
-def write_workbook(path: PathLike, sheets: Mapping[str, Table]) -> None:
-    """Write a sheet for each table. Text is stored as text, whatever it looks like."""
+def write_workbook(
+    path: PathLike, sheets: Mapping[str, Content], measured: Collection[str] = ()
+) -> None:
+    """Write some sheets. Text is stored as text, whatever it looks like.
+
+    The numbers under the `measured` headings are shown with separators, and keep every digit.
+    """
     with replacing(path) as scratch, scratch.open("wb") as file:
         for title, table in sheets.items():
-            if _length(table) >= MOST_SHEET_ROWS:
+            if not callable(table) and _length(table) >= MOST_SHEET_ROWS:
                 raise InputError(
                     f"the sheet {title!r} needs {_length(table):,} rows, but a workbook holds"
                     f" {MOST_SHEET_ROWS - 1:,}; write CSV instead"
                 )
-        file.write(_packed(sheets))
+        file.write(_packed(sheets, measured))
 
 
-def _packed(sheets: Mapping[str, Table]) -> bytes:
+def _packed(sheets: Mapping[str, Content], measured: Collection[str]) -> bytes:
     """Return a workbook's bytes. An archive left open on a full disk would fail again later."""
     import openpyxl  # noqa: PLC0415
 
@@ -66,7 +76,10 @@ def _packed(sheets: Mapping[str, Table]) -> bytes:
     try:
         for title, table in sheets.items():
             sheet = workbook.create_sheet(title)
-            _fill(sheet, table)
+            if callable(table):
+                table(sheet)
+            else:
+                _fill(sheet, table, measured)
             sheet.close()
         workbook.save(packed)
     except Exception as error:
@@ -90,29 +103,32 @@ def _abandon(sheet: Any) -> None:
             stream.close()
 
 
-def _fill(sheet: Any, table: Table) -> None:
-    from openpyxl.cell import WriteOnlyCell  # noqa: PLC0415
-    from openpyxl.styles import Font  # noqa: PLC0415
+def _fill(sheet: Any, table: Table, measured: Collection[str]) -> None:
     from openpyxl.utils import get_column_letter  # noqa: PLC0415
 
-    def stored(value: Any, font: Any = None) -> Any:
-        if value is None or isinstance(value, int):
-            return value
-        # openpyxl would take "=1+1" for a formula, and cut a float to 16 digits.
-        cell = WriteOnlyCell(sheet, str(value))
-        cell.data_type = "n" if isinstance(value, float) and math.isfinite(value) else "s"
-        if font:
-            cell.font = font
-        return cell
+    from fcnet.formats import sheet_style as style  # noqa: PLC0415
 
+    looks, headings = [], []
     for number, (heading, cells) in enumerate(table.items(), start=1):
-        longest = max(len(str(each)) for each in [heading, *cells[:100]])
-        sheet.column_dimensions[get_column_letter(number)].width = min(longest + 3, _WIDEST_COLUMN)
-    sheet.freeze_panes = "A2"
-    rows = _rows(table)
-    sheet.append([stored(heading, Font(bold=True)) for heading in next(rows)])
-    for row in rows:
-        sheet.append([stored(value) for value in row])
+        sample = list(map(cell_value, cells[:_SAMPLE]))
+        looks.append({"number_format": style.number_format(sample)} if heading in measured else {})
+        texts = (grouped(c) if isinstance(c, int | float) else c or "" for c in [heading, *sample])
+        width = min(max(map(len, texts)) + 4, _WIDEST_COLUMN if len(table) > 1 else _WIDEST_TEXT)
+        sheet.column_dimensions[get_column_letter(number)].width = width
+        is_numeric = any(sample) and not any(isinstance(each, str) for each in sample)
+        headings.append(style.heading_cell(sheet, cell_value(heading), is_numeric=is_numeric))
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
+    style.fit_to_paper(sheet, is_landscape=True)
+    sheet.append(headings)
+    for row in islice(_rows(table), 1, None):
+        sheet.append(
+            [
+                value
+                if value is None or (isinstance(value, int) and not look)
+                else style.styled(sheet, value, **look)
+                for value, look in zip(row, looks, strict=True)
+            ]
+        )
 
 
 def _length(table: Table) -> int:
@@ -121,14 +137,15 @@ def _length(table: Table) -> int:
 
 def _rows(table: Table) -> Iterator[Iterable[Any]]:
     """Yield the headings, and then each row, without making all the cells at once."""
-    yield map(_cell, table)
+    yield map(cell_value, table)
     for run in runs(_length(table)):
         parts = (column[run] for column in table.values())
         lists = (part.tolist() if isinstance(part, np.ndarray) else part for part in parts)
-        yield from zip(*(map(_cell, cells) for cells in lists), strict=True)
+        yield from zip(*(map(cell_value, cells) for cells in lists), strict=True)
 
 
-def _cell(value: Any) -> str | float | None:
+def cell_value(value: Any) -> str | float | None:
+    """Return what a file can hold of a value: None for a gap, and escapes for controls."""
     if isinstance(value, str):
         if value.isprintable():
             return value or None

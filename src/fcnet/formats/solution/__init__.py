@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fcnet.arrays import Floats
 from fcnet.errors import InputError
-from fcnet.formats.solution import json_file, model_file, table_writing
+from fcnet.formats.solution import geojson, json_file, model_file, table_writing
 from fcnet.formats.solution.flows import StoredSolution
 from fcnet.formats.text import OLE, ZIP, PathLike, decode, ending, naming, read_bytes
 from fcnet.network.network import Network
@@ -22,6 +22,7 @@ _WRITERS: dict[str, _Writer] = {
     ".tsv": table_writing.write_text_table,
     ".xlsx": table_writing.write_sheets,
     ".sol": model_file.write,
+    ".geojson": geojson.write,
 }
 # A file with such a name that held JSON would mislead whatever opens it.
 _OTHER_FORMATS = re.compile(r"\.(html?|xls[mb]?|ods|mst|mps|lp|gz|zip|parquet|xml)")
@@ -32,7 +33,8 @@ def write_solution(result: Result, path: PathLike) -> None:
 
     The extension picks the format: ``.csv`` or ``.tsv`` for a table of flows, ``.xlsx``
     for a workbook, ``.sol`` for a start that HiGHS takes with the MPS or LP model that
-    the network came from, and otherwise JSON. `read_solution` reads them all.
+    the network came from, ``.geojson`` for a map, and otherwise JSON. `read_solution` reads
+    all but the map.
 
     Parameters
     ----------
@@ -63,6 +65,8 @@ def writer_for(path: PathLike, network: Network | None = None) -> _Writer:
             raise InputError(f"a solution is written as {', '.join(_WRITERS)}{hint}")
         if extension == ".sol" and network is not None:
             model_file.model_of(network)
+        if extension == ".geojson" and network is not None:
+            geojson.places_of(network)
     return _WRITERS.get(extension, json_file.write)
 
 
@@ -99,6 +103,8 @@ def load(path: PathLike, network: Network) -> StoredSolution:
 
     extension, label = ending(path), os.fspath(path)
     with naming(path):
+        if extension == ".geojson":
+            raise InputError("GeoJSON is only for maps; give the plan as .json, .csv or .xlsx")
         data = read_bytes(path)
         if data.startswith((ZIP, OLE)) or extension == ".xlsx":
             return table_reading.parse_workbook(data, label, network)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from fcnet.formats.sheet_writing import Table, write_csv, write_workbook
 from fcnet.formats.solution.columns import cause_table, flow_table, node_table
 from fcnet.formats.text import PathLike
+from fcnet.formats.units import MEASURED
 from fcnet.network.check import check
 from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.result import Result, all_but_flows
@@ -30,7 +32,7 @@ def write_text_table(result: Result, path: PathLike) -> None:
 
 
 def write_sheets(result: Result, path: PathLike) -> None:
-    """Write the sheets Flows, Nodes and Summary; without a solution, Summary and Causes.
+    """Write the sheets Overview, Flows, Nodes and Summary, or Causes in place of the middle two.
 
     For a network from tables, the sheet Input says what was understood of them.
     """
@@ -48,7 +50,9 @@ def write_sheets(result: Result, path: PathLike) -> None:
     cells = sum(len(column) for table in sheets.values() for column in table.values())
     if cells > _QUICK_CELLS:
         _log.info("a workbook of %s cells takes a while; CSV is far quicker", f"{cells:,}")
-    write_workbook(path, sheets)
+    from fcnet.formats.solution.overview_sheet import fill_overview  # noqa: PLC0415
+
+    write_workbook(path, {"Overview": partial(fill_overview, result), **sheets}, MEASURED)
 
 
 def _summary_rows(result: Result) -> list[tuple[str, Any]]:
