@@ -116,6 +116,8 @@ def _fill(sheet: Any, table: Table, measured: Collection[str]) -> None:
         width = min(max(map(len, texts)) + 4, _WIDEST_COLUMN if len(table) > 1 else _WIDEST_TEXT)
         sheet.column_dimensions[get_column_letter(number)].width = width
         is_numeric = any(sample) and not any(isinstance(each, str) for each in sample)
+        if number == 1 and is_numeric:  # It numbers the rows, and would touch the text beside it.
+            looks[0]["alignment"], is_numeric = style.LEFT, False
         headings.append(style.heading_cell(sheet, cell_value(heading), is_numeric=is_numeric))
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     style.fit_to_paper(sheet, is_landscape=True)

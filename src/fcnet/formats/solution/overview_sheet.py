@@ -15,7 +15,7 @@ from fcnet.formats.sheet_writing import cell_value
 from fcnet.formats.solution.decision import Column, Section, decision
 from fcnet.result.result import Result, breakdown_of
 
-_COLUMNS, _COLUMN_WIDTH = 7, 17
+_COLUMNS, _COLUMN_WIDTH = 7, 19
 _NARROWEST_NAMES, _WIDEST_NAMES = 26, 50
 _LINE_HEIGHT, _TALLEST_ROW = 15.5, 409  # In points. The second is Excel's limit.
 _COLOURS = {"open": "0A6B47", "closed": style.FAINT, "tight": "A84A00", "": style.INK}

@@ -11,7 +11,6 @@ import numpy as np
 from fcnet.formats.sheet_writing import Table, write_csv, write_workbook
 from fcnet.formats.solution.columns import cause_table, flow_table, node_table
 from fcnet.formats.text import PathLike
-from fcnet.formats.units import MEASURED
 from fcnet.network.check import check
 from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.result import Result, all_but_flows
@@ -50,7 +49,9 @@ def write_sheets(result: Result, path: PathLike) -> None:
     cells = sum(len(column) for table in sheets.values() for column in table.values())
     if cells > _QUICK_CELLS:
         _log.info("a workbook of %s cells takes a while; CSV is far quicker", f"{cells:,}")
+    # These load openpyxl and the table reader, which most solves never need.
     from fcnet.formats.solution.overview_sheet import fill_overview  # noqa: PLC0415
+    from fcnet.formats.units import MEASURED  # noqa: PLC0415
 
     write_workbook(path, {"Overview": partial(fill_overview, result), **sheets}, MEASURED)
 
