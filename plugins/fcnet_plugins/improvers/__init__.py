@@ -7,6 +7,7 @@ from fcnet_plugins.bounders import BranchAndBound
 from fcnet_plugins.improvers.annealing import Annealing
 from fcnet_plugins.improvers.descent import Descent
 from fcnet_plugins.improvers.exact import ExactSubset
+from fcnet_plugins.improvers.fixed_design import FixedDesign
 from fcnet_plugins.improvers.paths import PathExchange
 from fcnet_plugins.improvers.rerouting import Rerouting
 from fcnet_plugins.improvers.restart import Restart
@@ -19,6 +20,7 @@ __all__ = [
     "Annealing",
     "Descent",
     "ExactSubset",
+    "FixedDesign",
     "PathExchange",
     "Rerouting",
     "Restart",
@@ -37,6 +39,7 @@ def fcnet_improvers() -> dict[str, Callable[..., fcnet.Improver]]:
         "branch-and-bound": BranchAndBound,
         "descent": Descent,
         "exact": ExactSubset,
+        "fixed-design": FixedDesign,
         "path-exchange": PathExchange,
         "rerouting": Rerouting,
         "restart": Restart,

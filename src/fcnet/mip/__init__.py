@@ -7,6 +7,8 @@ process imports this package, so nothing here imports numba or a solver's librar
 from fcnet.mip.adoption import adopt, adopt_bound, adopt_flows
 from fcnet.mip.cuts import CutRelaxation
 from fcnet.mip.formulation import Cuts
+from fcnet.mip.idle import keep_open
+from fcnet.mip.linear_model import tidy
 from fcnet.mip.pairs import Pairs, count_pairs
 from fcnet.mip.scaling import is_well_scaled
 from fcnet.mip.solving import Answer, solve_pairs, solve_plain, solve_subset, solve_whole
@@ -27,9 +29,11 @@ __all__ = [
     "is_feasible",
     "is_fed",
     "is_well_scaled",
+    "keep_open",
     "rank_at_head",
     "solve_pairs",
     "solve_plain",
     "solve_subset",
     "solve_whole",
+    "tidy",
 ]

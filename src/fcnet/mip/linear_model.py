@@ -100,7 +100,18 @@ class LinearModel:
 
 
 def tidy(values: Floats) -> Floats:
-    """Round the values that differ from a short decimal only by rounding error."""
+    """Round the values that differ from a short decimal only by rounding error.
+
+    Parameters
+    ----------
+    values
+        Any numbers.
+
+    Returns
+    -------
+    numpy.ndarray
+        The same, with six decimals where that changes a number by at most a relative 2e-11.
+    """
     with np.errstate(invalid="ignore", over="ignore"):
         short = np.round(values, 6)
         return np.where(np.abs(short - values) <= 2e-11 * np.abs(values), short, values)

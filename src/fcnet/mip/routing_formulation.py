@@ -13,6 +13,7 @@ import numpy as np
 
 from fcnet.arrays import Bools, Floats, Ints, sum_by
 from fcnet.mip.flow_columns import FlowColumns, Run
+from fcnet.mip.idle import keep_open, may_idle
 from fcnet.mip.pairs import PairNetwork, Pairs
 from fcnet.mip.structure import rank_at_head
 from fcnet.transform.product_flows import ProductFlows
@@ -104,13 +105,8 @@ class RoutingFormulation(FlowColumns):
 
     def flows_of(self, values: Floats) -> ProductFlows:
         """Return the solution that the columns' values stand for, with the idle arcs it needs."""
-        flows, problem = super().flows_of(values), self.problem
-        arcs = np.flatnonzero(self._may_idle & (self.switch >= 0) & ~problem.is_forced)
-        idle = arcs[(values[self.switch[arcs]] > 0.5) & (self._loads(values)[arcs] == 0)]
-        if not len(idle):
-            return flows
-        flows = ProductFlows(flows.arc, flows.product, flows.amount, idle)
-        return ProductFlows(flows.arc, flows.product, flows.amount, _needed_idle(problem, flows))
+        is_open = np.append(values, 0.0)[self.switch] > 0.5
+        return keep_open(self.problem, super().flows_of(values), is_open)
 
     def _loads(self, values: Floats) -> Floats:
         return sum_by(self.problem.holder, self.carried(values), self.problem.num_arcs)
@@ -275,26 +271,3 @@ class RoutingFormulation(FlowColumns):
         deepest = np.searchsorted(np.bincount(rank).cumsum(), _FREE_TIES)
         arcs = arcs[rank < max(deepest, _TIES_PER_NODE)]
         self._link("site_link", arcs, gate[way_in[problem.tail[arcs]]], room[arcs], is_one_way=True)
-
-
-def may_idle(problem: RoutingProblem) -> Bools:
-    """Mark the arcs whose being open can help a row to hold."""
-    rows, is_marked = problem.rows, np.zeros(problem.num_arcs, dtype=bool)
-    side = np.where(rows.weight > 0, rows.lower[rows.row], rows.upper[rows.row])
-    is_marked[rows.arc[(rows.term != Term.LOAD) & np.isfinite(side)]] = True
-    return is_marked
-
-
-def _needed_idle(problem: RoutingProblem, flows: ProductFlows) -> list[int]:
-    """Close idle arcs one by one, the dearest first, where the rows still hold."""
-    rows, sums, needed = problem.rows, problem.row_sums(flows), []
-    entries = np.flatnonzero((rows.term != Term.LOAD) & np.isin(rows.arc, flows.idle))
-    for arc in flows.idle[np.argsort(-problem.fixed[flows.idle], kind="stable")].tolist():
-        own = entries[rows.arc[entries] == arc]
-        touched, place = np.unique(rows.row[own], return_inverse=True)
-        after = sums[touched] - sum_by(place, rows.weight[own], len(touched))
-        if ((after >= rows.lower[touched]) & (after <= rows.upper[touched])).all():
-            sums[touched] = after
-        else:
-            needed.append(arc)
-    return needed

@@ -7,14 +7,18 @@ import math
 import attrs
 import numpy as np
 
-from fcnet import Basis, Context, LinearStatus, Problem
+from fcnet import Basis, Context, LinearStatus, Problem, Routing
 from fcnet.kernels import Bools, Floats
 from fcnet.settings import choice, whole
+from fcnet_plugins.solvers.limits import LoadLimits
+from fcnet_plugins.solvers.routing import RoutingSolver
 from fcnet_plugins.solvers.simplex import pivoting
+from fcnet_plugins.solvers.simplex.one_product import PlainNetwork, is_network
 from fcnet_plugins.solvers.simplex.pivoting import LARGEST, NEXT_PASS, NOISE, STALE, STREAK
 from fcnet_plugins.solvers.simplex.shortlist import new_shortlist
 
 _NOISE = 1e-13
+_SECONDS_PER_STEP = 5e-9
 _FIRST_PRICE, _PRICE_GROWTH = 0.1, 3.0  # Of the artificial arcs, beside the median cost.
 _PROHIBITIVE = 1e4  # An empty arc this much dearer than all used arcs blurs their prices.
 
@@ -64,19 +68,55 @@ class NetworkSimplex:
         pivots on a block of the best while they still save something.
     block_size
         The arcs in a block. By default, it grows with the square root of their number.
+    on_routing
+        Solves for a routing that has several products, or rows on loads. Any other is a plain
+        network, which this solver takes itself.
     """
 
     pricing: str = attrs.field(default="block", validator=choice("block", "numpy"))
     block_size: int | None = attrs.field(default=None, validator=whole(1, optional=True))
+    on_routing: RoutingSolver = attrs.field(
+        default=RoutingSolver(), validator=attrs.validators.instance_of(RoutingSolver)
+    )
 
     def supports(self, problem: Problem) -> bool:
         """Say that it takes any problem."""
         return True
 
-    def solve(self, basis: Basis, costs: Floats, closed: Bools, search: Context) -> LinearStatus:
+    def solve(
+        self, basis: Basis | Routing, costs: Floats, closed: Bools, search: Context
+    ) -> LinearStatus:
         """Move the basis to the optimum of `costs`."""
-        nodes = basis.problem.num_nodes
+        if isinstance(basis, Routing):
+            limits = LoadLimits.relaxing(basis.problem, closed)
+            return self.solve_within(basis, costs, limits, search)
         space = search.memory(self, lambda: _Workspace(basis.problem))
+        return self._solve(basis, costs, closed, space, search)
+
+    def solve_within(
+        self, routing: Routing, costs: Floats, limits: LoadLimits, search: Context
+    ) -> LinearStatus:
+        """Move a routing to the optimum of `costs` within any `LoadLimits`."""
+        if not is_network(routing.problem, limits):
+            return self.on_routing.solve_within(routing, costs, limits, search)
+        kept: list[tuple[PlainNetwork, _Workspace]] = search.memory(self, list)
+        is_alike = bool(kept) and kept[0][0].has_ranges_of(limits)
+        left_out = limits.barred & kept[0][0].left_out if is_alike else limits.barred
+        if not (is_alike and np.array_equal(left_out, kept[0][0].left_out)):
+            network = PlainNetwork(routing.problem, limits, left_out)
+            kept[:] = [(network, _Workspace(network.basis.problem))]
+        network, space = kept[0]
+        basis, work = network.basis, network.basis.work
+        status = self._solve(basis, *network.restated(costs, limits), space, search)
+        search.add_work(_SECONDS_PER_STEP * (basis.work - work))
+        if status is LinearStatus.OPTIMAL:
+            routing.load(network.flows())
+        return status
+
+    def _solve(
+        self, basis: Basis, costs: Floats, closed: Bools, space: _Workspace, search: Context
+    ) -> LinearStatus:
+        nodes = basis.problem.num_nodes
         if pivoting.must_drain(basis.handle, closed, nodes):
             status = self._drain(basis, costs, closed, space, search)
             if status is not LinearStatus.OPTIMAL:
