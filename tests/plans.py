@@ -91,4 +91,6 @@ def with_awkward_names():
     builder.add_limit(others[0], at_most=99)
     plan = fcnet.Plan(range(len(others)), 1, product=range(1, len(AWKWARD)))
     spread = np.arange(len(AWKWARD))
-    return placed(result_of(builder.build(), plan), lat=spread, lon=spread % 3, **{"=note": AWKWARD[:4] * 2})
+    return placed(
+        result_of(builder.build(), plan), lat=spread, lon=spread % 3, **{"=note": AWKWARD[:4] * 2}
+    )

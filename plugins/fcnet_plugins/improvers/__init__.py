@@ -12,6 +12,7 @@ from fcnet_plugins.improvers.paths import PathExchange
 from fcnet_plugins.improvers.rerouting import Rerouting
 from fcnet_plugins.improvers.restart import Restart
 from fcnet_plugins.improvers.restriction import Restriction
+from fcnet_plugins.improvers.route_annealing import RouteAnnealing
 from fcnet_plugins.improvers.site_moves import SiteMoves
 from fcnet_plugins.improvers.sweep import Sweep
 from fcnet_plugins.improvers.tabu import TabuSearch
@@ -25,6 +26,7 @@ __all__ = [
     "Rerouting",
     "Restart",
     "Restriction",
+    "RouteAnnealing",
     "SiteMoves",
     "Sweep",
     "TabuSearch",
@@ -44,6 +46,7 @@ def fcnet_improvers() -> dict[str, Callable[..., fcnet.Improver]]:
         "rerouting": Rerouting,
         "restart": Restart,
         "restriction": Restriction,
+        "route-annealing": RouteAnnealing,
         "site-moves": SiteMoves,
         "sweep": Sweep,
         "tabu": TabuSearch,

@@ -28,6 +28,7 @@ from fcnet_plugins.improvers import (
     PathExchange,
     Rerouting,
     Restart,
+    RouteAnnealing,
     SiteMoves,
 )
 from fcnet_plugins.methods.population import FOUNDING_WALK, Population
@@ -50,6 +51,7 @@ _FOUNDER_IMPROVERS = (
     _NEW_TREE,
     FOUNDING_WALK,
     attrs.evolve(FOUNDING_WALK, start_temperature=0.5, idle_price=0.2),
+    RouteAnnealing(rebuild=True, keeps_start=False),
 )
 _IMPROVERS = (
     Annealing(),
@@ -57,6 +59,7 @@ _IMPROVERS = (
     _COLD_WALK,
     Rerouting(needs_trunks=True),
     SiteMoves(),
+    RouteAnnealing(),
     _PATHS,
 )
 _BEST_IMPROVERS = (
