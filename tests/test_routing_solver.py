@@ -5,6 +5,7 @@ import pytest
 
 import fcnet
 from fcnet.transform.routing_reduction import RoutingReduction
+from fcnet_plugins.improvers import FixedDesign
 from fcnet_plugins.solvers import NetworkSimplex, RoutingSolver
 from rule_oracle import EVERYTHING, optimum, random_mix, random_rule_network
 
@@ -62,3 +63,22 @@ def test_warm_solves_reach_the_linear_optimum(seed):
                 assert wanted.objective is None or cost == pytest.approx(wanted.objective, abs=1e-6)
 
     on_a_routing(network, solve_thrice)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_exact_flow_on_an_optimal_design_is_optimal(seed):
+    network = random_rule_network(seed, random_mix(seed) - {"negative_costs"})
+    wanted, reduction = optimum(network), RoutingReduction(network)
+    if wanted.plan is None:
+        return
+    best = reduction.from_plan(wanted.plan)
+
+    def repair(routing, search):
+        # Slightly too little of everything has the same design, but is no solution.
+        routing.load(fcnet.ProductFlows(best.arc, best.product, 0.999 * best.amount, best.idle))
+        search.improve(FixedDesign(), routing)
+        return fcnet.check(network, reduction.to_plan(routing.snapshot().flows))
+
+    verdict = on_a_routing(network, repair)
+    assert verdict.feasible
+    assert verdict.objective == pytest.approx(wanted.objective)

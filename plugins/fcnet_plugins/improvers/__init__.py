@@ -7,6 +7,7 @@ from fcnet_plugins.bounders import BranchAndBound
 from fcnet_plugins.improvers.annealing import Annealing
 from fcnet_plugins.improvers.descent import Descent
 from fcnet_plugins.improvers.exact import ExactSubset
+from fcnet_plugins.improvers.exact_routing import ExactRouting
 from fcnet_plugins.improvers.fixed_design import FixedDesign
 from fcnet_plugins.improvers.paths import PathExchange
 from fcnet_plugins.improvers.rerouting import Rerouting
@@ -20,6 +21,7 @@ from fcnet_plugins.improvers.tabu import TabuSearch
 __all__ = [
     "Annealing",
     "Descent",
+    "ExactRouting",
     "ExactSubset",
     "FixedDesign",
     "PathExchange",
@@ -41,6 +43,7 @@ def fcnet_improvers() -> dict[str, Callable[..., fcnet.Improver]]:
         "branch-and-bound": BranchAndBound,
         "descent": Descent,
         "exact": ExactSubset,
+        "exact-routing": ExactRouting,
         "fixed-design": FixedDesign,
         "path-exchange": PathExchange,
         "rerouting": Rerouting,

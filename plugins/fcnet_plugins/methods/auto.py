@@ -24,7 +24,9 @@ from fcnet_plugins.bounders import (
 )
 from fcnet_plugins.improvers import (
     Annealing,
+    ExactRouting,
     ExactSubset,
+    FixedDesign,
     PathExchange,
     Rerouting,
     Restart,
@@ -66,6 +68,11 @@ _BEST_IMPROVERS = (
     ExactSubset(arcs="union", seconds=None),
     ExactSubset(arcs="region", seconds=None),
     ExactSubset(arcs="design", seconds=None),
+    FixedDesign(),
+    ExactRouting(arcs="region"),
+    ExactRouting(arcs="design"),
+    ExactRouting(arcs="union"),
+    ExactRouting(arcs="region", flows="all", size=40),
 )
 _BOUNDERS = (
     BranchAndBound(nodes=600, nominal_arcs=200, max_charges=25),  # Done before HiGHS could start.
