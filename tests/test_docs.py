@@ -1,8 +1,9 @@
 """The manual's programs and commands run and print what it shows, and its links lead somewhere.
 
-A page's fenced blocks run in order, in a folder with a copy of examples/:
+A page's fenced blocks run in order, in a folder with a copy of examples/. A tutorial is for
+someone who has only installed the package, so its folder is empty.
 
-- ``python`` is run, and ``sh`` has its ``fcnet`` commands run.
+- ``python`` is run, and ``sh`` has its ``fcnet`` and ``pytest`` commands run.
 - A block with ``title="NAME"`` is saved as that file, for a later block to use.
 - ``text`` or ``json`` straight after a block is what its last command printed. In it,
   ``...`` stands for anything.
@@ -14,6 +15,8 @@ import doctest
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -124,6 +127,10 @@ class Reader:
     def run_command(self, command, where):
         program, *arguments = shlex.split(command, comments=True)
         self.printed = None
+        if program == "pytest":
+            run = subprocess.run([sys.executable, "-m", program, *arguments], capture_output=True)
+            assert run.returncode == 0, f"{where}: `{command}` failed\n{run.stdout.decode()}"
+            return
         if program not in ("fcnet", ".venv/bin/fcnet"):
             is_listed = any(re.fullmatch(pattern, command) for pattern in COMMANDS_NOT_RUN)
             assert is_listed, f"{where}: nothing runs `{command}`"
@@ -137,9 +144,13 @@ class Reader:
 
 @pytest.fixture
 def follow(cli, capfd, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    def follow_page(name, markdown):
+        if not name.startswith("tutorial"):
+            shutil.copytree(ROOT / "examples", tmp_path / "examples")
+        Reader(name, cli, capfd).follow(markdown)
+
     monkeypatch.chdir(tmp_path)
-    return lambda name, markdown: Reader(name, cli, capfd).follow(markdown)
+    return follow_page
 
 
 @on_every_page
