@@ -37,24 +37,66 @@ def most_gain(arc: Any, items: Items, load_price: float, prices: Floats) -> floa
     return gain
 
 
-@helper
+@inline
 def list_offers(
     arc: Any, items: Items, load_price: float, prices: Floats, offers: Offers, first: int
-) -> int:
-    """List an arc's offers from `first` on, the best first if that matters. Return their end."""
-    last, total, least_rate = first, 0.0, -np.inf if arc["minimum"] > 0 else 0.0
-    for index in range(arc["first"], arc["last"]):
-        rate, offer = _rate(arc, items[index], load_price, prices), offers[np.uint64(last)]
-        offer["rate"], offer["amount"], offer["item"] = rate, items[index]["amount"], index
-        last, total = last + (rate > least_rate), total + offer["amount"] * (rate > least_rate)
-    may_not_fit = total * _NEARLY > min(arc["limit"], arc["load_size"])
-    if total * _NEARLY > arc["minimum"] and (may_not_fit or arc["minimum"] > 0):
-        _sort(offers, first, last)
-    return last
+) -> tuple[int, bool]:
+    """List from `first` on the offers that an arc could take, and return their end.
+
+    All but the last fit into the arc. Also say whether they have to be sorted before a toll
+    or the size of a load can choose among them.
+    """
+    last, total, room = first, 0.0, arc["limit"]
+    for least_rate in 0.0, -np.inf:  # Offers that lose are only taken to reach a minimum.
+        last, total = first, 0.0
+        for index in range(arc["first"], arc["last"]):
+            rate, offer = _rate(arc, items[index], load_price, prices), offers[np.uint64(last)]
+            offer["rate"], offer["amount"], offer["item"] = rate, items[index]["amount"], index
+            last, total = last + (rate > least_rate), total + offer["amount"] * (rate > least_rate)
+        if total >= arc["minimum"]:
+            break
+        room = arc["minimum"]
+    is_cut = total * _NEARLY > room
+    if is_cut:
+        last = _select(offers, first, last, room)
+    has_steps = 0 < arc["minimum"] < total * _NEARLY or arc["load_size"] < total
+    return last, (is_cut or has_steps) and last - first > 1
 
 
 @helper
-def _sort(offers: Offers, first: int, last: int) -> None:
+def _select(offers: Offers, first: int, last: int, room: float) -> int:
+    """Put first the best offers that fill `room`, with the worst of them last. Return their end."""
+    # Invariant: those before `first` fit whole, and those from `last` on are not needed.
+    while first < last:
+        _swap(offers, (first + last) // 2, last - 1)
+        middle, pivot, amount = first, offers[last - 1]["rate"], 0.0
+        for index in range(first, last - 1):
+            rate = offers[np.uint64(index)]["rate"]
+            # Ties go to both sides in turn, or many equal rates would take quadratic time.
+            is_better = (rate > pivot) | ((rate == pivot) & (index & 1))
+            amount += offers[np.uint64(index)]["amount"] * is_better
+            _swap(offers, index, middle)
+            middle += is_better
+        _swap(offers, middle, last - 1)
+        if amount >= room and middle > first:
+            last = middle
+        elif amount + offers[middle]["amount"] >= room:
+            return middle + 1
+        else:
+            first, room = middle + 1, room - amount - offers[middle]["amount"]
+    return first
+
+
+@inline
+def _swap(offers: Offers, one: int, other: int) -> None:
+    first, second = offers[np.uint64(one)], offers[np.uint64(other)]
+    first["rate"], second["rate"] = second["rate"], first["rate"]
+    first["amount"], second["amount"] = second["amount"], first["amount"]
+    first["item"], second["item"] = second["item"], first["item"]
+
+
+@helper
+def sort_offers(offers: Offers, first: int, last: int) -> None:
     """Put offers in the order of falling rates, by Shell sort."""
     stride = last - first
     while stride > 1:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fcnet.kernels import Floats, helper, inline, kernel, wide
+from fcnet_plugins.bounders.balances.borrowing import borrowed
 from fcnet_plugins.bounders.balances.loading import (
     Candidates,
     Offers,
@@ -16,6 +17,7 @@ from fcnet_plugins.bounders.balances.loading import (
     list_offers,
     most_gain,
     ship,
+    sort_offers,
 )
 from fcnet_plugins.bounders.balances.places import Items
 from fcnet_plugins.bounders.balances.rows import Rows
@@ -23,7 +25,7 @@ from fcnet_plugins.bounders.balances.table import Arcs
 
 FREE, OPEN, CLOSED = range(3)
 States = NDArray[np.int8]
-_MOST_TOLLS, _TOLL_TOLERANCE = 14, 1e-5  # In the search for a site's toll.
+_MOST_TOLLS, _TOLL_STEP, _TOLL_TOLERANCE = 14, 0.1, 1e-4  # In the search for a site's toll.
 
 
 class Space(NamedTuple):
@@ -79,7 +81,7 @@ def evaluate(
         price = scaled[row] * scales[row] * rows.weight[entry]
         term_prices[3 * rows.arc[entry] + rows.term[entry]] += price
 
-    cost, work = _solve_all(space, rises)
+    cost, work = _solve_all(borrowed(space), rises)
 
     for place in range(places):
         subgradient[place] = lack[place] * scales[place]
@@ -131,7 +133,7 @@ def _feed_site(gate: Any, space: Space) -> None:
 
 
 @inline
-def _nominate(index: int, space: Space, slot: int, first: int, is_thorough: bool) -> bool:
+def _nominate(index: int, space: Space, slot: int, first: int, is_lane: bool, is_thorough: bool) -> bool:
     """Make an arc the candidate in `slot`, with offers from `first` on, unless it cannot open."""
     arc, term_prices = space.arcs[np.uint64(index)], space.term_prices
     state, at = space.states[arc["number"]], 3 * np.uint64(arc["number"])
@@ -147,7 +149,10 @@ def _nominate(index: int, space: Space, slot: int, first: int, is_thorough: bool
     candidate["opening"], candidate["per_load"] = opening, per_load
     candidate["minimum"], candidate["limit"] = arc["minimum"], arc["limit"]
     candidate["load_size"], candidate["first"] = arc["load_size"], first
-    candidate["last"] = list_offers(arc, space.items, load_price, space.prices, space.offers, first)
+    last, needs_order = list_offers(arc, space.items, load_price, space.prices, space.offers, first)
+    if needs_order and (is_lane or arc["load_size"] < arc["limit"]):
+        sort_offers(space.offers, first, last)
+    candidate["last"] = last
     return True
 
 
@@ -155,13 +160,13 @@ def _nominate(index: int, space: Space, slot: int, first: int, is_thorough: bool
 def _solve_arc(index: int, space: Space, rises: Floats) -> tuple[float, int]:
     """Solve an arc that belongs to no site. Return its cost and the work."""
     arc, candidate = space.arcs[index], space.candidates[0]
-    if not _nominate(index, space, 0, 0, len(rises) > 0):
+    if not _nominate(index, space, 0, 0, False, len(rises) > 0):
         return 0.0, 0
     cost = if_open(candidate, space.offers, 0.0)[0]
     if len(rises):
         rises[arc["number"]] = 0.0 if candidate["is_forced"] else max(cost, 0.0)
         space.tolls[arc["number"]] = 0.0
-    work = 30 + 2 * wide(arc["last"] - arc["first"]) + 20 * candidate["last"]
+    work = 30 + 2 * wide(arc["last"] - arc["first"]) + 6 * candidate["last"]
     if cost >= 0 and not candidate["is_forced"]:
         return 0.0, work
     offers, items = space.offers, space.items
@@ -178,7 +183,7 @@ def _solve_site(index: int, space: Space, rises: Floats) -> tuple[float, int]:
     number, is_thorough, count, last = wide(gate["number"]), len(rises) > 0, 0, 0
     state, at = space.states[number], 3 * number
     for lane in range(index + 1, index + 1 + wide(gate["lanes"])):
-        if _nominate(lane, space, count, last, is_thorough):
+        if _nominate(lane, space, count, last, True, is_thorough):
             count, last = count + 1, candidates[count]["last"]
     charge = gate["fixed"] + space.term_prices[at + 1] + space.term_prices[at + 2]
     idle = _total(space, count, np.inf)[0]  # A lane may be open while its gate is closed.
@@ -240,8 +245,12 @@ def _find_toll(
         if best >= enough or (low < 0 and toll == 0):
             break
         # The bound is concave in the toll. Try where its tangents on the two sides cross.
-        toll = max((high_cost - low_cost) / (low_load - high_load), 0.0) if low >= 0 else 0.0
-        if low >= 0 and low_cost + toll * (low_load - limit) - best <= _TOLL_TOLERANCE * abs(best):
+        if low < 0:
+            toll = toll * (1 - _TOLL_STEP) if tried == 1 else 0.0
+            continue
+        crossing = max((high_cost - low_cost) / (low_load - high_load), 0.0)
+        if low_cost + crossing * (low_load - limit) - best <= _TOLL_TOLERANCE * abs(best):
             break
+        toll = min(crossing, toll * (1 + _TOLL_STEP)) if tried == 1 and toll else crossing
     share = (limit - high_load) / (low_load - high_load) if low >= 0 else 0.0
     return best, low, high, share, tried
