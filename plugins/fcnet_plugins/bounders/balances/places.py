@@ -116,14 +116,16 @@ def count_items(model: Model) -> int:
     return int(places[model.head].sum() + places.sum())
 
 
-def grow_sets(model: Model, quota: int) -> tuple[Ints, Ints, bool]:
+def grow_sets(model: Model, is_near: Bools, quota: int) -> tuple[Ints, Ints, bool]:
     """Give each demand the nodes nearest to it, until `quota` arcs lead into them.
 
-    Return the demands and the nodes, and whether no larger quota would add any.
+    A lane to a sink is followed only if it `is_near` to opening. Return the demands and the
+    nodes, and whether no other node could join.
     """
     lengths = np.maximum(model.least_cost, 0) + model.spread_charges()
     lengths[model.gates] = 0.0
-    arcs = np.flatnonzero(model.is_usable & _follows_charge(model)[model.tail])
+    is_far = ~is_near & (model.site >= 0) & model.is_sink[model.head]
+    arcs = np.flatnonzero(model.is_usable & _follows_charge(model)[model.tail] & ~is_far)
     arcs = arcs[np.argsort(model.head[arcs], kind="stable")]
     first = np.searchsorted(model.head[arcs], np.arange(model.outside + 2))
     degree = np.maximum(model.count_at(model.head, model.is_usable), 1)
@@ -136,7 +138,7 @@ def grow_sets(model: Model, quota: int) -> tuple[Ints, Ints, bool]:
     sizes = np.diff(starts)[end_of]
     within = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     demands = np.repeat(np.arange(len(sizes)), sizes)
-    return demands, members[starts[end_of][demands] + within], is_complete
+    return demands, members[starts[end_of][demands] + within], is_complete and not is_far.any()
 
 
 def _follows_charge(model: Model) -> Bools:

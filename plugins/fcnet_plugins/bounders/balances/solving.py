@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fcnet.kernels import Floats, helper, inline, kernel, wide
+from fcnet.kernels import Bools, Floats, Ints, helper, inline, kernel, wide
 from fcnet_plugins.bounders.balances.borrowing import borrowed
 from fcnet_plugins.bounders.balances.loading import (
     Candidates,
@@ -33,6 +33,8 @@ class Space(NamedTuple):
 
     Attributes
     ----------
+    gates
+        Where the gates stand in `arcs`.
     states
         Whether each arc of the model is decided.
     prices, lack
@@ -45,6 +47,7 @@ class Space(NamedTuple):
 
     arcs: Arcs
     items: Items
+    gates: Ints
     states: States
     prices: Floats
     lack: Floats
@@ -56,84 +59,96 @@ class Space(NamedTuple):
 
 
 @kernel
-def evaluate(
-    space: Space,
-    rows: Rows,
-    demand: Floats,
-    scales: Floats,
-    scaled: Floats,
-    subgradient: Floats,
-    rises: Floats,
-) -> tuple[float, int]:
-    """Return the bound at some prices of the places and then of the rows, and a count of the work.
-
-    Unless `rises` is empty, set in it how far the bound rises if each arc must open.
-    """
-    prices, lack, terms, term_prices = space.prices, space.lack, space.terms, space.term_prices
-    value, places = 0.0, len(prices)
-    for place in range(places):
-        prices[place], lack[place] = scaled[place] * scales[place], demand[place]
-        value += prices[place] * demand[place]
+def set_prices(space: Space, rows: Rows, scales: Floats, scaled: Floats) -> None:
+    """Take in the prices of the places and then of the rows, in the units of `scales`."""
+    prices, term_prices, items = space.prices, space.term_prices, space.items
+    for place in range(len(prices)):
+        prices[place] = scaled[place] * scales[place]
     for entry in range(len(rows.row)):
         term_prices[3 * rows.arc[entry] + rows.term[entry]] = 0.0
     for entry in range(len(rows.row)):
-        row = places + rows.row[entry]
+        row = len(prices) + rows.row[entry]
         price = scaled[row] * scales[row] * rows.weight[entry]
         term_prices[3 * rows.arc[entry] + rows.term[entry]] += price
-
-    cost, work = _solve_all(borrowed(space), rises)
-
-    for place in range(places):
-        subgradient[place] = lack[place] * scales[place]
-    for row in range(places, len(scales)):
-        subgradient[row] = -rows.upper[row - places] * scales[row]
-        value += subgradient[row] * scaled[row]
-    for entry in range(len(rows.row)):
-        row, term = places + rows.row[entry], terms[3 * rows.arc[entry] + rows.term[entry]]
-        subgradient[row] += term * rows.weight[entry] * scales[row]
-    return value + cost, work + 6 * (len(scales) + len(rows.row))
+    for index in space.gates:  # The balances behind a gate are kept, so its prices pass through.
+        gate = space.arcs[index]
+        load_price = term_prices[3 * wide(gate["number"])]
+        for item in items[gate["first"] : gate["last"]]:
+            prices[item["head"]] = prices[item["tail"]] + item["cost"] + load_price
 
 
-@inline
-def _solve_all(space: Space, rises: Floats) -> tuple[float, int]:
-    arcs, cost, work, index = space.arcs, 0.0, len(space.items) + 6 * len(space.arcs), 0
-    for arc in arcs:
-        at = 3 * wide(arc["number"])
-        space.terms[at] = space.terms[at + 1] = space.terms[at + 2] = 0.0
-        if arc["lanes"]:
-            _price_site(arc, space)
-    while index < len(arcs):
-        solve_site = arcs[index]["lanes"] > 0
-        own, steps = (
-            _solve_site(index, space, rises) if solve_site else _solve_arc(index, space, rises)
-        )
-        cost, work, index = cost + own, work + steps, index + 1 + wide(arcs[index]["lanes"])
-    for arc in arcs:
-        if arc["lanes"]:
-            _feed_site(arc, space)
+@kernel
+def mark_near(space: Space, slack: float, is_near: Bools) -> None:
+    """Mark the gates, the shared charges, and the arcs that `slack` more for a unit might open."""
+    items, prices, term_prices = space.items, space.prices, space.term_prices
+    for index in range(len(space.arcs)):
+        arc = space.arcs[index]
+        state, at = space.states[arc["number"]], 3 * wide(arc["number"])
+        per_load = arc["fixed"] + term_prices[at + 2]
+        gain = most_gain(arc, items, term_prices[at] - slack, prices)
+        may_open = state == OPEN or per_load < 0 or gain > per_load + term_prices[at + 1]
+        is_near[index] = arc["lanes"] > 0 or arc["limit"] == 0 or (may_open and state != CLOSED)
+
+
+@kernel
+def solve(
+    space: Space,
+    active: Ints,
+    rows: Rows,
+    demand: Floats,
+    scales: Floats,
+    subgradient: Floats,
+    rises: Floats,
+) -> tuple[float, int]:
+    """Solve the `active` arcs, which include the gates. Return their cost and a count of the work.
+
+    Unless `rises` is empty, set in it how far the bound rises if each arc must open.
+    """
+    space, lack, terms, items = borrowed(space), space.lack, space.terms, space.items
+    for place in range(len(lack)):
+        lack[place] = demand[place]
+    for index in active:
+        at = 3 * wide(space.arcs[index]["number"])
+        terms[at] = terms[at + 1] = terms[at + 2] = 0.0
+
+    cost, work, start = 0.0, 5 * (len(scales) + len(rows.row)), 0
+    while start < len(active):
+        index, end = active[start], start + 1
+        lanes = wide(space.arcs[index]["lanes"])
+        if lanes:
+            while end < len(active) and active[end] <= index + lanes:
+                end += 1
+            own, steps = _solve_site(active[start:end], space, rises)
+        else:
+            own, steps = _solve_arc(index, space, rises)
+        cost, work, start = cost + own, work + steps, end
+
+    for index in space.gates:  # A gate brings all that has been taken behind it.
+        gate = space.arcs[index]
+        for item in items[gate["first"] : gate["last"]]:
+            lack[item["tail"]] += lack[item["head"]]
+            terms[3 * wide(gate["number"])] += lack[item["head"]]
+    _set_subgradient(lack, terms, rows, scales, subgradient)
     return cost, work
 
 
 @inline
-def _price_site(gate: Any, space: Space) -> None:
-    """Set the prices behind a gate, where the balances are kept and need no prices of their own."""
-    load_price = space.term_prices[3 * wide(gate["number"])]
-    for index in range(gate["first"], gate["last"]):
-        item = space.items[index]
-        space.prices[item["head"]] = space.prices[item["tail"]] + item["cost"] + load_price
+def _set_subgradient(
+    lack: Floats, terms: Floats, rows: Rows, scales: Floats, subgradient: Floats
+) -> None:
+    for place in range(len(lack)):
+        subgradient[place] = lack[place] * scales[place]
+    for row in range(len(lack), len(scales)):
+        subgradient[row] = -rows.upper[row - len(lack)] * scales[row]
+    for entry in range(len(rows.row)):
+        row, term = len(lack) + rows.row[entry], terms[3 * rows.arc[entry] + rows.term[entry]]
+        subgradient[row] += term * rows.weight[entry] * scales[row]
 
 
 @inline
-def _feed_site(gate: Any, space: Space) -> None:
-    """Bring over a gate all that has been taken behind it."""
-    for index in range(gate["first"], gate["last"]):
-        item = space.items[index]
-        space.lack[item["tail"]] += space.lack[item["head"]]
-        space.terms[3 * wide(gate["number"])] += space.lack[item["head"]]
-
-
-@inline
-def _nominate(index: int, space: Space, slot: int, first: int, is_lane: bool, is_thorough: bool) -> bool:
+def _nominate(
+    index: int, space: Space, slot: int, first: int, is_lane: bool, is_thorough: bool
+) -> bool:
     """Make an arc the candidate in `slot`, with offers from `first` on, unless it cannot open."""
     arc, term_prices = space.arcs[np.uint64(index)], space.term_prices
     state, at = space.states[arc["number"]], 3 * np.uint64(arc["number"])
@@ -160,33 +175,34 @@ def _nominate(index: int, space: Space, slot: int, first: int, is_lane: bool, is
 def _solve_arc(index: int, space: Space, rises: Floats) -> tuple[float, int]:
     """Solve an arc that belongs to no site. Return its cost and the work."""
     arc, candidate = space.arcs[index], space.candidates[0]
+    number, work = arc["number"], 6 + wide(arc["last"] - arc["first"])
     if not _nominate(index, space, 0, 0, False, len(rises) > 0):
-        return 0.0, 0
-    cost = if_open(candidate, space.offers, 0.0)[0]
+        return 0.0, work
+    cost, work = if_open(candidate, space.offers, 0.0)[0], 20 + 3 * work + 10 * candidate["last"]
     if len(rises):
-        rises[arc["number"]] = 0.0 if candidate["is_forced"] else max(cost, 0.0)
-        space.tolls[arc["number"]] = 0.0
-    work = 30 + 2 * wide(arc["last"] - arc["first"]) + 6 * candidate["last"]
+        rises[number], space.tolls[number] = 0.0 if candidate["is_forced"] else max(cost, 0.0), 0.0
     if cost >= 0 and not candidate["is_forced"]:
         return 0.0, work
     offers, items = space.offers, space.items
-    space.tolls[arc["number"]] = ship(
-        arc, candidate, offers, items, 0.0, 1.0, space.lack, space.terms
-    )
+    space.tolls[number] = ship(arc, candidate, offers, items, 0.0, 1.0, space.lack, space.terms)
     return cost, work
 
 
 @helper
-def _solve_site(index: int, space: Space, rises: Floats) -> tuple[float, int]:
-    """Solve a gate and its lanes. Return their cost and the work."""
-    gate, candidates, offers = space.arcs[index], space.candidates, space.offers
+def _solve_site(indices: Ints, space: Space, rises: Floats) -> tuple[float, int]:
+    """Solve a gate and the lanes that follow it. Return their cost and the work."""
+    space = borrowed(space)
+    gate, candidates, offers = space.arcs[indices[0]], space.candidates, space.offers
     number, is_thorough, count, last = wide(gate["number"]), len(rises) > 0, 0, 0
-    state, at = space.states[number], 3 * number
-    for lane in range(index + 1, index + 1 + wide(gate["lanes"])):
+    state, at, may_idle, work = space.states[number], 3 * number, False, 0
+    for lane in indices[1:]:
+        work += 6 + wide(space.arcs[lane]["last"] - space.arcs[lane]["first"])
         if _nominate(lane, space, count, last, True, is_thorough):
-            count, last = count + 1, candidates[count]["last"]
+            new = candidates[count]
+            may_idle |= new["is_forced"] > 0 or min(new["opening"], new["per_load"]) < 0
+            count, last = count + 1, new["last"]
     charge = gate["fixed"] + space.term_prices[at + 1] + space.term_prices[at + 2]
-    idle = _total(space, count, np.inf)[0]  # A lane may be open while its gate is closed.
+    idle = _total(space, count, np.inf)[0] if may_idle else 0.0  # Open behind a closed gate.
     enough = np.inf if is_thorough or state == OPEN else idle - charge
     cost, low, high, low_share, passes = np.inf, np.inf, np.inf, 0.0, 0
     if state != CLOSED:
@@ -196,19 +212,28 @@ def _solve_site(index: int, space: Space, rises: Floats) -> tuple[float, int]:
         space.terms[at + 1] = space.terms[at + 2] = 1.0
     else:
         high, low_share = np.inf, 0.0
-    if is_thorough:
-        rises[number] = 0.0 if is_open else charge + cost - idle
-    for slot in range(count):
-        candidate = candidates[slot]
-        arc = space.arcs[candidate["index"]]
+    for slot in range(count * (is_open | may_idle)):
+        arc = space.arcs[candidates[slot]["index"]]
         for toll, share in (low, low_share), (high, 1 - low_share):
             if share > 0:
-                ship(arc, candidate, offers, space.items, toll, share, space.lack, space.terms)
-        if is_thorough:
-            own, load, _ = if_open(candidate, offers, space.tolls[number])
-            loss = 0.0 if candidate["is_forced"] else max(own + space.tolls[number] * load, 0.0)
-            rises[arc["number"]] = rises[number] + loss
-    return (charge + cost if is_open else idle), (passes + 6) * (6 * count + 2 * last)
+                ship(
+                    arc, candidates[slot], offers, space.items, toll, share, space.lack, space.terms
+                )
+    if is_thorough:
+        _set_rises(number, 0.0 if is_open else charge + cost - idle, space, count, rises)
+    work += (passes + 2 + 4 * is_open) * (8 * count + 2 * last)
+    return (charge + cost if is_open else idle), work
+
+
+@inline
+def _set_rises(gate: int, rise: float, space: Space, count: int, rises: Floats) -> None:
+    """Charge each lane the rise of its gate, and what it would lose at the gate's toll."""
+    rises[gate], toll = rise, space.tolls[gate]
+    for slot in range(count):
+        lane = space.candidates[slot]
+        cost, load, _ = if_open(lane, space.offers, toll)
+        loss = 0.0 if lane["is_forced"] else max(cost + toll * load, 0.0)
+        rises[space.arcs[lane["index"]]["number"]] = rise + loss
 
 
 @helper

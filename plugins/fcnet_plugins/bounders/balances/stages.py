@@ -16,9 +16,8 @@ from fcnet_plugins.bounders.balances.relaxation import Relaxation
 from fcnet_plugins.bounders.balances.rows import priced_rows
 from fcnet_plugins.bounders.balances.tree import Tree
 
-_SLICE_SECONDS, _SECONDS_PER_LOOK = 0.1, 1.5e-9
+_SLICE_SECONDS, _SECONDS_PER_LOOK = 0.08, 3e-9
 _LEAST_STEPS = 30  # In a call, so that they outweigh its report.
-_STAGE_STEPS = 3000
 _LEAST_GROWN, _GROWTH = 100_000, 3  # The items of the second stage, and from stage to stage.
 _LEAST_STAGE_GAIN = 0.002  # As a share of the bound, for the sets to grow again.
 _LEAST_OPENNESS = 1e-3
@@ -69,7 +68,7 @@ class Stages:
 
     def _record(self, ascent: Ascent) -> None:
         """Keep what an ascent proves, and its guidance if its bound is about the best."""
-        probe, holder = ascent.probe(), self._problem.holder
+        probe, holder = ascent.relaxation.probe(ascent.prices), self._problem.holder
         self._by_arc = np.maximum(self._by_arc, probe.value + probe.rises[holder])
         if probe.value >= self._value - 1e-4 * abs(probe.value):
             openness = ascent.openness[holder]
@@ -86,20 +85,27 @@ class Stages:
         rows, none = priced_rows(model), np.zeros(0, dtype=np.int64)
         relaxation = Relaxation(model, rows, Places(model, none, none))
         yield
-        ascent = yield from self._climb(Ascent(relaxation, relaxation.first_prices(), self._search))
+        ascent = yield from self._climb(
+            Ascent(relaxation, relaxation.first_prices(), self._search, 0.05)
+        )
+        reach = 0.05
         items = max(_GROWTH * relaxation.num_items, _LEAST_GROWN)
         while model.has_demands_to_part and items <= self._max_pairs and self._value < math.inf:
-            demands, nodes, is_complete = grow_sets(model, items // len(model.demands))
+            relaxation = ascent.relaxation
+            is_near = relaxation.near_arcs(
+                ascent.prices, reach * relaxation.mean_price(ascent.prices)
+            )
+            demands, nodes, is_complete = grow_sets(model, is_near, items // len(model.demands))
             if not len(nodes):
                 break
             yield
             larger, before = Relaxation(model, rows, Places(model, demands, nodes)), self._value
             yield
             prices = larger.prices_from(ascent.relaxation, ascent.prices)
-            climbed = yield from self._climb(Ascent(larger, prices, self._search))
+            climbed = yield from self._climb(Ascent(larger, prices, self._search, 0.02))
             if self._value - before <= _LEAST_STAGE_GAIN * abs(before):
                 break
-            ascent, items = climbed, items * _GROWTH
+            ascent, items, reach = climbed, items * _GROWTH, reach * _GROWTH
             if is_complete:
                 break
         if branch:
@@ -108,6 +114,6 @@ class Stages:
 
     def _climb(self, ascent: Ascent) -> Generator[None, None, Ascent]:
         self._ascent = ascent
-        yield from ascent.climb(_STAGE_STEPS)
+        yield from ascent.converge()
         self._record(ascent)
         return ascent

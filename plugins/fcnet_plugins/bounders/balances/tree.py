@@ -14,7 +14,7 @@ from fcnet.kernels import Floats
 from fcnet_plugins.bounders.balances.ascent import Ascent
 from fcnet_plugins.bounders.balances.solving import CLOSED, FREE, OPEN
 
-_NODE_STEPS = 200
+_NODE_STEPS, _FIRST_STEP = 120, 0.02
 _MOST_BYTES = 100e6  # Of the prices that the nodes hold.
 _LEAST_DOUBT = 0.01  # An arc that is nearer than this to open or closed is not branched on.
 
@@ -52,9 +52,9 @@ class Tree:
                 self._relaxation.states[:] = self._root_states
                 for arc, decided in decisions:
                     self._relaxation.states[arc] = decided
-                ascent = Ascent(self._relaxation, parent.prices, self._search)
+                ascent = Ascent(self._relaxation, parent.prices, self._search, _FIRST_STEP)
                 yield from ascent.climb(_NODE_STEPS)
-                bound = max(parent.bound, ascent.probe().value)
+                bound = max(parent.bound, self._relaxation.bound(ascent.prices))
                 children.append(self._node(ascent, bound, decisions))
             heapq.heapreplace(nodes, children[0])
             heapq.heappush(nodes, children[1])
