@@ -21,6 +21,8 @@ def contents(network):
             found[name] = {heading: list(map(str, cells)) for heading, cells in value.items()}
         elif name in ("groups", "limits", "products"):
             found[name] = _by_name(name, value) if value else None
+        elif name.endswith("_net") and network.products:
+            continue  # These are sums, whose last digits follow the order of the products.
         elif name not in ("model", "interpretation"):
             found[name] = list(value)
     return found

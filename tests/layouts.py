@@ -945,14 +945,6 @@ ASKED = {
         ("Rents=ignore",),
     ),
     "a lane's bare fee": Layout(LOCATION, three(arcs=lanes("From", "To", "Fee")), ("Fee=cost",)),
-    "a rule on a sheet of its own": Layout(
-        LOCATION, three(Terms=lanes("From", "To", "MOQ", matrices=[LIMIT])), ("MOQ=extra",)
-    ),
-    "a rule in a matrix's margin": Layout(
-        TRANSPORT,
-        {"S": turned([*tableau(), ["Single source", "yes", "no", "no", "no"]])},
-        ("Single source=extra",),
-    ),
     "a rule among the settings": Layout(
         LOCATION, three(Settings=[["Single sourcing", "yes"]]), ("Settings=ignore",)
     ),
@@ -1040,24 +1032,17 @@ ASKED = {
         for headings, cells in (
             (
                 (
-                    "MOQ",
-                    "Min. lot size (t)",
-                    "Minimum if used",
-                    "Mindestbestellmenge",
-                    "Truck capacity",
+                    "Lot size",
+                    "Minimum order value",
                     "Volume discount",
                     "Cost per truck",
                     "Min tonnes",
                 ),
                 [10] * 12,
             ),
-            (("Two-way?", "Undirected", "Both directions"), ["no"] * 11 + ["yes"]),
-            (("One way", "Directed"), ["yes"] * 11 + ["no"]),
-            (("Direction", "Kind"), ["forward"] * 11 + ["both"]),
-            (("SKU", "Commodity"), ["salt", "sand"] * 6),
-            (("Single-sourced", "Sole supplier", "One depot only"), [_, "x", _, _]),
-            (("Split deliveries allowed",), ["yes", "no", "yes", "yes"]),
-            (("Product", "Unit"), ["a", "b", "a", "a"]),
+            (("Reverse",), ["no"] * 11 + ["yes"]),
+            (("Kind",), ["forward"] * 11 + ["both"]),
+            (("Unit",), ["a", "b", "a", "a"]),
         )
         for heading in headings
     },

@@ -142,7 +142,7 @@ def test_no_solution_is_still_one_object_with_status_1(cli, tmp_path, case, expe
         (lambda answer: answer["flows"][0].update(arc=99), 2, "flows[0]: there is no arc 99"),
         (lambda answer: answer["flows"][0].update(to="Rome"), 2, 'to is "Rome", but the network'),
         (lambda answer: answer["flows"].append(answer["flows"][0]), 2, "listed twice"),
-        (lambda answer: answer.update(version=2), 2, "its version is 2"),
+        (lambda answer: answer.update(version=3), 2, "its version is 3"),
     ],
 )
 def test_check_refuses_a_damaged_solution(cli, tmp_path, damage, status, message):

@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 
 import fcnet
 from conftest import CASES, ROOT, read_table
+from fcnet.formats.fields import ARC_DEFAULTS
 from files import contents, highs_optimum
 from oracles import KINDS, brute_force, random_network, transportation
 
@@ -316,28 +317,16 @@ def test_a_graph_holds_every_field(kind):
         network = attrs.evolve(network, arc_extras={"arc": np.arange(network.num_arcs)})
         back = fcnet.from_networkx(fcnet.to_networkx(network))
         order = back.arc_extras["arc"].argsort()
-        for field, values in contents(network).items():
-            if not field.endswith("extras"):
-                is_per_arc = field in (
-                    "tail",
-                    "head",
-                    "cost",
-                    "fixed",
-                    "lower",
-                    "capacity",
-                    "gain",
-                    "tail_multiplier",
-                    "state",
-                )
-                assert (
-                    list(getattr(back, field)[order] if is_per_arc else getattr(back, field))
-                    == values
-                )
+        by_arc = {
+            key: getattr(back, key)[order] for key in ("tail", "head", "state", *ARC_DEFAULTS)
+        }
+        back = attrs.evolve(back, arc_extras={}, **by_arc)
+        assert contents(back) == contents(attrs.evolve(network, arc_extras={}))
 
 
 def test_a_graph_that_would_be_misread_is_refused():
     for graph, message in (
-        (networkx.Graph([(1, 2)]), "must be directed"),
+        ([(1, 2)], "expected a networkx graph"),
         (networkx.DiGraph([(1, 2, {"cost": 3})]), "pass weight='cost'"),
         (networkx.DiGraph([(1, 2, {"weight": "3"})]), r"edge \(1, 2\): weight must be a number"),
         (networkx.DiGraph([(1, "1")]), "already a node"),

@@ -90,16 +90,9 @@ def test_following_a_hint_leads_to_the_right_answer(tmp_path, name):
 def test_a_users_file_is_solved_or_refused(cli, name):
     row = EXPECTED[name]
     status, out, errors = cli("solve", INPUTS / name, "--json", "--quiet", "--workers", 1)
-    if row["needs"] == "network" and row["status"] == "optimal":
+    if row["needs"] in ("network", "rules") and row["status"] == "optimal":
         assert json.loads(out)["status"] == "optimal"
         assert json.loads(out)["objective"] == pytest.approx(float(row["objective"]))
-    elif row["needs"] == "rules":
-        assert (status, "cannot honour" in errors) == (2, True)
-        (option,) = OPTIONS.findall(errors)
-        status, _, errors = cli(
-            "convert", INPUTS / name, "/dev/null", "--to", "json", *shlex.split(option)
-        )
-        assert (status, "left out: " in errors) == (0, True)
     else:
         assert status == 2
         assert ("coordinates" if row["needs"] == "coordinates" else "no saved result") in errors
@@ -299,10 +292,10 @@ def test_a_flat_table_must_agree_with_itself(tmp_path):
         fcnet.read(save_workbook(tmp_path / "a.xlsx", {"Data": rows}))
 
 
-def test_a_rule_far_down_a_long_table_is_refused(tmp_path):
-    (tmp_path / "a.csv").write_text("From,To,Cost,MOQ\n" + "a,b,1,\n" * 50_000 + "a,b,1,5\n")
+def test_a_rule_far_down_a_long_table_is_found(tmp_path):
+    (tmp_path / "a.csv").write_text("From,To,Cost,Discount\n" + "a,b,1,\n" * 50_000 + "a,b,1,5\n")
     (tmp_path / "a.nodes.csv").write_text("Site,Supply,Demand\na,5,\nb,,5\n")
-    with pytest.raises(fcnet.InputError, match="'MOQ' states a minimum"):
+    with pytest.raises(fcnet.InputError, match="'Discount' states a price"):
         fcnet.read(tmp_path / "a.csv")
 
 

@@ -162,28 +162,3 @@ def test_json_is_version_2_only_with_a_node_cost(tmp_path, mills):
         assert json.loads((tmp_path / "a.json").read_text())["version"] == version
     with pytest.raises(fcnet.InputError, match=r'nodes\[0\] \(near\).* needs "version": 2'):
         read(tmp_path, {"version": 1, **TWO_MILLS})
-
-
-@pytest.mark.parametrize(
-    ("section", "key", "value"),
-    [
-        (None, "groups", [{"name": "plants", "max_open": 1}]),
-        ("nodes", "min_if_open", 1),
-        ("nodes", "single_source", True),
-        ("nodes", "groups", ["plants"]),
-        ("nodes", "supply", {"steel": 1}),
-        ("nodes", "cost", {"steel": 1}),
-        ("nodes", "shortage_cost", {"steel": 1}),
-        ("arcs", "min_if_open", 1),
-        ("arcs", "fixed_per", 8),
-        ("arcs", "two_way", True),
-        ("arcs", "groups", ["plants"]),
-        ("arcs", "cost", {"steel": 1}),
-    ],
-)
-def test_rules_and_products_are_refused(tmp_path, section, key, value):
-    document = json.loads(json.dumps({"version": 2, **TWO_MILLS}))
-    (document[section][0] if section else document)[key] = value
-    with pytest.raises(fcnet.InputError, match="does not support") as refusal:
-        read(tmp_path, document)
-    assert key in str(refusal.value)

@@ -212,7 +212,7 @@ def test_a_solution_may_come_from_a_spreadsheet_or_another_program(tmp_path, tex
         ("arc,flow\n,1\n", "'arc' is missing"),
         ("arc,to,flow\n0,Łódź,1\n", 'to is "Łódź", but the network has arc 0'),
         ("arc,flow,flow\n0,1,2\n", "two columns are headed 'flow'"),
-        ("arc,flow,solution_version\n0,1,2\n", "its version is 2"),
+        ("arc,flow,solution_version\n0,1,3\n", "its version is 3"),
         ("Model status\nOptimal\n", "was not read from one"),
     ],
 )
@@ -224,12 +224,12 @@ def test_a_wrong_table_is_refused_with_its_place(tmp_path, text, message):
 
 @pytest.mark.parametrize(
     ("item", "status", "message"),
-    [("version", 2, "its version is 2"), ("objective", 1, "objective is 2, but its flows cost")],
+    [("version", 2, "its version is 3"), ("objective", 1, "objective is 3, but its flows cost")],
 )
 def test_a_workbooks_summary_is_checked(cli, depots, tmp_path, item, status, message):
     fcnet.write_solution(depots, tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    next(row for row in book["Summary"] if row[0].value == item)[1].value = 2
+    next(row for row in book["Summary"] if row[0].value == item)[1].value = 3
     book.save(tmp_path / "plan.xlsx")
     found, out, err = cli("check", DEPOTS, tmp_path / "plan.xlsx")
     assert (found, message in out + err) == (status, True)

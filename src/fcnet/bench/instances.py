@@ -97,14 +97,14 @@ def _instances_in(folder: Path, reading: Mapping[str, Any]) -> Iterator[Path]:
     """Yield what has a format's extension, even if it is broken, and whatever else can be read."""
     # Excel keeps a file that starts with ~$ beside each open workbook.
     paths = [path for path in sorted(folder.iterdir()) if not path.name.startswith((".", "~$"))]
-    nodes_tables = {each for path in paths if path.is_file() for each in files_of(path)[1:]}
+    side_tables = {each for path in paths if path.is_file() for each in files_of(path)[1:]}
     for path in paths:
         if path.is_dir():
             is_instance = holds_tables(path)
-        elif path in nodes_tables:
+        elif path in side_tables:
             is_instance = False
         elif ending(path) in _TABLES:  # It may as well be a reference, or a bench's own report.
-            is_instance = files_of(path)[-1].exists() or _has_arcs(path)
+            is_instance = files_of(path)[1].exists() or _has_arcs(path)
         elif by_extension(path):
             is_instance = True
         else:

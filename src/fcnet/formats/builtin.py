@@ -5,7 +5,11 @@ from importlib import import_module
 from typing import Any
 
 from fcnet.formats.text import OLE, ZIP
+from fcnet.network.network import ARC_RULES, NODE_RULES
 from fcnet.plugin.hookspecs import Format, hookimpl
+
+_ALL_RULES = *ARC_RULES, *NODE_RULES, "groups", "limits", "products"
+_HOLDS_ALL: dict[str, Any] = {"holds_extras": True, "holds_rules": _ALL_RULES}
 
 
 def _late(module: str, function: str, **keywords: Any) -> Callable[..., Any]:
@@ -31,7 +35,7 @@ def _text_format(module: str, writer: str | None, *extensions: str, **more: Any)
 def fcnet_formats() -> dict[str, Format]:
     """Return the built-in formats."""
     return {
-        "json": _text_format("native", "native", ".json", holds_extras=True),
+        "json": _text_format("native", "native_writing", ".json", **_HOLDS_ALL),
         "fctp": _text_format("fctp", "fctp", ".fctp"),
         "dimacs": _text_format("dimacs", "dimacs_writing", ".min", ".dmx", ".fcn"),
         "orlib-cap": _text_format("orlib", None),
@@ -51,20 +55,20 @@ def fcnet_formats() -> dict[str, Format]:
             save=_late("table_files", "save_text", separator=","),
             recognise=_late("table_files", "recognise"),
             extensions=(".csv",),
-            holds_extras=True,
+            **_HOLDS_ALL,
         ),
         "tsv": Format(
             load=_late("table_files", "load"),
             save=_late("table_files", "save_text", separator="\t"),
             extensions=(".tsv",),
-            holds_extras=True,
+            **_HOLDS_ALL,
         ),
         "xlsx": Format(
             load=_late("table_files", "load_workbook"),
             save=_late("table_files", "save_workbook"),
             signature=ZIP,
             extensions=(".xlsx",),
-            holds_extras=True,
+            **_HOLDS_ALL,
         ),
         "xls": Format(
             load=_late("table_files", "load_workbook"), signature=OLE, extensions=(".xls",)

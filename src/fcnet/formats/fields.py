@@ -1,16 +1,19 @@
-"""A network as the fields that users write: the keys of JSON, and the columns of tables."""
+"""A network as the fields that users write: the keys of JSON, and the columns of tables.
+
+The readers and writers of JSON, tables, frames and graphs all follow the lists at the top.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from fcnet.arrays import runs
+from fcnet.arrays import Bools, Floats, compact, runs
 from fcnet.network.columns import CLOSED, OPEN, TEXT, Column
-from fcnet.network.network import Network
+from fcnet.network.network import ARC_RULES, NODE_RULES, Network
 
 ARC_DEFAULTS = {
     "cost": 0.0,
@@ -19,59 +22,78 @@ ARC_DEFAULTS = {
     "capacity": math.inf,
     "gain": 1.0,
     "tail_multiplier": 1.0,
+    **ARC_RULES,
 }
-NODE_DEFAULTS = {"cost": 0.0, "fixed": 0.0, "capacity": math.inf, "shortage_cost": math.inf}
+NODE_DEFAULTS = {
+    "cost": 0.0,
+    "fixed": 0.0,
+    "capacity": math.inf,
+    "shortage_cost": math.inf,
+    **{rule.removeprefix("node_"): blank for rule, blank in NODE_RULES.items()},
+}
+GROUP_DEFAULTS = {
+    "min_open": 0.0,
+    "max_open": math.inf,
+    "budget": math.inf,
+    "capacity": math.inf,
+    "fixed": 0.0,
+}
+LIMIT_DEFAULTS = {"at_least": -math.inf, "at_most": math.inf}
+# The lists beside the nodes and the arcs, by their name in a file and in `Network`.
+LISTS = {"groups": GROUP_DEFAULTS, "limits": LIMIT_DEFAULTS}
 NODE_AMOUNTS = "supply", "demand", "min_net", "max_net"
+FLAGS = "exact", *(key for key, blank in (ARC_DEFAULTS | NODE_DEFAULTS).items() if blank is False)
+# The fields that may differ by product.
+BY_PRODUCT = *NODE_AMOUNTS, "cost", "shortage_cost"
+# By the name of a limit, what each unit adds to its sum, and what being open adds.
+WEIGHTS = "weights", "open_weights"
 # Where `Network` has another name for a node's field.
 NODE_ATTRIBUTES = {
-    "cost": "node_cost",
-    "fixed": "node_fixed",
-    "capacity": "node_capacity",
-    "state": "node_state",
+    field: f"node_{field}" for field in ("cost", "fixed", "capacity", "state", "min_if_open")
 }
 
 
 def arc_fields(network: Network) -> dict[str, Column]:
     """Return the arcs' columns that are in use. A default is a gap: NaN, or no text."""
     names = np.array(network.names, dtype=object)
-    optional = {
-        field: _unless(default, getattr(network, field)) for field, default in ARC_DEFAULTS.items()
-    }
-    optional["state"] = _state_words(network.state)
-    return {"from": names[network.tail], "to": names[network.head], **_in_use(optional)}
+    optional = _set_fields(network, ARC_DEFAULTS, {})
+    optional |= _in_use({"state": _state_words(network.state)})
+    return {"from": names[network.tail], "to": names[network.head], **optional}
 
 
 def node_fields(network: Network) -> dict[str, Column]:
-    """Return the nodes' columns, in the manner of `arc_fields`."""
-    low, high = network.min_net, network.max_net
-    is_source = (high > 0) & ((low == 0) | (low == high))
+    """Return the nodes' columns, in the manner of `arc_fields`, but for amounts by product."""
+    optional = {} if network.products else amount_fields(network.min_net, network.max_net)
+    optional |= _set_fields(network, NODE_DEFAULTS, NODE_ATTRIBUTES)
+    optional |= _in_use({"state": _state_words(network.node_state)})
+    return {"name": np.array(network.names, dtype=object), **optional}
+
+
+def list_fields(network: Network, key: str) -> dict[str, Column]:
+    """Return the columns of one of the `LISTS`."""
+    record = getattr(network, key)
+    return {"name": np.array(record.names, dtype=object), **_set_fields(record, LISTS[key], {})}
+
+
+def amount_fields(
+    low: Floats, high: Floats, may_be_exact: Bools | bool = True
+) -> dict[str, Column]:
+    """Put ranges of net outflow into the words supply and demand, as far as those go."""
+    is_source = (high > 0) & ((low == 0) | ((low == high) & may_be_exact))
     is_sink = (low == high) & (high < 0)
-    is_other = ~is_source & (low != high)
-    optional = {
-        "supply": np.where(is_source, high, np.nan),
-        "demand": np.where(is_sink, -high, np.nan),
-        "exact": np.where(is_source & (low == high), "true", "").astype(TEXT),
-        "min_net": np.where(is_other & ((low > -np.inf) | (high == np.inf)), low, np.nan),
-        "max_net": np.where(is_other & (high < np.inf), high, np.nan),
-    }
-    for field, default in NODE_DEFAULTS.items():
-        optional[field] = _unless(default, getattr(network, NODE_ATTRIBUTES.get(field, field)))
-    optional["state"] = _state_words(network.node_state)
-    return {"name": np.array(network.names, dtype=object), **_in_use(optional)}
+    is_other = ~is_source & ~is_sink & ((low != 0) | (high != 0))
+    return _in_use(
+        {
+            "supply": np.where(is_source, high, np.nan),
+            "demand": np.where(is_sink, -high, np.nan),
+            "exact": _flag_words(is_source & (low == high)),
+            "min_net": np.where(is_other & ((low > -np.inf) | (high == np.inf)), low, np.nan),
+            "max_net": np.where(is_other & (high < np.inf), high, np.nan),
+        }
+    )
 
 
-def table_node_fields(network: Network) -> dict[str, Column]:
-    """Return `node_fields`, with a supply of 0 where a table's capacity would pass for one."""
-    columns = node_fields(network)
-    is_unfed = np.ones(network.num_nodes, dtype=bool)
-    is_unfed[network.head[network.head != network.tail]] = False
-    is_idle = is_unfed & (network.min_net == 0) & (network.max_net == 0)
-    if (is_unclear := is_idle & np.isfinite(network.node_capacity)).any():
-        columns["supply"] = np.where(is_unclear, 0.0, columns.get("supply", np.nan))
-    return columns
-
-
-def records(columns: dict[str, Column], length: int) -> Iterator[dict[str, Any]]:
+def records(columns: Mapping[str, Column], length: int) -> Iterator[dict[str, Any]]:
     """Yield each row as a dict, without its gaps."""
     for run in runs(length):
         cells = [column[run].tolist() for column in columns.values()]
@@ -83,8 +105,23 @@ def records(columns: dict[str, Column], length: int) -> Iterator[dict[str, Any]]
             }
 
 
-def _unless(default: float, values: Column) -> Column:
-    return np.where(values == default, np.nan, values)
+def _set_fields(
+    record: object, defaults: Mapping[str, float], attributes: Mapping[str, str]
+) -> dict[str, Column]:
+    columns = {}
+    for field, default in defaults.items():
+        values = getattr(record, attributes.get(field, field))
+        if (compact(values) != default).any():
+            columns[field] = (
+                _flag_words(values)
+                if field in FLAGS
+                else np.where(values == default, np.nan, values)
+            )
+    return columns
+
+
+def _flag_words(flags: Bools) -> Column:
+    return np.where(flags, "true", "").astype(TEXT)
 
 
 def _state_words(codes: Column) -> Column:

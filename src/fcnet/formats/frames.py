@@ -12,10 +12,11 @@ import numpy as np
 from fcnet.arrays import runs
 from fcnet.errors import InputError, require
 from fcnet.formats import fields
+from fcnet.formats.table_layout import tables_of
 from fcnet.formats.tables import headings
 from fcnet.formats.tables.assembly import assemble, two_lists
 from fcnet.formats.tables.choices import Choices
-from fcnet.formats.tables.doubts import as_extra_heading
+from fcnet.formats.tables.rule_vocabulary import GROUPS, LIMITS
 from fcnet.formats.tables.sheet import Block, Cell, Cells, Row, Sheet, Wishes, as_text
 from fcnet.formats.tables.vocabulary import ARCS, NODES, Kind
 from fcnet.network.columns import TEXT, Column
@@ -25,7 +26,13 @@ _HEADER = -1
 
 
 def from_pandas(
-    arcs: Any, nodes: Any, *, columns: Mapping[str, str] | None = None, decimal: str | None = None
+    arcs: Any,
+    nodes: Any,
+    groups: Any = None,
+    limits: Any = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
 ) -> Network:
     """Make a network from a frame of arcs and a frame of nodes.
 
@@ -34,6 +41,8 @@ def from_pandas(
     arcs, nodes
         Data frames with the columns of the CSV tables. A missing value means the default,
         and names may also be in the index.
+    groups, limits
+        Data frames with the columns of those tables, if the network has any.
     columns, decimal
         As for `read`.
 
@@ -47,13 +56,17 @@ def from_pandas(
     InputError
         Naming the frame, the row's label, the column and the cause.
     """
-    chosen = Choices(columns or {})
+    given = {
+        kind: frame for kind, frame in ((GROUPS, groups), (LIMITS, limits)) if frame is not None
+    }
+    chosen = Choices(columns or {}, {kind.noun: kind.noun for kind in given})
     sheets = _Frame(arcs, ARCS, chosen), _Frame(nodes, NODES, chosen)
-    return assemble(lambda notices: two_lists(*sheets, chosen, notices), chosen, decimal)
+    others = [_Frame(frame, kind, chosen) for kind, frame in given.items()]
+    return assemble(lambda notices: two_lists(*sheets, chosen, notices, others), chosen, decimal)
 
 
-def to_pandas(network: Network) -> tuple[Any, Any]:
-    """Make the two data frames that `from_pandas` turns back into the network.
+def to_pandas(network: Network) -> tuple[Any, ...]:
+    """Make the data frames that `from_pandas` turns back into the network.
 
     Parameters
     ----------
@@ -64,33 +77,36 @@ def to_pandas(network: Network) -> tuple[Any, Any]:
     Returns
     -------
     arcs, nodes : pandas.DataFrame
-        In the network's order, so ``arcs["flow"] = result.flow`` adds a solution.
+        In the network's order, so ``arcs["flow"] = result.flow`` adds a solution. With products,
+        a node's own row is followed by a row for each of its products.
+    groups, limits : pandas.DataFrame or None
+        These two follow only if the network has groups or limits.
 
     Raises
     ------
     InputError
-        If pandas is not installed.
+        If pandas is not installed, or a table cannot hold the network.
     """
     pandas = require("pandas")
-    arcs, nodes = fields.arc_fields(network), fields.table_node_fields(network)
-    for field in fields.ARC_DEFAULTS:
-        if field in arcs or field in ("cost", "fixed"):
-            arcs[field] = getattr(network, field).copy()
-    gaps = np.full(network.num_nodes, np.nan)
-    nodes = {"name": nodes["name"], "supply": gaps, "demand": gaps} | nodes
-    if "exact" in nodes:
-        nodes["exact"] = nodes["exact"] != ""
-    return (
-        pandas.DataFrame(_with_extras(arcs, network.arc_extras, ARCS)),
-        pandas.DataFrame(_with_extras(nodes, network.node_extras, NODES)),
-    )
-
-
-def _with_extras(
-    own: dict[str, Column], extras: Mapping[str, Column], kind: Kind
-) -> dict[str, Column]:
-    table = own | {as_extra_heading(h, cells, kind): cells for h, cells in extras.items()}
-    return {h: cells.astype(object) if cells.dtype == TEXT else cells for h, cells in table.items()}
+    tables = tables_of(network)
+    arcs, nodes = tables["arcs"], tables["nodes"]
+    for field in arcs.keys() & fields.ARC_DEFAULTS.keys() - {"cost"}:
+        arcs[field] = getattr(network, field)
+    for field in nodes.keys() & set(fields.FLAGS):
+        is_set = nodes[field] != ""
+        # On a product's row, False would contradict the node's own row.
+        nodes[field] = np.where(is_set, True, None) if network.products else is_set
+    frames = {
+        key: pandas.DataFrame(
+            {
+                h: cells.astype(object if cells.dtype == TEXT else cells.dtype)
+                for h, cells in table.items()
+            }
+        )
+        for key, table in tables.items()
+    }
+    keys = ["arcs", "nodes", *(fields.LISTS if len(frames) > 2 else ())]
+    return tuple(map(frames.get, keys))
 
 
 class _Frame(Sheet):
@@ -104,7 +120,9 @@ class _Frame(Sheet):
             raise InputError(f"{kind.noun} must be a pandas DataFrame, not {type(frame).__name__}")
         self._labels = frame.index
         found = headings.fields_in(self.title, map(str, frame.columns), kind, chosen)
-        if not found.issuperset(kind.required):
+        if kind in (GROUPS, LIMITS):  # Their first column has the names.
+            frame = frame.reset_index() if frame.index.inferred_type == "string" else frame
+        elif not found.issuperset(kind.required):
             if frame.index.nlevels == len(kind.required):
                 frame = frame.reset_index(names=list(kind.required))
             elif any(frame.index.names):

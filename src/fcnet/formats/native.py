@@ -1,12 +1,11 @@
-"""The native JSON format."""
+"""Read the native JSON format."""
 
 from __future__ import annotations
 
-import json
-import math
 from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -15,67 +14,21 @@ import numpy as np
 from fcnet.arrays import plain_number
 from fcnet.errors import InputError
 from fcnet.formats import fields, limits
-from fcnet.formats.json_values import (
-    as_flag,
-    as_list,
-    as_name,
-    as_number,
-    as_record,
-    load_object,
-    show,
-    without_repeats,
-)
+from fcnet.formats.json_values import as_list, as_record, load_object, without_repeats
 from fcnet.formats.names import composed
+from fcnet.formats.native_keys import ARC_KEYS, LIST_KEYS, NODE_KEYS, checked, refuse_version_2
+from fcnet.formats.notices import log, stray_product
 from fcnet.network.builder import unknown_node
-from fcnet.network.columns import Column, collapse, state_code
-from fcnet.network.network import Network
-from fcnet.network.ranges import net_range
+from fcnet.network.columns import Column, collapse
+from fcnet.network.drafts import ProductsDraft, RulesDraft
+from fcnet.network.network import ARC_RULES, Network
 
 VERSION = 2
-# The keys of version 2 that state rules which fcnet cannot solve.
-_UNSUPPORTED = {
-    "file": ("groups",),
-    "node": ("min_if_open", "single_source", "groups"),
-    "arc": ("min_if_open", "fixed_per", "two_way", "groups"),
-}
-_BY_PRODUCT = "supply", "demand", "cost", "shortage_cost"
-# JSON has no word for infinity, but this is a valid number that every reader rounds to it.
-_INFINITY = "1e999"
-
-
-def _as_state(key: str, value: Any) -> int:
-    return state_code(as_name(key, value))
-
-
-def _as_extras(key: str, value: Any) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise InputError(f"{key} must be an object, not {show(value)}")
-    return {
-        heading: cell if isinstance(cell, str) else as_number(f"{key} {heading!r}", cell)
-        for heading, cell in value.items()
-        if cell is not None
-    }
-
-
-_Keys = dict[str, Callable[[str, Any], Any]]
-_NODE_KEYS: _Keys = {
-    "name": as_name,
-    "exact": as_flag,
-    "state": _as_state,
-    "extra": _as_extras,
-    **dict.fromkeys((*fields.NODE_AMOUNTS, *fields.NODE_DEFAULTS), as_number),
-}
-_ARC_KEYS: _Keys = {
-    "from": as_name,
-    "to": as_name,
-    "state": _as_state,
-    "extra": _as_extras,
-    **dict.fromkeys(fields.ARC_DEFAULTS, as_number),
-}
-# Programs write NaN as null, so a null price or gain is more likely a gap than a default.
-_NULLABLE = *fields.NODE_AMOUNTS, "exact", "capacity", "shortage_cost", "state", "extra"
-_ARC_ROW = {"from": -1, "to": -1, **fields.ARC_DEFAULTS, "state": 0}
+_ENDS = "from", "to"
+_ARC_NUMBERS = {key: blank for key, blank in fields.ARC_DEFAULTS.items() if key not in ARC_RULES}
+_ARC_ROW = {"from": -1, "to": -1, **_ARC_NUMBERS, "state": 0}
 _NODE_ROW = {"min_net": 0.0, "max_net": 0.0, **fields.NODE_DEFAULTS, "state": 0}
+_MEMBERSHIPS = "groups", *fields.WEIGHTS
 
 
 def recognise(text: str) -> bool:
@@ -89,56 +42,39 @@ def parse(text: str) -> Network:
     # as the parser meets them, and only a file with something amiss is parsed again in full.
     arcs = _Arcs()
     try:
-        nodes, items = _sections(load_object(text, VERSION, arcs.take_if_arc))
-        is_packed = len(items) == arcs.length == items.count(_Arcs.TAKEN)
+        document = _sections(load_object(text, VERSION, arcs.take_if_arc))
+        is_packed = len(document["arcs"]) == arcs.length == document["arcs"].count(_Arcs.TAKEN)
+        is_packed &= not (arcs.needs_version_2 and document.get("version") == 1)
     except InputError:
         is_packed = False
     if not is_packed:
         arcs = _Arcs()
-        nodes, items = _sections(load_object(text, VERSION))
-        _take_each("arcs", items, ("from", "to"), arcs.take)
-    return _network(nodes, arcs)
+        document = _sections(load_object(text, VERSION))
+        if document.get("version") == 1:
+            _take_each(document, "arcs", refuse_version_2)
+        _take_each(document, "arcs", arcs.take)
+    return _network(document, arcs)
 
 
-def _sections(document: dict[str, Any]) -> tuple[list[Any], list[Any]]:
+def _sections(document: dict[str, Any]) -> dict[str, Any]:
     if "flows" in document and "nodes" not in document:
         raise InputError("this is a solution file, not a network")
-    _refuse_unsupported(document, "file")
-    document = as_record(document, ("version", "nodes", "arcs"), ("nodes", "arcs"))
-    nodes = as_list("nodes", document["nodes"])
+    known = "version", "nodes", "arcs", *fields.LISTS
+    document = as_record(document, known, ("nodes", "arcs"), fields.LISTS)
+    for key in known[1:]:
+        as_list(key, document.get(key, []))
     if document.get("version") == 1:
-        _take_each("nodes", nodes, ("name",), _refuse_version_2_keys)
-    return nodes, as_list("arcs", document["arcs"])
+        _take_each(document, "nodes", refuse_version_2)
+        refuse_version_2(document)
+    return document
 
 
-def _refuse_version_2_keys(node: Any) -> None:
-    if isinstance(node, dict) and "cost" in node:
-        raise InputError('a node\'s cost needs "version": 2, but the file says version 1')
-
-
-def _refuse_unsupported(item: Any, kind: str) -> None:
-    """Refuse a rule or a product, as leaving it out would change the problem."""
-    for key, value in item.items() if isinstance(item, dict) else ():
-        if key in _UNSUPPORTED[kind]:
-            raise InputError(f"this fcnet does not support the key {key!r}")
-        if key in _BY_PRODUCT and isinstance(value, dict):
-            raise InputError(
-                f"{key} must be a number, not {show(value)}; this fcnet does not support products"
-            )
-
-
-def _checked(item: Any, keys: _Keys, required: tuple[str, ...]) -> dict[str, Any]:
-    record = as_record(item, keys, required, _NULLABLE)
-    return {key: keys[key](key, value) for key, value in record.items()}
-
-
-def _take_each(
-    section: str, items: list[Any], label_keys: tuple[str, ...], take: Callable[[Any], None]
-) -> None:
-    for index, item in enumerate(items):
+def _take_each(document: dict[str, Any], section: str, take: Callable[[Any], None]) -> None:
+    for index, item in enumerate(document.get(section, ())):
         try:
             take(item)
         except InputError as error:
+            label_keys = _ENDS if section == "arcs" else ("name",)
             names = [item.get(key) for key in label_keys] if isinstance(item, dict) else [None]
             is_named = all(isinstance(name, str | int) for name in names)
             label = f" ({' -> '.join(map(str, names))})" if is_named else ""
@@ -161,6 +97,10 @@ class _Rows:
         self._numbers.extend((self._defaults | record).values())
         self.length += 1
 
+    def _add_member(self, record: dict[str, Any], rules: RulesDraft, is_node: bool) -> None:
+        if not record.keys().isdisjoint(_MEMBERSHIPS):
+            rules.add_member(self.length, is_node, *(record.pop(k, None) for k in _MEMBERSHIPS))
+
     def columns(self) -> dict[str, Column]:
         table = np.frombuffer(self._numbers).reshape(self.length, len(self._defaults))
         return dict(zip(self._defaults, table.T, strict=True))
@@ -181,51 +121,87 @@ class _Rows:
 
 
 class _Arcs(_Rows):
-    """The arcs. Their ends are numbered in the order met, as the nodes may come later."""
+    """The arcs. Their ends are numbered in the order met, as the nodes may come later.
+
+    Rules are held apart from the rows, so that a file without them pays nothing for them.
+    """
 
     TAKEN = "an arc"
 
     def __init__(self) -> None:
         super().__init__(_ARC_ROW)
         self.ends: defaultdict[str, int] = defaultdict(count().__next__)
+        self.rules = RulesDraft()
+        self.prices: dict[int, dict[str, float]] = {}  # By arc and product.
+        self.needs_version_2 = False
+        self._rule_values = {rule: (array("i"), array("d")) for rule in ARC_RULES}
 
     def take(self, item: Any) -> None:
-        _refuse_unsupported(item, "arc")
-        self._add_arc(_checked(item, _ARC_KEYS, ("from", "to")))
+        self._add_arc(self._without_rules(checked(item, ARC_KEYS, _ENDS)))
 
     def take_if_arc(self, pairs: list[tuple[str, Any]]) -> Any:
         item = without_repeats(pairs)
         if "from" not in item or "to" not in item:
             return item
+        is_plain = True
         for key, value in pairs:
-            if key in fields.ARC_DEFAULTS:
+            if key in _ARC_NUMBERS:
                 if type(value) is float or (type(value) is int and abs(value) < 2**53):
                     continue
-            elif key in ("from", "to") and type(value) is str:
+            elif key in _ENDS and type(value) is str:
                 continue
-            self.take(item)
-            break
-        else:
-            self._add_arc(item)
+            if value is None or key not in ARC_KEYS:
+                self.take(dict(pairs))
+                return self.TAKEN
+            item[key], is_plain = ARC_KEYS[key](key, value), False
+        self._add_arc(item if is_plain else self._without_rules(item))
         return self.TAKEN
+
+    def _without_rules(self, record: dict[str, Any]) -> dict[str, Any]:
+        keys = len(record)
+        self._add_member(record, self.rules, is_node=False)
+        for rule, (arcs, values) in self._rule_values.items():
+            if rule in record:
+                arcs.append(self.length)
+                values.append(record.pop(rule))
+        if isinstance(record.get("cost"), dict):
+            if not record["cost"]:
+                raise InputError("its cost names no product, so it could carry nothing")
+            self.prices[self.length] = record.pop("cost")
+        self.needs_version_2 |= len(record) < keys
+        return record
 
     def _add_arc(self, record: dict[str, Any]) -> None:
         record["from"], record["to"] = self.ends[record["from"]], self.ends[record["to"]]
         self._add(record)
 
+    def columns(self) -> dict[str, Column]:
+        columns = super().columns()
+        for rule, (arcs, values) in self._rule_values.items():
+            if arcs:
+                columns[rule] = np.full(self.length, float(ARC_RULES[rule]))
+                columns[rule][np.array(arcs)] = values
+        return columns
+
 
 class _Nodes(_Rows):
-    def __init__(self) -> None:
+    def __init__(self, rules: RulesDraft, products: ProductsDraft) -> None:
         super().__init__(_NODE_ROW)
         self.index: dict[str, int] = {}
+        self._rules, self._products = rules, products
 
     def take(self, item: Any) -> None:
-        _refuse_unsupported(item, "node")
-        record = _checked(item, _NODE_KEYS, ("name",))
-        if self.index.setdefault(record.pop("name"), self.length) != self.length:
+        record, node = checked(item, NODE_KEYS, ("name",)), self.length
+        if self.index.setdefault(record.pop("name"), node) != node:
             raise InputError("there is already a node with this name")
-        amounts = {key: record.pop(key) for key in (*fields.NODE_AMOUNTS, "exact") if key in record}
-        record["min_net"], record["max_net"] = net_range(**amounts)
+        amounts = [record.pop(key, None) for key in fields.NODE_AMOUNTS]
+        low, high = self._products.add_range(node, record.pop("exact", False), *amounts)
+        for key in "cost", "shortage_cost":
+            if key in record:
+                table, blank = fields.NODE_ATTRIBUTES.get(key, key), fields.NODE_DEFAULTS[key]
+                record[key] = self._products.add_price(table, node, record[key], blank)
+        self._add_member(record, self._rules, is_node=True)
+        record["min_net"], record["max_net"] = low, high
         self._add(record)
 
     def find(self, names: list[str]) -> list[int]:
@@ -236,59 +212,47 @@ class _Nodes(_Rows):
         return [self.index.get(name, alike.get(composed(name), -1)) for name in names]
 
 
-def _network(node_items: list[Any], arcs: _Arcs) -> Network:
-    limits.check_count(len(node_items), "nodes", limits.MOST_NODES)
+def _declare(rules: RulesDraft, section: str, item: Any) -> None:
+    record = fields.LISTS[section] | checked(item, LIST_KEYS[section], ("name",))
+    rules.declare(section.removesuffix("s"), **record)
+
+
+def _network(document: dict[str, Any], arcs: _Arcs) -> Network:
+    limits.check_count(len(document["nodes"]), "nodes", limits.MOST_NODES)
     limits.check_count(arcs.length, "arcs", limits.MOST_ARCS)
-    nodes = _Nodes()
-    _take_each("nodes", node_items, ("name",), nodes.take)
-    node_items.clear()
-    columns, met = arcs.columns(), list(arcs.ends)
+    products = ProductsDraft()
+    nodes = _Nodes(arcs.rules, products)
+    _take_each(document, "nodes", nodes.take)
+    for section in fields.LISTS:
+        _take_each(document, section, partial(_declare, arcs.rules, section))
+    document.clear()
+    for arc in list(arcs.prices):  # After the nodes, which set the order of the products.
+        products.add_price("arc_cost", arc, arcs.prices.pop(arc), 0.0)
+    columns, met, names = arcs.columns(), list(arcs.ends), list(nodes.index)
     ends = np.array([columns.pop("from"), columns.pop("to")], dtype=np.int32)
+
+    def describe(member: int, is_node: bool) -> str:
+        if is_node:
+            return f"node {names[member]!r}"
+        return f"arc {member} ({' -> '.join(met[end] for end in ends[:, member])})"
+
     found = np.array(nodes.find(met), dtype=np.int32)[ends]
     if (found < 0).any():
         arc = int((found < 0).any(axis=0).argmax())
-        tail, head = (met[end] for end in ends[:, arc])
-        cause = unknown_node(head if found[0, arc] >= 0 else tail, list(nodes.index))
-        raise InputError(f"arc {arc} ({tail} -> {head}): {cause}", arc=arc)
+        cause = unknown_node(met[ends[int(found[0, arc] >= 0), arc]], names)
+        raise InputError(f"{describe(arc, False)}: {cause}", arc=arc)
     arguments: dict[str, Any] = {field: collapse(column) for field, column in columns.items()}
     arguments |= {fields.NODE_ATTRIBUTES.get(k, k): column for k, column in nodes.columns().items()}
-    return Network(
+    arguments["groups"], arguments["limits"] = arcs.rules.build(describe)
+    network = Network(
         tail=found[0],
         head=found[1],
-        names=list(nodes.index),
+        names=names,
+        products=products.build(names),
         arc_extras=arcs.extras(),
         node_extras=nodes.extras(),
         **arguments,
     )
-
-
-def render(network: Network) -> Iterator[str]:
-    """Yield the text of a file, with a line for each node and arc."""
-    version = 2 if network.node_cost.any() else 1  # The oldest that holds the network.
-    yield f'{{"version": {version},\n "nodes": ['
-    yield from _lines(fields.node_fields(network), network.node_extras, network.num_nodes)
-    yield '],\n "arcs": ['
-    yield from _lines(fields.arc_fields(network), network.arc_extras, network.num_arcs)
-    yield "]}\n"
-
-
-def _lines(columns: dict[str, Column], extras: Mapping[str, Column], length: int) -> Iterator[str]:
-    rows = zip(fields.records(columns, length), fields.records(dict(extras), length), strict=True)
-    for index, (record, extra) in enumerate(rows):
-        if "exact" in record:
-            record["exact"] = True
-        if extra:
-            record["extra"] = extra
-        yield f"{',' if index else ''}\n  {_spelt(record)}"
-
-
-def _spelt(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{_spelt(k)}: {_spelt(item)}" for k, item in value.items()) + "}"
-    if isinstance(value, float):
-        if math.isinf(value):
-            return _INFINITY if value > 0 else f"-{_INFINITY}"
-        return str(plain_number(value))
-    if isinstance(value, str) and value.isprintable():
-        return json.encoder.encode_basestring(value)
-    return json.dumps(value)
+    if doubt := stray_product(network.products):
+        log.warning("%s", doubt)
+    return network

@@ -6,9 +6,28 @@ so the library stays silent. A warning says that the problem may not be the one 
 
 import logging
 
+import numpy as np
+
+from fcnet.errors import unknown
+from fcnet.network.products import Products
+
 log = logging.getLogger("fcnet.reading")
 # It gets the overview of every reading of tables, as INFO.
 overview_log = logging.getLogger("fcnet.understood")
+_MOST_COMPARED = 500
+
+
+def stray_product(products: Products | None) -> str:
+    """Point out a product that has a price but no supply or demand, as a misspelt one has."""
+    if not products:
+        return ""
+    has_amount = np.zeros(len(products), dtype=bool)
+    has_amount[products.min_net.product] = has_amount[products.max_net.product] = True
+    if has_amount.all():
+        return ""
+    known = [products.names[each] for each in np.flatnonzero(has_amount)[:_MOST_COMPARED]]
+    cause = unknown("product", products.names[has_amount.argmin()], known)
+    return f"a cost is for a product that no node supplies or demands: {cause}"
 
 
 class Notices:

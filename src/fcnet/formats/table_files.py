@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-
-import numpy as np
 
 from fcnet.errors import InputError
 from fcnet.formats import fields, sheet_writing
 from fcnet.formats.notices import Notices
 from fcnet.formats.study.lane_making import LaneMaker
+from fcnet.formats.table_layout import tables_of
 from fcnet.formats.tables import roles, version_1
 from fcnet.formats.tables.assembly import assemble, two_lists
 from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.delimited import Delimited
-from fcnet.formats.tables.doubts import as_extra_heading
 from fcnet.formats.tables.numbers import decimal_mark
 from fcnet.formats.tables.regions import tables_on
 from fcnet.formats.tables.sheet import Sheet, wrap
-from fcnet.formats.tables.vocabulary import ARCS, NODES, Kind
 from fcnet.formats.tables.workbook import open_workbook
 from fcnet.formats.text import (
     OLE,
@@ -34,11 +31,11 @@ from fcnet.formats.text import (
     read_bytes,
     replacing,
 )
-from fcnet.network.columns import Column
 from fcnet.network.network import Network
 from fcnet.plugin.hookspecs import Source
 
 _ENDINGS = ".csv", ".tsv", ".txt", ".xlsx"
+_BESIDE = "nodes", *fields.LISTS
 # Text of more bytes than this is one list, and is not searched for other tables.
 _LONGEST_SEARCHED = 2**18
 
@@ -64,8 +61,8 @@ def holds_tables(folder: PathLike) -> bool:
 def files_of(path: Path) -> list[Path]:
     """Return the files that reading or writing a path may touch."""
     if path.is_dir():
-        return [*_tables_in(path, "arcs"), *_tables_in(path, "nodes")]
-    return [path, _beside(path)] if ending(path) in _ENDINGS[:3] else [path]
+        return [each for stem in ("arcs", *_BESIDE) for each in _tables_in(path, stem)]
+    return [path, *(_beside(path, stem) for stem in _BESIDE if ending(path) in _ENDINGS[:3])]
 
 
 def _tables_in(folder: Path, stem: str) -> list[Path]:
@@ -86,11 +83,20 @@ def _only_table(folder: Path, stem: str) -> Path:
     return found[0]
 
 
-def _beside(arcs: Path) -> Path:
-    """Return the nodes file that goes with an arcs file: plan.nodes.csv for plan.csv."""
+def _beside(arcs: Path, stem: str = "nodes") -> Path:
+    """Return a file that goes with an arcs file, as plan.nodes.csv does with plan.csv."""
     if arcs.suffix.lower() == ".gz":
-        return Path(f"{_beside(arcs.with_suffix(''))}{arcs.suffix}")
-    return arcs.with_name(f"{arcs.stem}.nodes{arcs.suffix}")
+        return Path(f"{_beside(arcs.with_suffix(''), stem)}{arcs.suffix}")
+    return arcs.with_name(f"{arcs.stem}.{stem}{arcs.suffix}")
+
+
+def _rule_files(arcs: Path) -> list[Path]:
+    """Return the files of groups and of limits that go with an arcs file."""
+    is_in_folder = arcs.name.lower().startswith("arcs.")
+    found = [
+        each for stem in fields.LISTS if is_in_folder for each in _tables_in(arcs.parent, stem)
+    ]
+    return found + [each for stem in fields.LISTS if (each := _beside(arcs, stem)).is_file()]
 
 
 def load(source: Source, is_workbook: bool = False) -> Network:
@@ -111,6 +117,10 @@ def load(source: Source, is_workbook: bool = False) -> Network:
                 data = read_bytes(nodes)
                 node_sheets = _sheets(nodes, data, source, chosen)
         is_long = is_long or len(data) > _LONGEST_SEARCHED
+        others: list[Sheet] = []
+        for file in _rule_files(path):
+            with naming(file):
+                others += _sheets(file, read_bytes(file), source, chosen)
 
         def find(notices: Notices) -> roles.Tables:
             both = [*sheets, *(node_sheets or ())]
@@ -126,9 +136,9 @@ def load(source: Source, is_workbook: bool = False) -> Network:
                 and source.rate is None
                 and ((is_list and is_long) or version_1.wrote(*both))
             ):
-                return two_lists(both[0], both[1], chosen, notices)
+                return two_lists(both[0], both[1], chosen, notices, others)
             maker = LaneMaker(source.rate, source.nearest, decimal_mark(source.decimal))
-            return roles.find_tables(sheets, node_sheets, chosen, notices, maker)
+            return roles.find_tables([*sheets, *others], node_sheets, chosen, notices, maker)
 
         return assemble(find, chosen, source.decimal)
 
@@ -147,53 +157,28 @@ def _sheets(
 
 
 def save_text(network: Network, path: Path, separator: str) -> None:
-    """Write both tables, and put neither in place until both are complete."""
-    tables = _tables(network)
-    paths = [path, _beside(path)]
+    """Write the tables, and put none in place until all are complete."""
+    tables = tables_of(network, _as_cell)
+    paths = {"arcs": path, **{stem: _beside(path, stem) for stem in _BESIDE}}
     if is_folder(path):
-        paths = [path / f"{stem}.{'csv' if separator == ',' else 'tsv'}" for stem in tables]
+        paths = {stem: path / f"{stem}.{'csv' if separator == ',' else 'tsv'}" for stem in paths}
         path.mkdir(exist_ok=True)
+    for stem in paths.keys() - tables.keys():
+        if paths[stem].is_file():
+            raise InputError(
+                f"{paths[stem]} would be read with it, but this network has no {stem};"
+                " remove that file, or choose another name"
+            )
     with ExitStack() as stack:
-        for target, table in zip(paths, tables.values(), strict=True):
-            scratch = stack.enter_context(replacing(target))
+        for stem, table in tables.items():
+            scratch = stack.enter_context(replacing(paths[stem]))
             with scratch.open("w", encoding="utf-8", newline="") as file:
                 sheet_writing.print_csv(file, table, separator)
 
 
 def save_workbook(network: Network, path: Path) -> None:
-    """Write a sheet of arcs and a sheet of nodes."""
-    sheet_writing.write_workbook(path, _tables(network))
-
-
-def _tables(network: Network) -> dict[str, dict[str, Column]]:
-    names = _as_cells(np.array(network.names, dtype=object))
-    arcs = fields.arc_fields(network) | {"from": names[network.tail], "to": names[network.head]}
-    arcs["cost"] = network.cost  # A blank among unit costs would get a warning.
-    nodes = fields.table_node_fields(network) | {"name": names}
-    # A cost after supply and demand would read back as an extra: see `tables.version_1`.
-    first = ("cost", "supply", "demand") if "cost" in nodes else ("supply", "demand")
-    return {
-        "arcs": _table(arcs, ("cost", "fixed"), network.arc_extras, ARCS),
-        "nodes": _table(nodes, first, network.node_extras, NODES),
-    }
-
-
-def _table(
-    own: dict[str, Column],
-    always: tuple[str, ...],
-    extras: Mapping[str, Column],
-    kind: Kind,
-) -> dict[str, Column]:
-    gaps = np.broadcast_to(np.nan, len(own[kind.required[0]]))
-    table = dict.fromkeys((*kind.required, *always), gaps) | own
-    for heading, cells in extras.items():
-        kept = cells if cells.dtype == np.float64 else np.where(cells == "", "", _as_cells(cells))
-        table[_as_cell(as_extra_heading(heading, cells, kind))] = kept
-    return table
-
-
-def _as_cells(texts: Column) -> Column:
-    return np.array(list(map(_as_cell, texts.tolist())), dtype=object)
+    """Write a sheet of arcs and a sheet of nodes, and any of groups and of limits."""
+    sheet_writing.write_workbook(path, tables_of(network, _as_cell))
 
 
 def _as_cell(text: str) -> str:

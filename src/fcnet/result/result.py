@@ -8,7 +8,6 @@ from importlib import import_module
 from typing import Any, Literal
 
 import attrs
-import numpy as np
 
 from fcnet.arrays import Floats, plain_number
 from fcnet.network.check import check
@@ -18,12 +17,12 @@ from fcnet.plugin.events import Event
 from fcnet.result import summary
 from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.cause import Cause
-from fcnet.result.entries import arc_entries
+from fcnet.result.entries import idle_arcs, plan_entries, solution_version, unmet_entries
 from fcnet.result.gap import relative_gap
 from fcnet.result.statistics import PartStatistics
 from fcnet.words import counted, printable
 
-SOLUTION_VERSION = 1
+SOLUTION_VERSION = 2
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "unknown"]
 
@@ -112,7 +111,7 @@ class Result:
             The status, the objective and the bound, and then the flows or the causes.
         """
         lines = [summary.line(label, printable(text)) for label, text in facts(self)]
-        if self.flow is not None and self.plan and self.flow.any():
+        if self.plan and self.plan.amount.any():
             lines += summary.flow_lines(self.network, self.plan)
         return "\n".join([*lines, *(summary.line("Cause", str(each)) for each in self.causes)])
 
@@ -162,7 +161,7 @@ def all_but_flows(result: Result) -> dict[str, Any]:
     figures = {"objective": result.objective, "lower_bound": result.lower_bound, "gap": result.gap}
     understood = result.network.interpretation
     return {
-        "version": SOLUTION_VERSION,
+        "version": 1 if result.plan is None else solution_version(result.network, result.plan),
         "status": result.status,
         **{key: None if each is None else plain_number(each) for key, each in figures.items()},
         "stop_reason": result.stop_reason,
@@ -176,26 +175,24 @@ def all_but_flows(result: Result) -> dict[str, Any]:
 
 
 def flow_entries(result: Result) -> Iterator[dict[str, Any]]:
-    """Yield the JSON object of each arc that carries flow."""
-    if result.flow is not None:
-        used = np.flatnonzero(result.flow)
-        yield from arc_entries(result.network, used, result.flow[used])
+    """Yield the JSON object of each flow."""
+    if result.plan is not None:
+        yield from plan_entries(result.network, result.plan)
 
 
 def _where_they_apply(result: Result) -> dict[str, Any]:
     if result.status in ("infeasible", "unbounded"):
         return {"causes": [cause.to_dict() for cause in result.causes]}
-    if result.flow is None or result.objective is None:
+    if result.plan is None or result.objective is None:
         return {}
-    network, breakdown = result.network, CostBreakdown(result.network, result.flow)
+    network, breakdown = result.network, CostBreakdown(result.network, result.plan)
     found: dict[str, Any] = {}
     if network.model:
         found["model_objective"] = plain_number(network.model.objective(result.objective))
-    if network.node_fixed.any():
+    if network.is_site.any():
         found["open_sites"] = [network.names[node] for node in breakdown.open_sites]
-    if np.isfinite(network.shortage_cost).any():
-        found["unmet_demand"] = [
-            {"node": network.names[node], "amount": plain_number(breakdown.unmet[node])}
-            for node in np.flatnonzero(breakdown.unmet)
-        ]
+    if len(idle := idle_arcs(result.plan)):
+        found["idle_arcs"] = idle.tolist()
+    if breakdown.may_lack:
+        found["unmet_demand"] = list(unmet_entries(breakdown.usage))
     return found

@@ -13,6 +13,7 @@ from fcnet.formats.solution import geojson, json_file, model_file, table_writing
 from fcnet.formats.solution.flows import StoredSolution
 from fcnet.formats.text import OLE, ZIP, PathLike, decode, ending, naming, read_bytes
 from fcnet.network.network import Network
+from fcnet.network.plan import Plan
 from fcnet.result.result import Result
 
 _Writer = Callable[[Result, PathLike], None]
@@ -70,7 +71,7 @@ def writer_for(path: PathLike, network: Network | None = None) -> _Writer:
     return _WRITERS.get(extension, json_file.write)
 
 
-def read_solution(path: PathLike, network: Network) -> Floats:
+def read_solution(path: PathLike, network: Network) -> Floats | Plan:
     """Read a solution file, for `check` or for `solve`'s `start`.
 
     Parameters
@@ -82,8 +83,9 @@ def read_solution(path: PathLike, network: Network) -> Floats:
 
     Returns
     -------
-    numpy.ndarray
-        The flow on each arc. It has not been checked.
+    numpy.ndarray or Plan
+        The flow on each arc, or a `Plan` if the network has rules or products. It has
+        not been checked.
 
     Raises
     ------

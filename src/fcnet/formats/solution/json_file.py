@@ -8,13 +8,14 @@ from itertools import islice
 from typing import Any
 
 from fcnet.errors import InputError
-from fcnet.formats.json_values import as_list, as_name, as_number, as_record, load_object
-from fcnet.formats.solution.flows import WITHOUT_SOLUTION, Flows, StoredSolution
+from fcnet.formats.json_values import as_flag, as_list, as_name, as_number, as_record, load_object
+from fcnet.formats.solution.flows import WITHOUT_SOLUTION, Entry, Flows, StoredSolution
 from fcnet.formats.text import PathLike, write_pieces
 from fcnet.network.network import Network
 from fcnet.result.result import SOLUTION_VERSION, Result, all_but_flows, flow_entries
 
 _FLOWS_AT_ONCE = 10_000
+_ENTRY = {"arc": as_number, "from": as_name, "to": as_name, "product": as_name, "reverse": as_flag}
 
 
 def pieces(result: Result) -> Iterator[str]:
@@ -41,17 +42,30 @@ def parse(text: str, network: Network) -> StoredSolution:
     if document.get("status") in WITHOUT_SOLUTION and not document["flows"]:
         return StoredSolution(None)
     flows = Flows(network)
-    for index, item in enumerate(as_list("flows", document["flows"])):
-        try:
-            _add(item, flows)
-        except InputError as error:
-            raise InputError(f"flows[{index}]: {error}") from None
+    sections = {"flows": _add_flow, "idle_arcs": _add_idle_arc}
+    if network.rules_in_use:  # Without rules the flows alone tell which sites are open.
+        sections["open_sites"] = _add_site
+    for key, add in sections.items():
+        is_left_out = key != "flows" and document.get(key) is None
+        for index, item in enumerate([] if is_left_out else as_list(key, document[key])):
+            try:
+                add(item, flows)
+            except InputError as error:
+                raise InputError(f"{key}[{index}]: {error}") from None
     claimed = document.get("objective")
-    return StoredSolution(flows.flow, None if claimed is None else as_number("objective", claimed))
+    objective = None if claimed is None else as_number("objective", claimed)
+    return StoredSolution(flows.solution(), objective)
 
 
-def _add(item: Any, flows: Flows) -> None:
-    entry = as_record(item, ("arc", "from", "to", "column", "flow"), ("flow",))
-    number = as_number("arc", entry["arc"]) if "arc" in entry else None
-    tail, head = (as_name(key, entry[key]) if key in entry else None for key in ("from", "to"))
-    flows.add(number, tail, head, as_number("flow", entry["flow"]))
+def _add_flow(item: Any, flows: Flows) -> None:
+    record = as_record(item, (*_ENTRY, "column", "flow"), ("flow",), ("product", "reverse"))
+    values = (read(key, record[key]) if key in record else None for key, read in _ENTRY.items())
+    flows.add(Entry._make(values), as_number("flow", record["flow"]))
+
+
+def _add_idle_arc(item: Any, flows: Flows) -> None:
+    flows.open_arc(Entry(as_number("an arc", item), None, None))
+
+
+def _add_site(item: Any, flows: Flows) -> None:
+    flows.open_site(as_name("a site", item))

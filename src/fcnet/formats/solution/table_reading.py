@@ -7,11 +7,13 @@ import re
 from collections.abc import Sequence
 from itertools import islice
 
+from fcnet.arrays import Floats
 from fcnet.errors import InputError
-from fcnet.formats.solution.columns import VERSION_HEADING
-from fcnet.formats.solution.flows import WITHOUT_SOLUTION, Flows, StoredSolution
+from fcnet.formats.solution.columns import RULE_HEADINGS, VERSION_HEADING
+from fcnet.formats.solution.flows import WITHOUT_SOLUTION, Entry, Flows, StoredSolution
 from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.delimited import Delimited
+from fcnet.formats.tables.flags import read_flag
 from fcnet.formats.tables.headings import ROWS_SEARCHED
 from fcnet.formats.tables.numbers import Numbers, read_sheet
 from fcnet.formats.tables.sheet import (
@@ -25,6 +27,7 @@ from fcnet.formats.tables.sheet import (
 )
 from fcnet.formats.tables.workbook import open_workbook
 from fcnet.network.network import Network
+from fcnet.network.plan import Plan
 from fcnet.result.result import SOLUTION_VERSION
 
 _HEADINGS = "arc", "from", "to", "flow", VERSION_HEADING
@@ -39,7 +42,7 @@ def parse_text_table(text: str, label: str, network: Network) -> StoredSolution:
     sheet = Delimited(text, label, Choices({}))
     if not (header := _find_header(sheet)):
         raise InputError(_NO_HEADER)
-    return StoredSolution(_FlowReader(sheet, *header).read(network).flow)
+    return StoredSolution(_FlowReader(sheet, *header, network).read())
 
 
 def parse_workbook(data: bytes, label: str, network: Network) -> StoredSolution:
@@ -53,15 +56,28 @@ def parse_workbook(data: bytes, label: str, network: Network) -> StoredSolution:
     for sheet in [sheets["flows"]] if "flows" in sheets else sheets.values():
         if header := _find_header(sheet):
             claimed = summary.get("objective", "")
-            flow = _FlowReader(sheet, *header).read(network).flow
+            flow = _FlowReader(sheet, *header, network).read()
             return StoredSolution(flow, None if isinstance(claimed, str) else float(claimed))
     raise InputError(_NO_HEADER)
+
+
+def _add(flows: Flows, arc: float | None, amount: float, texts: list[str]) -> None:
+    origin, destination, product, reverse, idle = (text or None for text in texts)
+    entry = Entry(arc, origin, destination, product, read_flag(reverse) if reverse else None)
+    if idle and read_flag(idle) and not amount > 0:
+        if arc is None and destination is None:
+            flows.open_site(origin or "")
+        else:
+            flows.open_arc(entry)
+    elif not math.isnan(amount):  # Or else the row is empty, or its arc carries nothing.
+        flows.add(entry, amount)
 
 
 def _check_version(cell: Cell) -> None:
     if as_text(cell) not in ("", *map(str, range(1, SOLUTION_VERSION + 1))):
         raise InputError(
-            f"its version is {as_text(cell)[:40]}, but this fcnet reads version {SOLUTION_VERSION}"
+            f"its version is {as_text(cell)[:40]}, but this fcnet reads versions 1 to"
+            f" {SOLUTION_VERSION}"
         )
 
 
@@ -74,30 +90,31 @@ def _find_header(sheet: Sheet) -> tuple[int, list[str]] | None:
 
 
 class _FlowReader:
-    def __init__(self, sheet: Sheet, header: int, headings: list[str]) -> None:
+    def __init__(self, sheet: Sheet, header: int, headings: list[str], network: Network) -> None:
         self._sheet, self._header, self._width = sheet, header, len(headings)
-        self._columns = {each: headings.index(each) for each in _HEADINGS if each in headings}
+        self._network = network
+        known = {*_HEADINGS, *(RULE_HEADINGS if network.rules_in_use else ())}
+        known -= set() if network.products else {"product"}
+        self._columns = {each: headings.index(each) for each in headings if each in known}
         for heading in self._columns:
             if headings.count(heading) > 1:
                 raise sheet.error(f"two columns are headed {heading!r}", header)
 
-    def read(self, network: Network) -> Flows:
-        return read_sheet(self._sheet, None, lambda numbers: self._pass(network, numbers))
+    def read(self) -> Floats | Plan:
+        return read_sheet(self._sheet, None, self._pass).solution()
 
-    def _pass(self, network: Network, numbers: Numbers) -> Flows:
-        flows = Flows(network)
+    def _pass(self, numbers: Numbers) -> Flows:
+        flows = Flows(self._network)
         for block in self._sheet.blocks(self._header, self._width, Wishes()):
             for cell in set(self._cells(block, VERSION_HEADING)):
                 _check_version(cell)
             block = self._without_totals(block)  # noqa: PLW2901
             arcs, amounts = (self._numbers(block, each, numbers) for each in ("arc", "flow"))
-            tails, heads = (self._sheet.names(self._cells(block, each)) for each in ("from", "to"))
-            entries = zip(block.numbers, arcs, tails, heads, amounts, strict=True)
-            for row, arc, tail, head, amount in entries:
-                if math.isnan(amount):  # An empty row, or an arc that carries nothing.
-                    continue
+            worded = "from", "to", *RULE_HEADINGS
+            texts = (self._sheet.names(self._cells(block, each)) for each in worded)
+            for row, arc, amount, *own in zip(block.numbers, arcs, amounts, *texts, strict=True):
                 try:
-                    flows.add(None if math.isnan(arc) else arc, tail or None, head or None, amount)
+                    _add(flows, None if math.isnan(arc) else arc, amount, own)
                 except InputError as error:
                     raise self._sheet.error(error, row) from None
         return flows

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fcnet.formats.sheet_writing import Table, write_csv, write_workbook
-from fcnet.formats.solution.columns import cause_table, flow_table, node_table
+from fcnet.formats.solution.columns import cause_table, node_table, plan_table
 from fcnet.formats.text import PathLike
 from fcnet.network.check import check
 from fcnet.result.breakdown import CostBreakdown
@@ -20,14 +20,13 @@ _QUICK_CELLS = 200_000
 
 
 def write_text_table(result: Result, path: PathLike) -> None:
-    """Write a row for each open arc. Without a solution, write the status and its causes."""
-    if result.flow is None:
+    """Write a row for each flow. Without a solution, write the status and its causes."""
+    if result.flow is None or result.plan is None:
         # A table of flows without rows would say that nothing needs to be sent.
         causes = [cause.message for cause in result.causes] or [""]
         write_csv(path, {"status": [result.status] * len(causes), "cause": causes})
     else:
-        breakdown = CostBreakdown(result.network, result.flow)
-        write_csv(path, flow_table(breakdown, breakdown.open_arcs))
+        write_csv(path, plan_table(CostBreakdown(result.network, result.plan)))
 
 
 def write_sheets(result: Result, path: PathLike) -> None:
@@ -36,9 +35,9 @@ def write_sheets(result: Result, path: PathLike) -> None:
     For a network from tables, the sheet Input says what was understood of them.
     """
     sheets: dict[str, Table] = {}
-    if result.flow is not None:
-        breakdown = CostBreakdown(result.network, result.flow)
-        sheets["Flows"] = flow_table(breakdown, breakdown.open_arcs)
+    if result.plan is not None:
+        breakdown = CostBreakdown(result.network, result.plan)
+        sheets["Flows"] = plan_table(breakdown)
         sheets["Nodes"] = node_table(breakdown, np.arange(result.network.num_nodes))
     items, values = zip(*_summary_rows(result), strict=True)
     sheets["Summary"] = {"item": items, "value": values}
@@ -62,10 +61,10 @@ def _summary_rows(result: Result) -> list[tuple[str, Any]]:
         for key, each in all_but_flows(result).items()
         if not isinstance(each, list | dict)
     ]
-    if result.flow is not None:
+    if result.plan is not None:
         verdict, breakdown = (
-            check(result.network, result.flow),
-            CostBreakdown(result.network, result.flow),
+            check(result.network, result.plan),
+            CostBreakdown(result.network, result.plan),
         )
         rows += [
             ("variable_cost", verdict.variable_cost),

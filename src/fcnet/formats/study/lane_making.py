@@ -186,7 +186,7 @@ def _node_sets(
     for table in sites.tables:
         title = table.header.sheet.title.partition(":")[0]
         titled.setdefault(title, np.zeros(len(names), dtype=bool))[sites.entries(table)] = True
-    tiers, get = _tiers(sites, extras), sites.get
+    tiers, get = _tiers(sites, extras), sites.largest
     is_signed = (get("amount") < 0).any() and (get("amount") > 0).any()
     has_site_data = (get("fixed") > 0) | (get("capacity") > 0) | ~np.isnan(get("cost"))
     has_supply = (get("supply") > 0) | (get("max_net") > 0) | ((get("amount") > 0) & is_signed)

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Mapping
-from itertools import combinations
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -14,40 +13,57 @@ from fcnet.arrays import Floats, Ints
 from fcnet.formats import fields
 from fcnet.formats.notices import Notices, overview_log
 from fcnet.formats.tables import gaps, version_1
+from fcnet.formats.tables.by_product import ProductReading
 from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.columns import Columns
 from fcnet.formats.tables.conversion import Conversion
 from fcnet.formats.tables.doubts import Doubts
 from fcnet.formats.tables.flat import site_lists
-from fcnet.formats.tables.headings import Header, read_header
+from fcnet.formats.tables.headings import Header, Use, read_header
 from fcnet.formats.tables.joining import Joined, join_lanes
 from fcnet.formats.tables.lists import LaneList, SiteList
 from fcnet.formats.tables.matrix import Margins, MatrixCells
 from fcnet.formats.tables.node_index import NodeIndex
 from fcnet.formats.tables.numbers import COMMA, Numbers, decimal_mark
+from fcnet.formats.tables.product_columns import presume_products
 from fcnet.formats.tables.remarks import check_remarks
 from fcnet.formats.tables.roles import Tables, holds_lanes
+from fcnet.formats.tables.rule_lists import RuleList, Rules
+from fcnet.formats.tables.rule_tables import find_rule_tables
 from fcnet.formats.tables.sheet import Sheet
 from fcnet.formats.tables.sites import Sites
 from fcnet.formats.tables.towns import part_towns
-from fcnet.formats.tables.vocabulary import ARCS, NODES
+from fcnet.formats.tables.vocabulary import ARCS, BY_PRODUCT, NODES
 from fcnet.network.columns import collapse
 from fcnet.network.interpretation import Interpretation, TableUse
 from fcnet.network.network import Network
+from fcnet.network.rule_validation import RuleError
 from fcnet.network.validation import FieldError
 from fcnet.words import counted
 
 
-def two_lists(arcs: Sheet, nodes: Sheet, chosen: Choices, notices: Notices) -> Tables:
-    """Take two sheets as they are: one list of lanes, and one of sites."""
-    is_version_1 = version_1.wrote(arcs, nodes)
+def two_lists(
+    arcs: Sheet, nodes: Sheet, chosen: Choices, notices: Notices, others: Sequence[Sheet] = ()
+) -> Tables:
+    """Take two sheets as they are: one list of lanes, and one of sites.
+
+    The `others` may hold groups and limits.
+    """
+    rules = find_rule_tables([arcs, nodes, *others], chosen) if others else []
+    left_out = [each for each in others if all(each is not header.sheet for header in rules)]
+    for sheet in left_out:
+        line = f"{sheet.label}: it is left out, as it does not seem to hold groups or limits"
+        notices.warn(sheet.title, "left out", line)
+    is_version_1 = not rules and version_1.wrote(arcs, nodes)
+    if not is_version_1:
+        presume_products([arcs, nodes], chosen)
     lanes = read_header(arcs, ARCS, chosen, is_version_1=is_version_1)
     if holds_lanes(nodes, chosen) and not is_version_1 and "name" not in next(nodes.rows())[1]:
         raise nodes.error("this is the arcs table, not the nodes table")
     names = {text for end in ARCS.required for text in lanes.texts(lanes.fields[end])}
     sites = [read_header(nodes, NODES, chosen, is_version_1=is_version_1, names=names)]
     within = [] if is_version_1 else site_lists([lanes], sites, chosen, notices)
-    return Tables([lanes], sites + within)
+    return Tables([lanes], sites + within, [each.title for each in left_out], rules=rules)
 
 
 def assemble(find: Callable[[Notices], Tables], chosen: Choices, decimal: str | None) -> Network:
@@ -66,13 +82,15 @@ class _Assembly:
     def __init__(self, tables: Tables, chosen: Choices, mark: str | None, notices: Notices) -> None:
         self._tables, self._chosen, self._notices = tables, chosen, notices
         headers = [*tables.lanes, *tables.sites]
-        for header in headers:
+        self._has_products = any(header.has_products for header in headers)
+        for header in (*headers, *tables.rules):
             if not isinstance(header.sheet, MatrixCells):
                 chosen.meet(header.sheet.title, map(header.key, range(len(header.headings))))
         chosen.check_columns()
         self._doubts = {header: Doubts(header, chosen, notices) for header in headers}
         for doubts in self._doubts.values():
             doubts.raise_or_warn()
+        headers += tables.rules
         check_remarks(tables.sheets, headers, chosen, notices)
         self._factors = Conversion(headers, chosen, notices, bool(tables.maker)).factors
         # Files with different separators come from different programs, and may differ in this too.
@@ -90,7 +108,7 @@ class _Assembly:
         tables, notices = self._tables, self._notices
         self._sites = [SiteList(h, numbers[h.sheet.separator], notices) for h in tables.sites]
         self._names = self._sites[0].names
-        if len(self._sites) > 1:
+        if len(self._sites) > 1 or self._sites[0].has_repeats:
             nodes: dict[str, int] = {}
             for table in self._sites:
                 table.nodes = np.array(
@@ -107,24 +125,31 @@ class _Assembly:
             has_lanes[lanes.ends] = True
         for table in self._sites:
             table.read_values(has_lanes)
+        self._rules = [RuleList(h, numbers[h.sheet.separator]) for h in tables.rules]
 
     def network(self) -> Network:
         """Check the values and return the network."""
+        for table in (*self._lanes, *self._sites, *self._rules):
+            self._convert(table)
         for table in (*self._lanes, *self._sites):
-            self._finish_columns(table)
+            self._check_all_rows(table)
         uses = self._table_uses()
         sites, ends, lanes = self._join()
+        gaps.check_strays(sites)
+        products = None
+        if self._has_products:
+            products = ProductReading(sites, lanes, self._chosen, self._notices)
         self._complete(sites, lanes)
         if maker := self._tables.maker:
             maker.tell_of_gaps(lanes, self._notices)
-        low, high = sites.net_ranges()
-        arguments: dict[str, Any] = _with_defaults(lanes.values, fields.ARC_DEFAULTS)
+        arguments, supply, demand = _amounts(sites, products)
+        rules = Rules(self._rules, lanes, sites.joined, sites.names, self._notices)
+        arguments |= {"groups": rules.groups(), "limits": rules.limits()}
+        arguments |= _with_defaults(lanes.values, fields.ARC_DEFAULTS)
         for field, values in _with_defaults(sites.joined.values, fields.NODE_DEFAULTS).items():
             arguments[fields.NODE_ATTRIBUTES.get(field, field)] = values
         arguments["arc_extras"] = lanes.extras(self._notices)
         arguments["node_extras"] = sites.joined.extras(self._notices)
-        with np.errstate(over="ignore"):
-            supply, demand = float(high[high > 0].sum()), 0.0 - float(high[high < 0].sum())
         interpretation = Interpretation(
             tables=uses,
             scope=maker.scope,
@@ -137,27 +162,29 @@ class _Assembly:
             network = Network(
                 tail=ends[0],
                 head=ends[1],
-                min_net=low,
-                max_net=high,
                 names=sites.names,
                 interpretation=interpretation,
                 **arguments,
             )
+        except RuleError as error:
+            raise rules.error(error, error.kind, error.number, error.field) from None
         except FieldError as error:
             if error.arc is None:
                 raise sites.joined.error(error, error.node or 0, error.field) from None
             raise lanes.error(error, error.arc, error.field) from None
         return maker.finish(network)
 
-    def _finish_columns(self, table: Columns) -> None:
-        """Convert a list's numbers, and repeat on all its rows what the first rows were asked."""
-        header, doubts = table.header, self._doubts[table.header]
-        for column in header.uses:
-            if (factor := self._factors.get((header, column), 1.0)) != 1:
+    def _convert(self, table: Columns) -> None:
+        for column in table.header.uses:
+            if (factor := self._factors.get((table.header, column), 1.0)) != 1:
                 with np.errstate(over="ignore"):
                     table.values(column)[:] *= factor
-        for field in header.fields:
-            for first, second in combinations(header.columns(field), 2):
+
+    def _check_all_rows(self, table: Columns) -> None:
+        """Repeat on all of a list's rows what the first rows were asked."""
+        header, doubts = table.header, self._doubts[table.header]
+        for second, use in header.uses.items():
+            for first in (k for k in header.rivals(use) if k < second):
                 if (~np.isnan(table.values(first)) & ~np.isnan(table.values(second))).any():
                     doubts.check_rivals(first, second)
         for column in doubts.undecided() if table.length > len(header.sample) else ():
@@ -185,6 +212,8 @@ class _Assembly:
         every = (
             maker.all_ends(names, joined, seconds, (ends, lanes), self._notices) if maker else ends
         )
+        if (is_two_way := lanes.get("two_way") == 1).any():
+            every = np.hstack([every, ends[::-1, is_two_way]])
         sites = Sites(names, joined, every, self._chosen, self._notices)
         sites.move_demands(seconds)
         return sites, ends, lanes
@@ -198,7 +227,6 @@ class _Assembly:
                 and not np.isnan(lanes.get("cost")[lanes.entries(table)]).all()
             )
             gaps.check_costs(self._doubts[table.header], has_costs, "cost" in lanes.values, notices)
-        gaps.check_strays(sites)
         sites.split_amounts()
         sites.supply_from_capacity()
         is_driven = bool((lanes.get("cost") < 0).any() or (lanes.get("lower") > 0).any())
@@ -212,7 +240,7 @@ class _Assembly:
     def _table_uses(self) -> tuple[TableUse, ...]:
         """Return what each table is read as. The parts of a matrix share one entry."""
         uses: dict[str, TableUse] = {}
-        for table in (*self._lanes, *self._sites):
+        for table in (*self._lanes, *self._sites, *self._rules):
             use = _use_of(table)
             if isinstance(table.header.sheet, Margins) and (matrix := uses.get(use.name)):
                 columns, left_out = matrix.columns + use.columns, matrix.left_out + use.left_out
@@ -223,13 +251,34 @@ class _Assembly:
         return *uses.values(), *self._tables.maker.uses, *left_out_tables
 
 
+def _amounts(sites: Sites, reading: ProductReading | None) -> tuple[dict[str, Any], float, float]:
+    """Return the arguments of `Network` for the nodes' ranges, the total supply and demand."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        if reading:
+            products, supply, demand = reading.finish()
+            low, high = (
+                each.totals(len(sites.names)) for each in (products.min_net, products.max_net)
+            )
+            return {"min_net": low, "max_net": high, "products": products or None}, supply, demand
+        low, high = sites.net_ranges()
+        supply, demand = float(high[high > 0].sum()), 0.0 - float(high[high < 0].sum())
+    return {"min_net": low, "max_net": high}, supply, demand
+
+
+def _meaning(use: Use, header: Header) -> str:
+    """Say what a column holds, as ``--column`` would."""
+    is_for_product = use.of and use.field.name in BY_PRODUCT.get(header.kind, ())
+    factor = f"*{use.factor:.15g}" if use.factor else ""
+    return f"{use.field.name}:{use.of}{factor}" if is_for_product else use.field.name + factor
+
+
 def _use_of(table: Columns) -> TableUse:
     header: Header = table.header
-    role = counted(table.length, "lane" if header.kind is ARCS else "site")
-    columns = [
-        (header.key(k), use.field.name + (f"*{use.factor:.15g}" if use.factor else ""))
-        for k, use in sorted(header.uses.items())
-    ]
+    noun = {ARCS: "lane", NODES: "site"}.get(header.kind, header.kind.noun.removesuffix("s"))
+    role = counted(table.length, noun)
+    if "product" in header.fields:
+        role = f"{counted(table.length, 'row')} by {noun} and product"
+    columns = [(header.key(k), _meaning(use, header)) for k, use in sorted(header.uses.items())]
     if isinstance(header.sheet, MatrixCells):
         role, columns = (
             f"a matrix of {role}, from its {columns[0][0]} to its {columns[1][0]}",

@@ -11,25 +11,33 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from fcnet.errors import InputError, unknown
-from fcnet.formats.tables.vocabulary import ARCS, EXTRA, NODES, Kind
+from fcnet.formats.tables.rule_vocabulary import GROUPS, LIMITS
+from fcnet.formats.tables.vocabulary import ARCS, BY_PRODUCT, EXTRA, NODES, Kind
 
 IGNORE = "ignore"
 MATRIX_ROLES = "cost", "fixed", "capacity"
-_ROLES = "arcs", "nodes", *MATRIX_ROLES, "rates", IGNORE
+_ROLES = "arcs", "nodes", "groups", "limits", *MATRIX_ROLES, "rates", IGNORE
 
 
 class Choice(NamedTuple):
-    """A field or a role, and the number that its cells are to be multiplied by, if any."""
+    """A field or a role, and the number that its cells are to be multiplied by, if any.
+
+    Columns of one field that differ in `of` are no rivals: it is their product, or else their
+    heading. `words` stand in for a heading whose own would mislead as to its unit.
+    """
 
     meaning: str
-    factor: float | None
+    factor: float | None = None
+    of: str = ""
+    words: str = ""
 
 
 class Choices:
     """The options ``--column`` and ``--sheet``."""
 
     def __init__(self, columns: Mapping[str, str], sheets: Mapping[str, str] | None = None) -> None:
-        fields = [n for kind in (ARCS, NODES) for n, f in kind.fields.items() if f.is_honoured]
+        every = (each for kind in (ARCS, NODES, GROUPS, LIMITS) for each in kind.fields.values())
+        fields = [each.name for each in every if each.is_honoured and each.content != "weight"]
         self._columns = _parsed("--column", "field", columns, [*dict.fromkeys(fields), EXTRA])
         self._sheets = _parsed("--sheet", "role", sheets or {}, _ROLES)
         self._as_given = {_folded(key): key for key in (*columns, *(sheets or {}))}
@@ -45,9 +53,9 @@ class Choices:
         found = self._presumed.get((title, heading))
         return found if found and found.meaning in kind.fields else None
 
-    def presume(self, title: str, heading: str, field: str) -> None:
-        """Give a column a field, as its cells have shown what its heading does not."""
-        self._presumed[title, heading] = Choice(field, None)
+    def presume(self, title: str, heading: str, choice: Choice) -> None:
+        """Give a column a field, as its cells or other tables show what its heading does not."""
+        self._presumed[title, heading] = choice
 
     def sheet(self, title: str) -> Choice | None:
         """Return the choice for a sheet, or for one table on it."""
@@ -107,7 +115,11 @@ def _parsed(
 ) -> dict[str, Choice]:
     choices = {}
     for key, text in given.items():
-        meaning, star, number = (part.strip() for part in text.lower().partition("*"))
+        meaning, star, number = (part.strip() for part in text.partition("*"))
+        meaning, _, product = (part.strip() for part in meaning.partition(":"))
+        meaning = meaning.lower()
+        if product and not any(meaning in each for each in BY_PRODUCT.values()):
+            raise InputError(f"{flag} {key}: {meaning!r} cannot be for one product")
         if meaning not in known:
             raise InputError(f"{flag} {key}: {unknown(noun, meaning, known)}")
         try:
@@ -118,5 +130,7 @@ def _parsed(
             raise InputError(
                 f"{flag} {key}: write a number other than 0 after *, as in {meaning}*0.25"
             )
-        choices[_folded(key)] = Choice(meaning, factor)
+        choices[_folded(key)] = Choice(
+            meaning, factor, key if meaning == "groups" and flag == "--column" else product
+        )
     return choices

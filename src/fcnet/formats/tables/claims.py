@@ -77,7 +77,8 @@ class Claim:
     def field(self) -> Field | None:
         """The field, if it can be used without asking."""
         is_sure = len(self.fields) == 1 and self.rank < Rank.DOUBTFUL
-        return self.fields[0] if is_sure and self.fields[0].is_honoured else None
+        is_usable = self.fields[0].is_honoured and self.fields[0].content != "label"
+        return self.fields[0] if is_sure and is_usable else None
 
 
 def _words_of(heading: str, kind: Kind) -> list[str]:
@@ -193,7 +194,7 @@ def _qualified(
 ) -> Claim | None:
     """Weigh the words of a heading that its field's patterns do not cover."""
     field = fields[0]
-    if field.content == "name" or not field.is_honoured:
+    if field.content in ("name", "label") or not field.is_honoured:
         return Claim(fields, rank)
     rest = {w for w in set(words) - own - _NEUTRAL if not (len(w) == 4 and w.isdigit())}
     is_money = field.content in ("price", "charge")

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
+import math
 import re
 from array import array
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 
-from fcnet.arrays import Floats
+from fcnet.arrays import Floats, Ints
 from fcnet.errors import InputError
 from fcnet.formats import limits
 from fcnet.formats.notices import Notices
+from fcnet.formats.tables.flags import rule_holds
 from fcnet.formats.tables.headings import Header
 from fcnet.formats.tables.numbers import Numbers
 from fcnet.formats.tables.sheet import Block, Cell, Cells, as_list, as_text, column_letters
-from fcnet.formats.tables.vocabulary import MARKED_EXTRA
+from fcnet.formats.tables.vocabulary import BY_PRODUCT, LONGEST_HEADING, MARKED_EXTRA
 from fcnet.formats.tables.wording import without_unit
-from fcnet.network.columns import STATES, TEXT, Column, state_code
+from fcnet.network.columns import TEXT, Column, state_code
 
-FLAGS = dict.fromkeys(
-    ("true", "yes", "y", "x", "1", "wahr", "vrai", "ja", "oui"), 1
-) | dict.fromkeys(("false", "no", "n", "0", "", "falsch", "faux", "nein", "non"), 0)
+# People write these where a rule does not apply.
+_NO_RULE = re.compile(r"(?i)\s*([-\u2013\u2014]|none|no|n/?a)\s*")
 # Numbers that come out as they went in: not 007, 1.50 or a 20-digit code.
 _PLAIN_NUMBERS = re.compile(
     r"(?:(?:-?(?:0|[1-9]\d{0,14})(?:\.\d{0,19}[1-9])?(?:e[+-]\d+)?)?\n)*+", re.A
@@ -39,6 +41,7 @@ class Columns:
         self._values = {k: array("d") for k, u in header.uses.items() if u.field.content != "name"}
         self._extras: dict[int, list[Column]] = {}
         self._is_text: set[int] = set()
+        self._labels: defaultdict[int, dict[str, int]] = defaultdict(dict)  # By column.
 
     def add(self, block: Block) -> None:
         """Take the rows of a block."""
@@ -46,12 +49,8 @@ class Columns:
         extra_cells = (self.length + len(rows)) * (len(block.columns) - len(header.uses))
         limits.check_count(extra_cells, "extra cells", limits.MOST_CELLS)
         for column, values in sorted(self._values.items()):
-            field = header.uses[column].field
-            if field.is_numeric:
-                values.frombytes(self._amounts(block, column).tobytes())
-            else:
-                read = _state if field.name == "state" else _flag
-                values.frombytes(self._words(block, field.name, read).tobytes())
+            read = self._amounts if header.uses[column].field.is_numeric else self._words
+            values.frombytes(read(block, column).tobytes())
         for column, cells in enumerate(block.columns):
             if column not in header.uses and column not in header.given_up:
                 self._add_extra(column, cells)
@@ -60,24 +59,41 @@ class Columns:
 
     def _amounts(self, block: Block, column: int) -> Floats:
         sheet, heading = self.header.sheet, self.header.headings[column]
+        use = self.header.uses[column]
+        is_rule = (
+            use.field.name in ("min_if_open", "fixed_per") or self.header.kind not in BY_PRODUCT
+        )
         return self.numbers.column(
             block.columns[column],
             sheet,
             lambda k: sheet.place(block.numbers[k], column, heading),
-            lambda text: without_unit(text, self.header.uses[column].words),
+            lambda text: (
+                "" if is_rule and _NO_RULE.fullmatch(text) else without_unit(text, use.words)
+            ),
         )
 
-    def _words(self, block: Block, field: str, read: Callable[[Cell], int]) -> Floats:
-        column = self.header.fields[field]
+    def _words(self, block: Block, column: int) -> Floats:
         cells, codes = as_list(block.columns[column]), {}
         for cell in dict.fromkeys(cells):
             try:
-                codes[cell] = read(cell)
+                codes[cell] = self._code(cell, column)
             except InputError as error:
-                heading = self.header.headings[column]
+                heading, row = self.header.headings[column], block.numbers[cells.index(cell)]
                 cause = f'{error}. If the column is your own, give --column "{heading}=extra"'
-                raise self.header.error(cause, block.numbers[cells.index(cell)], field) from None
+                raise self.header.sheet.error(cause, row, column, heading) from None
         return np.fromiter(map(codes.__getitem__, cells), np.float64, len(cells))
+
+    def _code(self, cell: Cell, column: int) -> float:
+        """Return the number that stands for a word."""
+        use, text = self.header.uses[column], as_text(cell)
+        if not text:
+            return math.nan
+        if use.field.content == "label":
+            labels = self._labels[column]
+            return labels.setdefault(self.header.sheet.name(cell), len(labels))
+        if use.field.name == "state":
+            return state_code(text)
+        return rule_holds(use.field.name, use.words[:LONGEST_HEADING], text)
 
     def _add_extra(self, column: int, cells: Cells) -> None:
         names = self.header.sheet.names(as_list(cells))
@@ -105,16 +121,49 @@ class Columns:
         """Return an error that names the cell that an entry came from."""
         return self.header.error(cause, self.row_number(index), field)
 
+    def cell_error(self, cause: object, index: int, column: int) -> InputError:
+        """Return an error that names an entry's cell in one column."""
+        header = self.header
+        return header.sheet.error(cause, self.row_number(index), column, header.headings[column])
+
     def values(self, column: int) -> Floats:
         """Return a column's numbers, with NaN for a gap. Changes to them are kept."""
         return np.frombuffer(self._values[column])
 
+    def labels(self, column: int) -> tuple[list[str], Ints]:
+        """Return the distinct texts in a column of labels, and each row's number among them.
+
+        That is -1 for a gap.
+        """
+        return list(self._labels[column]), np.nan_to_num(self.values(column), nan=-1).astype(int)
+
+    def is_by_product(self, column: int) -> bool:
+        """Whether a column's numbers may be for one product each."""
+        header, use = self.header, self.header.uses[column]
+        if use.field.name not in BY_PRODUCT.get(header.kind, ()):
+            return False
+        # Beside the supplies of a site's products, a capacity is for all of them.
+        is_shared = use.field.name == "capacity" and "supply" in header.fields
+        return bool(use.of) or ("product" in header.fields and not is_shared)
+
+    def products(self, column: int) -> tuple[list[str], Ints]:
+        """Return the products that the cells of such a column are for, as `labels` does."""
+        if product := self.header.uses[column].of:
+            return [product], np.zeros(self.length, dtype=int)
+        return self.labels(self.header.fields["product"])
+
     def field(self, name: str) -> Floats:
         """Return the sum of a field's columns, with NaN where all have a gap."""
-        total, *others = map(self.values, self.header.columns(name))
-        for values in others:
-            total = np.where(np.isnan(total), values, total + np.nan_to_num(values, posinf=np.inf))
-        return total
+        return _sum(map(self.values, self.header.columns(name)))
+
+    def shared(self, name: str) -> Floats:
+        """Return a field as `field` does, without the cells that are for one product."""
+        return _sum(
+            np.where(self.products(k)[1] < 0, self.values(k), np.nan)
+            if self.is_by_product(k)
+            else self.values(k)
+            for k in self.header.columns(name)
+        )
 
     def own_texts(self, column: int) -> set[str]:
         """Return the distinct texts in one of the user's own columns."""
@@ -144,12 +193,8 @@ class Columns:
         return result
 
 
-def _state(cell: Cell) -> int:
-    text = as_text(cell)
-    return state_code(text) if text else STATES["free"]
-
-
-def _flag(cell: Cell) -> int:
-    if as_text(cell).lower() not in FLAGS:
-        raise InputError(f"expected true or false, not {as_text(cell)[:40]!r}")
-    return FLAGS[as_text(cell).lower()]
+def _sum(columns: Iterable[Floats]) -> Floats:
+    total, *others = columns
+    for values in others:
+        total = np.where(np.isnan(total), values, total + np.nan_to_num(values, posinf=np.inf))
+    return total

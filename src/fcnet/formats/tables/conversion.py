@@ -14,7 +14,7 @@ from fcnet.formats.tables.matrix import MatrixCells
 from fcnet.formats.tables.vocabulary import LONGEST_HEADING
 from fcnet.words import figure
 
-_TONNES = {"kg": 1e-3, "t": 1.0, "kt": 1e3}
+_TONNES = {"g": 1e-6, "kg": 1e-3, "t": 1.0, "kt": 1e3}
 _MEGAWATT_HOURS = {"kwh": 1e-3, "mwh": 1.0, "gwh": 1e3}
 _LITRES = {"l": 1.0, "hl": 100.0, "m3": 1e3}
 _MONTHS = {"month": 1.0, "quarter": 3.0, "year": 12.0}
@@ -34,8 +34,8 @@ class NumberColumn(NamedTuple):
 
     @property
     def is_price(self) -> bool:
-        """Whether it is money for each unit."""
-        return self.use.field.content == "price"
+        """Whether it is money, or a weight, for each unit."""
+        return self.use.field.content in ("price", "weight")
 
     @property
     def amount_scale(self) -> float:
@@ -107,6 +107,7 @@ class Conversion:
 
     def _amounts(self) -> None:
         columns = self._of("amount", "price")
+        columns += [each for each in self._of("weight") if each.unit.basis == "unit"]
         named = [each for each in columns if each.unit.amount not in ("", wording.ANY_AMOUNT)]
         # "Per unit" means one of them only where nothing is counted in tonnes or the like.
         counted = named or [each for each in columns if each.unit.amount]
@@ -115,7 +116,7 @@ class Conversion:
             first = stated[0]
             if each in stated:
                 units = (each.unit.amount, named[0].unit.amount) if each in named else ("", "")
-                ratio = _ratio(*units, _TONNES, _MEGAWATT_HOURS, _LITRES)
+                ratio = unit_ratio(*units)
                 if ratio is None:
                     raise self._question(each, named[0], "FACTOR")
                 ratio *= each.amount_scale / first.amount_scale
@@ -167,6 +168,11 @@ class Conversion:
             f"{column.use.words!r} and {other.use.words!r} ({other.header.sheet.title}) do not"
             f" seem to be in the same units; {one_of(offers)}"
         )
+
+
+def unit_ratio(first: str, second: str) -> float | None:
+    """Return how many of the second unit of amount make one of the first, if that is certain."""
+    return _ratio(first, second, _TONNES, _MEGAWATT_HOURS, _LITRES)
 
 
 def _ratio(first: str, second: str, *families: dict[str, float]) -> float | None:

@@ -10,18 +10,18 @@ from fcnet.formats.notices import Notices
 from fcnet.formats.tables import vocabulary, wording
 from fcnet.formats.tables.choices import Choices, one_of
 from fcnet.formats.tables.claims import Claim, claim, is_of_another_plan, misspelt, only_describes
-from fcnet.formats.tables.columns import FLAGS
+from fcnet.formats.tables.flags import BOTH_WAYS, FLAGS
 from fcnet.formats.tables.headings import ROWS_SEARCHED, Header
 from fcnet.formats.tables.sheet import as_text, says_total
 from fcnet.formats.tables.vocabulary import EXTRA, MARKED_EXTRA, Field, Kind, Rank
 from fcnet.network.columns import STATES, TEXT, Column
 
 _NOTHING = re.compile(r"[-\u2013\u2014]|0[.,]?0*\W*|nan|none|n/?a")
-_BOTH_WAYS = re.compile(r"both( ways| directions)?|two[- ]?way|bi-?directional|undirected|<-?>|↔")
 _UNUSABLE = re.compile(
     r"closed|inactive|blocked|forbidden|excluded|disabled|must.*|forced.*|mandatory"
 )
 _MONEY = re.compile(r"[€$£¥₹]")
+_MINIMUMS = {"lower": "and not only if it is used", "min_if_open": "which may also stay closed"}
 # Columns of these fields may be added up.
 ADDED = "cost", "fixed", "supply", "demand"
 
@@ -36,11 +36,11 @@ class Doubts:
         """Go through the columns, judging each by the first rows."""
         header = self.header
         for column, use in sorted(header.uses.items()):
-            for other in header.columns(use.field.name):
+            for other in header.rivals(use):
                 if other < column and header.overlap(other, column):
                     self.check_rivals(other, column)
-        if header.kind is vocabulary.ARCS and not header.is_version_1:
-            self._check_lane_uses()
+        if not header.is_version_1:
+            self._check_vague_uses()
         for column in self.undecided():
             found = claim(header.headings[column], header.kind)
             self.check_rule(column, header.texts(column))
@@ -76,9 +76,16 @@ class Doubts:
         if field in ADDED and all(header.uses[k].rank == Rank.CHOSEN for k in (first, second)):
             return
         one, other = header.key(first), header.key(second)
+        if len({wording.prices_a_load(header.uses[k].words) for k in (first, second)}) > 1:
+            cause = f"a lane has one charge, but both {one!r} and {other!r} give one; make a"
+            cause += " charge that is paid only once the fixed cost of a group with just that lane"
+            raise header.sheet.error(cause, header.row, second)
         offers = [f"{self._option(k, EXTRA)} to leave that out" for k in (second, first)]
         if field in ADDED:
             offers.insert(0, f"{self._using(second, field)} to add them up")
+        if field in ("supply", "demand"):
+            each = (self._option(k, f"{field}:NAME") for k in (first, second))
+            offers.append(f"{' '.join(each)} if they are for products with these names")
         elif field == "capacity" and header.kind is vocabulary.NODES:
             offers.insert(0, f"{self._option(first, 'supply')} if that is the supply")
         remedy = "rename one" if one.casefold() == other.casefold() else one_of(offers)
@@ -99,14 +106,18 @@ class Doubts:
         found = claim(heading, header.kind)
         field = found.fields[0] if found else None
         values = {text.lower() for text in texts} - {"", heading.lower(), "nan"}
-        if header.kind is vocabulary.ARCS and any(map(_BOTH_WAYS.fullmatch, values)):
+        if header.kind is vocabulary.ARCS and any(map(BOTH_WAYS.fullmatch, values)):
             field = header.kind.fields["two_way"]
         if field and not field.is_honoured and self._applies(field, heading, values):
             self._ask(
                 column,
-                f"{heading!r} states {field.description}, which fcnet cannot honour",
+                f"{heading!r} states {field.description}",
                 [f"{self._option(column, EXTRA)} to solve without it"],
             )
+        elif field and self._is_unread_rule(field) and self._applies(field, heading, values):
+            self._ask(column, f"{heading!r} seems to state a rule", self.offers([column], [field]))
+        elif heading == "groups" and values:
+            self._ask(column, "there is no table of groups", self.offers([column], []))
         elif field and field.name == "state" and _closes_or_opens(heading, values):
             offers = [f"{self._option(column, EXTRA)} to leave it out"]
             cause = f"{heading!r} seems to say what may or must be used"
@@ -116,6 +127,10 @@ class Doubts:
             else:
                 cause += ", which fcnet reads from a column 'state' with open, closed or free"
             self._ask(column, cause, offers)
+
+    def _is_unread_rule(self, field: Field) -> bool:
+        is_flag = field.content == "word" and field.name not in ("state", "exact")
+        return is_flag or (field.name == "product" and "product" not in self.header.fields)
 
     def _applies(self, field: Field, heading: str, values: set[str]) -> bool:
         """Whether a rule's column has a value that makes a difference."""
@@ -163,16 +178,17 @@ class Doubts:
         columns = self.unexplained() if is_open else []
         return [k for k in columns if not claim(header.headings[k], header.kind)]
 
-    def _check_lane_uses(self) -> None:
+    def _check_vague_uses(self) -> None:
         """Look again at vague headings that people also use for something else."""
         header = self.header
         for column, use in header.uses.items():
             if use.rank != Rank.VAGUE:
                 continue
-            if use.field.name == "fixed" and "cost" not in header.fields:
+            is_lanes = header.kind is vocabulary.ARCS
+            if is_lanes and use.field.name == "fixed" and "cost" not in header.fields:
                 self._ask_which(column, [header.kind.fields["cost"], use.field])
-            elif use.field.name == "lower":
-                line = f"{use.words!r} is {use.field.description}, and not only if it is used"
+            elif use.field.name in _MINIMUMS:
+                line = f"{use.words!r} is {use.field.description}, {_MINIMUMS[use.field.name]}"
                 place = header.sheet.place(header.row, column)
                 self._notices.warn(header.sheet.title, use.words, f"{place}: {line}")
 
@@ -188,7 +204,7 @@ class Doubts:
         cause = f"{self.header.key(column)!r} is not a cost for each unit"
         if basis == "load":
             offers.insert(0, f"{self._using(column, 'cost')} if supply and demand count such loads")
-            cause += ", and fcnet cannot honour a charge for each load"
+            cause += ", and no column such as 'Truck size' says how much a load is"
         else:
             cause += "; add a column that multiplies it out, and then leave this one out"
         self._ask(column, cause, offers)
@@ -203,7 +219,8 @@ class Doubts:
 
     def _using(self, column: int, field: str) -> str:
         """Return the options that use a column, and keep any that it is to be added to."""
-        others = self.header.columns(field) if field in ADDED else []
+        uses = self.header.uses
+        others = [k for k in self.header.columns(field) if field in ADDED and not uses[k].of]
         factors = {k: self.header.uses[k].factor for k in others} | {column: None}
         return " ".join(
             self._option(k, f"{field}*{factor:.15g}" if factor else field)
@@ -245,8 +262,9 @@ def as_extra_heading(heading: str, cells: Column, kind: Kind) -> str:
         heading == as_text(heading) != ""
         and not heading.endswith(MARKED_EXTRA)
         and not claim(heading, kind)
+        and not (kind is vocabulary.ARCS and wording.prices_a_load(heading[:200]))
         and not _is_money(heading, texts)
-        and not any(_BOTH_WAYS.fullmatch(text.strip().lower()) for text in texts)
+        and not any(BOTH_WAYS.fullmatch(text.strip().lower()) for text in texts)
     )
     return heading if is_safe else heading + MARKED_EXTRA
 
@@ -271,7 +289,7 @@ def _is_money(heading: str, texts: list[str]) -> bool:
 def restricts(rule: Field, heading: str, values: set[str]) -> bool:
     """Whether a rule's values, in lower case, rule out any plan."""
     words = set(wording.tokens(heading))
-    if rule.name == "two_way" and any(map(_BOTH_WAYS.fullmatch, values)):
+    if rule.name == "two_way" and any(map(BOTH_WAYS.fullmatch, values)):
         return True
     if words & {"directed", "oneway", "direction", "split"} and not words & {"no", "either"}:
         return any(FLAGS.get(value) == 0 for value in values)

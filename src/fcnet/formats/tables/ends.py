@@ -10,7 +10,7 @@ from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
 from fcnet.formats.tables import wording
 from fcnet.formats.tables.captions import role_in
-from fcnet.formats.tables.choices import Choices
+from fcnet.formats.tables.choices import Choice, Choices
 from fcnet.formats.tables.claims import claim
 from fcnet.formats.tables.grid import heads_names
 from fcnet.formats.tables.headings import ROWS_SEARCHED, Header, find_header, read_header
@@ -65,7 +65,7 @@ def presume_ends(sheets: Sequence[Sheet], chosen: Choices) -> None:
         if all(end.tier for end in ends):
             ends.sort(key=lambda end: TIERS.index(end.tier))
         for end, field in zip(sorted(ends, key=stage), ARCS.required, strict=True):
-            chosen.presume(sheet.title, end.heading, field)
+            chosen.presume(sheet.title, end.heading, Choice(field))
 
 
 def _lists_of_sites(sheets: Sequence[Sheet], chosen: Choices) -> dict[Header, set[str]]:

@@ -11,8 +11,7 @@ from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
 from fcnet.formats.tables import wording
 from fcnet.formats.tables.choices import Choices, one_of
-from fcnet.formats.tables.claims import claim
-from fcnet.formats.tables.headings import Header, Use
+from fcnet.formats.tables.headings import Header, Use, use_of
 from fcnet.formats.tables.sheet import Cell, Row, View, as_text, cell_at
 from fcnet.formats.tables.vocabulary import ANY_SITE, ARCS, EXTRA, LONGEST_HEADING, NODES, Rank
 
@@ -20,9 +19,11 @@ _OF_END = {"origin": "from", "source": "from", "destination": "to"}
 _OWNERS = {*ANY_SITE.split("|"), *_OF_END, "production"}
 # The fields that may be repeated, and the end that has each unless its heading names the other.
 _USUAL_END = {"supply": "from", "capacity": "from", "fixed": "from", "demand": "to"}
+_USUAL_END |= {"min_if_open": "from", "single_source": "to"}
 # Digits and short codes tell sites apart on purpose, as in "Store 12" or "PlantB".
 _WORD = re.compile(r"[^\W\d_][^\W\d_A-Z]{2,}")
 _MOST_COMPARED = 10_000
+_Site = tuple[str, ...]  # Its name, and perhaps a product.
 
 
 def site_lists(
@@ -34,9 +35,10 @@ def site_lists(
     found = []
     for header in lanes:
         columns = _site_columns(header, given, chosen) if header.sheet.is_typed else {}
-        for end in ARCS.required:
-            if own := {k: use for k, (at, use) in columns.items() if at == end}:
-                found.append(_list_of(header, end, own))
+        lists: dict[tuple[str, ...], dict[int, Use]] = {}
+        for column, (end, use) in sorted(columns.items(), key=lambda each: each[1][0]):
+            lists.setdefault(_key(header, end, use), {})[column] = use
+        found += [_list_of(header, key, own) for key, own in lists.items()]
         if columns:
             _warn_of_slips(header, notices)
         for column in columns:
@@ -53,12 +55,15 @@ def _site_columns(header: Header, given: set[str], chosen: Choices) -> dict[int,
         field, words = use.field.name, set(wording.tokens(use.words))
         is_amount = field in ("supply", "demand")
         is_named = is_amount or bool(words & _OWNERS and not words & {"lane", "to", "from"})
-        if (is_amount and field in given) or not (is_named or is_flat) or "lane" in words:
+        if field == "single_source":
+            is_named, words = True, set()
+        is_shared = is_flat and field != "min_if_open"
+        if (is_amount and field in given) or not (is_named or is_shared) or "lane" in words:
             continue
         end = _end_named(header, words) or _USUAL_END[field]
-        if "depot" in words and _clash(_values(header, end, column)):
+        if "depot" in words and _clash(_values(header, (end,), column)):
             end = "to"  # These lanes may lead to the depots.
-        values = _values(header, end, column)
+        values = _values(header, _key(header, end, use), column)
         if clash := _clash(values):
             if is_named and use.rank != Rank.VAGUE:
                 cause = f"is not the same on all lanes of {clash!r}; make them agree"
@@ -76,13 +81,17 @@ def _site_use(header: Header, column: int, chosen: Choices) -> Use | None:
     title, heading = header.sheet.title, header.headings[column]
     if chosen.column(title, heading, ARCS):
         return None
-    if choice := chosen.column(title, heading, NODES):
-        use = Use(NODES.fields[choice.meaning], Rank.CHOSEN, heading, choice.factor)
-    elif (found := claim(heading, NODES)) and found.field and header.has_numbers(column):
-        use = Use(found.field, found.rank, heading)
-    else:
+    use = use_of(title, heading, NODES, chosen)
+    if use is None or use.field.name not in _USUAL_END:
         return None
-    return use if use.field.name in _USUAL_END else None
+    has_values = header.has_numbers(column) if use.field.is_numeric else any(header.texts(column))
+    return use if use.rank == Rank.CHOSEN or has_values else None
+
+
+def _key(header: Header, end: str, use: Use) -> tuple[str, ...]:
+    """Return the fields whose cells tell the rows on which a site's column must agree."""
+    is_by_product = "product" in header.fields and use.field.name in ("supply", "demand")
+    return (end, "product") if is_by_product else (end,)
 
 
 def _end_named(header: Header, words: set[str]) -> str:
@@ -95,36 +104,38 @@ def _end_named(header: Header, words: set[str]) -> str:
     return ends.pop() if len(ends) == 1 else ""
 
 
-def _values(header: Header, end: str, column: int) -> dict[str, set[str]]:
-    """Return what a column has for each of the sites at one end."""
-    values: dict[str, set[str]] = {}
+def _values(header: Header, key: tuple[str, ...], column: int) -> dict[_Site, set[str]]:
+    """Return what a column has for each of the sites at one end, or each of their products."""
+    values: dict[_Site, set[str]] = {}
+    columns = [header.fields[field] for field in key]
     for _, cells in header.full_rows(*ARCS.required):
         if text := as_text(cell_at(cells, column)):
-            values.setdefault(header.sheet.name(cells[header.fields[end]]), set()).add(text)
+            site = tuple(header.sheet.name(cell_at(cells, k)) for k in columns)
+            values.setdefault(site, set()).add(text)
     return values
 
 
-def _clash(values: dict[str, set[str]]) -> str:
+def _clash(values: dict[_Site, set[str]]) -> str:
     """Return a site that has several values, if any has."""
-    return next((name for name, each in values.items() if len(each) > 1), "")
+    return next((site[0] for site, each in values.items() if len(each) > 1), "")
 
 
-def _list_of(header: Header, end: str, uses: dict[int, Use]) -> Header:
-    sheet, columns = header.sheet, [header.fields[end], *uses]
-    sites: dict[str, Row] = {}
+def _list_of(header: Header, key: tuple[str, ...], uses: dict[int, Use]) -> Header:
+    sheet, columns = header.sheet, [*(header.fields[field] for field in key), *uses]
+    sites: dict[_Site, Row] = {}
     for number, cells in header.full_rows(*ARCS.required):
         own: list[Cell] = [cell_at(cells, k) for k in columns]
-        first = sites.setdefault(sheet.name(own[0]), (number, own))[1]
+        first = sites.setdefault(tuple(sheet.names(own[: len(key)])), (number, own))[1]
         first[:] = [a if as_text(a) else b for a, b in zip(first, own, strict=True)]
-    _check_spellings(header, end, sites)
+    _check_spellings(header, key[0], {site[0]: row for site, row in sites.items()})
     rows = list(sites.values())
     view = View(sheet, rows, sheet.title, lambda row, k: (row, None if k is None else columns[k]))
     headings = [header.key(k) for k in columns]
-    name = Use(NODES.fields["name"], Rank.CHOSEN, headings[0])
+    naming = zip(("name", *key[1:]), headings, strict=False)
+    first_uses = [Use(NODES.fields[field], Rank.CHOSEN, heading) for field, heading in naming]
     sample = [cells for _, cells in rows[: len(header.sample)]]
-    return Header(
-        view, NODES, header.row, headings, sample, uses=dict(enumerate([name, *uses.values()]))
-    )
+    own_uses = dict(enumerate([*first_uses, *uses.values()]))
+    return Header(view, NODES, header.row, headings, sample, uses=own_uses)
 
 
 def _check_spellings(header: Header, end: str, sites: dict[str, Row]) -> None:

@@ -191,7 +191,7 @@ def point_out_site_blanks(sites: Sites, notices: Notices) -> None:
                 heading = table.header.key(table.header.fields[field])
                 line = f"{heading!r} is blank for {sites.some(blank)}, and counts as 0"
                 keep(table.header.sheet.title, line, f"{table.header.sheet.label}: {line}")
-    for field in "cost", "fixed", "capacity":
+    for field in "cost", "fixed", "capacity", "min_if_open":
         if (idle := (joined.get(field) > 0) & sites.is_fed & ~sites.sends).any():
             line = f"this applies to what a site sends, and no lane leaves {sites.some(idle)}"
             keep("", f"idle {field}", f"{joined.place(int(idle.argmax()), field)}: {line}")
@@ -212,6 +212,12 @@ def point_out_lane_blanks(lanes: Joined[LaneList], notices: Notices) -> None:
             notices.warn(
                 header.sheet.title, "empty", f"{header.sheet.label}: the table has no rows"
             )
+        if (column := header.fields.get("fixed_per")) is not None:
+            is_charged = "fixed" in lanes.values
+            line = "a lane's charge is paid for each started load of this size"
+            line += "" if is_charged else ", but no column gives a charge"
+            keep = notices.note if is_charged else notices.warn
+            keep(header.sheet.title, "loads", f"{header.sheet.place(header.row, column)}: {line}")
         for field, keep in ("cost", notices.warn), ("fixed", notices.note):
             if field in header.fields and (count := int(np.isnan(table.field(field)).sum())):
                 first = int(np.isnan(table.field(field)).argmax())

@@ -14,6 +14,7 @@ from fcnet.formats.tables import version_1, wording
 from fcnet.formats.tables.captions import role_in
 from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.claims import claim, only_describes
+from fcnet.formats.tables.flags import is_understood
 from fcnet.formats.tables.grid import header_index, heads_names
 from fcnet.formats.tables.sheet import (
     Cell,
@@ -27,6 +28,7 @@ from fcnet.formats.tables.sheet import (
 )
 from fcnet.formats.tables.vocabulary import (
     ARCS,
+    BY_PRODUCT,
     EXTRA,
     LONGEST_HEADING,
     MARKED_EXTRA,
@@ -45,12 +47,16 @@ _BLAND = {"value", "values", "wert", "quantity", "cost", "charge"}
 
 @attrs.frozen
 class Use:
-    """What a column is read as. `words` is its heading, with any unit below or caption above."""
+    """What a column is read as. `words` is its heading, with any unit below or caption above.
+
+    `of` is as in `Choice`.
+    """
 
     field: Field
     rank: Rank
     words: str
     factor: float | None = None
+    of: str = ""
 
 
 @attrs.frozen(eq=False)
@@ -78,6 +84,17 @@ class Header:
     def columns(self, field: str) -> list[int]:
         """Return all the columns of a field."""
         return sorted(k for k, use in self.uses.items() if use.field.name == field)
+
+    def rivals(self, use: Use) -> list[int]:
+        """Return the columns that hold the same as a use does."""
+        return [k for k in self.columns(use.field.name) if self.uses[k].of == use.of]
+
+    @property
+    def has_products(self) -> bool:
+        """Whether a column names products, or is for one."""
+        fields = BY_PRODUCT.get(self.kind, ())
+        uses = self.uses.values()
+        return any(u.field.name == "product" or (u.of and u.field.name in fields) for u in uses)
 
     def texts(self, column: int) -> list[str]:
         """Return a column's part of the sample."""
@@ -127,7 +144,9 @@ def fields_in(title: str, cells: Iterable[Cell], kind: Kind, chosen: Choices) ->
     """Return the fields that a row would name, if it were a header."""
     texts = [c.strip() if isinstance(c, str) else "" for c in islice(cells, limits.MOST_COLUMNS)]
     uses = {
-        k: use for k, text in enumerate(texts) if text and (use := _use(title, text, kind, chosen))
+        k: use
+        for k, text in enumerate(texts)
+        if text and (use := use_of(title, text, kind, chosen))
     }
     if kind is ARCS:
         uses |= _ends_by_tier(texts, uses)
@@ -156,6 +175,17 @@ def find_header(sheet: Sheet, kind: Kind, chosen: Choices) -> tuple[Row, set[str
     return rows[by_shape]
 
 
+def header_row(sheet: Sheet, chosen: Choices) -> Row:
+    """Return the header of a table that may hold lanes or sites."""
+    row, fields = find_header(sheet, ARCS, chosen)
+    return row if fields >= set(ARCS.required) else find_header(sheet, NODES, chosen)[0]
+
+
+def headings_of(sheet: Sheet, chosen: Choices) -> list[str]:
+    """Return the headings in that row."""
+    return list(filter(None, sheet.names(header_row(sheet, chosen)[1][: limits.MOST_COLUMNS])))
+
+
 def read_header(
     sheet: Sheet,
     kind: Kind,
@@ -173,7 +203,7 @@ def read_header(
     if len(cells) > limits.MOST_COLUMNS:
         raise sheet.error(f"it has more than the {limits.MOST_COLUMNS:,} columns that fcnet reads")
     header = Header(
-        sheet, kind, row, list(map(sheet.name, cells)), _sample(sheet, row), is_version_1
+        sheet, kind, row, list(map(sheet.name, cells)), sample_of(sheet, row), is_version_1
     )
     if header.sample and sheet.is_typed and _is_row_of_units(header):
         header.headings.extend([""] * (len(header.sample[0]) - len(cells)))
@@ -185,6 +215,7 @@ def read_header(
     if not is_version_1:
         free = [k for k in range(len(cells)) if not chosen.column(sheet.title, header.key(k), kind)]
         uses |= _by_caption(header, uses, free) or _bare_cost(header, uses, free)
+        uses |= _load_charges(header, uses, free)
     _keep_best(header, uses)
     for field in kind.required:
         if field not in header.fields:
@@ -192,20 +223,30 @@ def read_header(
     return header
 
 
-def _sample(sheet: Sheet, header: int) -> list[list[Cell]]:
+def sample_of(sheet: Sheet, header: int) -> list[list[Cell]]:
+    """Return the first rows below a header."""
     rows = (cells for number, cells in sheet.rows() if number > header and filled(cells))
     return list(islice(rows, ROWS_SEARCHED))
 
 
-def _use(title: str, heading: str, kind: Kind, chosen: Choices, words: str = "") -> Use | None:
+def use_of(
+    title: str,
+    heading: str,
+    kind: Kind,
+    chosen: Choices,
+    words: str = "",
+    with_labels: bool = False,
+) -> Use | None:
+    """Return what a heading stands for, by the user's choice or else by its `words`."""
     words = words or heading
     if choice := chosen.column(title, heading, kind):
-        is_used = choice.meaning != EXTRA
-        return (
-            Use(kind.fields[choice.meaning], Rank.CHOSEN, words, choice.factor) if is_used else None
-        )
+        if choice.meaning == EXTRA:
+            return None
+        field = kind.fields[choice.meaning]
+        return Use(field, Rank.CHOSEN, choice.words or words, choice.factor, choice.of)
     found = claim(words, kind)
-    return Use(found.field, found.rank, words) if found and found.field else None
+    is_label = with_labels and found and found.fields[0].content == "label"
+    return Use(found.fields[0], found.rank, words) if found and (found.field or is_label) else None
 
 
 def _column_use(header: Header, column: int, chosen: Choices) -> Use | None:
@@ -219,7 +260,7 @@ def _column_use(header: Header, column: int, chosen: Choices) -> Use | None:
         words = f"{above} ({texts.pop(0)})"
     elif heading and not header.is_version_1:
         words = _with_unit_of_cells(heading, texts, kind)
-    use = _use(header.sheet.title, header.key(column), kind, chosen, words or "?")
+    use = use_of(header.sheet.title, header.key(column), kind, chosen, words or "?")
     if header.is_version_1 and not (use and use.rank == Rank.CHOSEN):
         return use if version_1.is_field(heading, kind) else None
     if use is None or use.rank == Rank.CHOSEN or not texts or heading == use.field.name:
@@ -228,6 +269,8 @@ def _column_use(header: Header, column: int, chosen: Choices) -> Use | None:
         return use if STATES.keys() & set(map(str.lower, texts)) else None
     found = claim(words, kind)
     is_sure = found and found.is_plain and use.rank == Rank.CLEAR
+    if use.field.content == "word" and not is_sure:  # A direction may be north.
+        return use if all(is_understood(use.field.name, text) for text in texts) else None
     return use if is_sure or not use.field.is_numeric or any(map(looks_numeric, texts)) else None
 
 
@@ -333,11 +376,23 @@ def _bare_cost(header: Header, uses: dict[int, Use], free: list[int]) -> dict[in
     }
 
 
+def _load_charges(header: Header, uses: dict[int, Use], free: list[int]) -> dict[int, Use]:
+    """Take "Cost per truck" for the charge, beside a column that gives the size of a load."""
+    if not any(use.field.name == "fixed_per" for use in uses.values()):
+        return {}
+    return {
+        k: Use(ARCS.fields["fixed"], Rank.CLEAR, header.headings[k])
+        for k in free
+        if wording.prices_a_load(header.headings[k][:LONGEST_HEADING])
+        and not header.headings[k].endswith(MARKED_EXTRA)
+    }
+
+
 def _keep_best(header: Header, uses: dict[int, Use]) -> None:
     """Let a column yield to a surer one for the same field, unless they fill different rows."""
     fields = {use.field.name for use in uses.values()}
     for column, use in sorted(uses.items(), key=lambda item: (item[1].rank, item[0])):
-        rivals = header.columns(use.field.name)
+        rivals = header.rivals(use)
         if (
             use.field.name == "amount"
             and use.rank == Rank.VAGUE

@@ -15,6 +15,7 @@ from fcnet.formats.tables.columns import Columns
 from fcnet.formats.tables.lists import LaneList
 from fcnet.formats.tables.matrix import MatrixCells
 from fcnet.network.columns import TEXT, Column
+from fcnet.network.products import pair_keys
 
 NOWHERE = -1
 _Table = TypeVar("_Table", bound=Columns)
@@ -24,16 +25,24 @@ class Joined(Generic[_Table]):
     """The fields of some sites or lanes, with NaN for a gap, and the lists that they came from.
 
     `places` has, for each list, the entry that each of its rows is about, or `NOWHERE`.
+    Cells that are for one product are left out. `weights` has the keys of those `values` that
+    are a column of weights, each with its field and its heading.
     """
 
     def __init__(self, length: int, places: dict[_Table, Ints | slice]) -> None:
         self.length, self._places = length, places
         self.values: dict[str, Floats] = {}
         self._extras: dict[str, Column] | None = None
+        self.weights: dict[str, tuple[str, str]] = {}
         for table in places:
+            uses = table.header.uses
             for field, column in table.header.fields.items():
-                if table.header.uses[column].field.content != "name":
-                    self._add(table, field)
+                if uses[column].field.content not in ("name", "label", "weight"):
+                    self._add(table, field, table.shared(field), column)
+            for column, use in uses.items():
+                if use.field.content == "weight":
+                    self.weights[key := f"{use.field.name} {use.of}"] = use.field.name, use.of
+                    self._add(table, key, table.values(column), column)
 
     @property
     def tables(self) -> list[_Table]:
@@ -49,25 +58,45 @@ class Joined(Generic[_Table]):
         """Return a field's values, which are all gaps if no list has it."""
         return self.values.get(field, np.broadcast_to(np.nan, self.length))
 
-    def _add(self, table: _Table, field: str) -> None:
-        values = table.field(field)
+    def largest(self, field: str) -> Floats:
+        """Return a field's values as `get` does, with those for single products among them."""
+        values = self.get(field).copy()
+        for table in (each for each in self._places if field in each.header.fields):
+            if table.header.has_products:
+                np.fmax.at(values, self.entries(table), table.field(field))
+        return values
+
+    def own(self, field: str) -> Floats:
+        """Return a field's values as `get` does, such that changes to them are kept."""
+        if field not in self.values:
+            self.values[field] = np.full(self.length, np.nan)
+        return self.values[field]
+
+    def _add(self, table: _Table, field: str, values: Floats, column: int) -> None:
         if len(self._places) == 1 and isinstance(self._places[table], slice):
             self.values[field] = values  # One long list needs no copy.
             return
         entries = self.entries(table)
         rows = np.flatnonzero(~np.isnan(values) & (entries != NOWHERE))
-        whole = self.values.setdefault(field, np.full(self.length, np.nan))
+        whole = self.own(field)
         before = whole[entries[rows]]
         for k in np.flatnonzero(~np.isnan(before) & (before != values[rows]))[:1]:
             other = self.source(entries[rows[k]], field)[0].header.sheet.title
-            raise table.error(
+            raise table.cell_error(
                 f"this says {plain_number(values[rows[k]])}, but {other!r} says"
                 f" {plain_number(before[k])}; make them agree, or leave a table out, as with"
                 f" {sheet_option(table.header.sheet.title, IGNORE)}",
                 rows[k],
-                field,
+                column,
             )
         whole[entries[rows]] = values[rows]
+        for row in rows[whole[entries[rows]] != values[rows]][:1]:
+            cause = (
+                f"this says {plain_number(values[row])}, but a later row says"
+                f" {plain_number(whole[entries[row]])}; it is for all products together, so make"
+                " them agree, or give it only once"
+            )
+            raise table.cell_error(cause, row, column)
 
     def source(self, entry: int, field: str) -> tuple[_Table, int]:
         """Return the list and the index in it that gave an entry a field, or best could have."""
@@ -123,28 +152,39 @@ def join_lanes(tables: Sequence[LaneList], notices: Notices) -> tuple[Ints, Join
     if not tables:
         return np.zeros((2, 0), dtype=np.int32), Joined(0, {})
     if len(tables) == 1:
-        return tables[0].ends, Joined(tables[0].length, {tables[0]: slice(None)})
+        ends, place = _own_lanes(tables[0])
+        return ends, Joined(ends.shape[1], {tables[0]: place})
     places: dict[LaneList, Ints | slice] = {}
-    owners: list[LaneList] = []
+    owned: list[Ints] = []
     lanes: dict[tuple[int, int], tuple[int, LaneList] | None] = {}
     length = 0
     for table in sorted(tables, key=lambda each: "cost" not in each.header.fields):
-        pairs = list(zip(*table.ends.tolist(), strict=True))
+        ends, place = _own_lanes(table)
+        pairs = list(zip(*ends.tolist(), strict=True))
         fields = table.header.fields.keys() - {"from", "to"}
         earlier = [lanes.get(pair) for pair in pairs]
         shared = {each[1] for each in earlier if each}
         if any(pair in lanes for pair in pairs) and not any(
             fields & t.header.fields.keys() for t in shared
         ):
-            places[table] = np.array([each[0] if each else NOWHERE for each in earlier])
+            places[table] = np.array([each[0] if each else NOWHERE for each in earlier])[place]
             _check_additions(table, pairs, [pair in lanes for pair in pairs], earlier, notices)
             continue
         for lane, pair in enumerate(pairs, length):
             lanes[pair] = None if pair in lanes else (lane, table)
-        places[table] = slice(length, length + table.length)
-        owners.append(table)
-        length += table.length
-    return np.concatenate([table.ends for table in owners], axis=1), Joined(length, places)
+        end = length + len(pairs)
+        places[table] = slice(length, end) if isinstance(place, slice) else length + place
+        owned.append(ends)
+        length = end
+    return np.concatenate(owned, axis=1), Joined(length, places)
+
+
+def _own_lanes(table: LaneList) -> tuple[Ints, Ints | slice]:
+    """Return the ends of a list's lanes, and each row's lane. Products have a row each."""
+    if "product" not in table.header.fields:
+        return table.ends, slice(None)
+    _, firsts, place = np.unique(pair_keys(*table.ends), return_index=True, return_inverse=True)
+    return table.ends[:, np.sort(firsts)], np.argsort(np.argsort(firsts))[place]
 
 
 def _check_additions(

@@ -13,6 +13,7 @@ from fcnet.formats.tables.claims import claim, only_describes
 from fcnet.formats.tables.doubts import restricts
 from fcnet.formats.tables.headings import ROWS_SEARCHED, Header, fields_in, find_header
 from fcnet.formats.tables.matrix import UNCAPTIONED
+from fcnet.formats.tables.rule_tables import TITLES as RULE_TITLES
 from fcnet.formats.tables.sheet import Row, Sheet, as_text, filled, looks_numeric
 from fcnet.formats.tables.spellings import word_set
 from fcnet.formats.tables.vocabulary import ARCS, NODES, Field, Rank
@@ -56,6 +57,10 @@ class LeftOut:
             return
         for row in rows:
             self._check_setting(sheet, row)
+        for kind, title in RULE_TITLES.items():
+            if numeric and title.search(sheet.title.rpartition("/")[2]):
+                role = sheet_option(sheet.title, kind.noun)
+                self._warn(sheet, f"it may hold {kind.noun}, as {role} would say")
         is_described = all(map(only_describes, filter(None, headings[1:])))
         if known and 2 * sum(len(set(each)) > 1 for each in known) > len(known):
             arcs = sheet_option(sheet.title, "arcs")
@@ -83,10 +88,10 @@ class LeftOut:
         elif found and field and field.is_numeric and field.name != "profit":
             self._check_number(sheet, number, label, field, found.rank)
         elif "number" in words and words & _CANDIDATES:
-            self._warn(sheet, f"{label!r} may be a limit, which fcnet cannot honour")
+            self._warn(sheet, f"{label!r} may be a limit, such as --max-sites gives")
 
     def _check_number(self, sheet: Sheet, row: int, label: str, field: Field, rank: Rank) -> None:
-        if field.name in ("groups", "min_if_open"):
+        if field.name in ("group_limit", "min_if_open", "fixed_per"):
             raise self._rule_error(sheet, row, label, field)
         if wording.parse(label).unit.basis == "distance" and self._has_bare_matrix:
             cause = f"{label!r} suggests that the matrix holds distances; head it Distance, or give"
@@ -98,8 +103,10 @@ class LeftOut:
             self._warn(sheet, f"it has {label!r}, which counts only through formulas that use it")
 
     def _rule_error(self, sheet: Sheet, row: int, label: str, field: Field) -> InputError:
-        cause = f"{label!r} states {field.description}, which fcnet cannot honour; give"
-        return self._error(sheet, row, cause)
+        cause = f"{label!r} states {field.description}"
+        if field.is_honoured:
+            cause += ", which is read only from a column of the sites or the lanes"
+        return self._error(sheet, row, f"{cause}; give")
 
     def _error(self, sheet: Sheet, row: int, start: str) -> InputError:
         return sheet.error(f"{start} {sheet_option(sheet.title, IGNORE)} to solve without it", row)

@@ -65,7 +65,9 @@ class SiteList(_List):
         for block in self._blocks:
             self.names += header.sheet.names(as_list(block.columns[header.fields["name"]]))
         limits.check_count(len(self.names), "nodes", limits.MOST_NODES)
-        if len(set(self.names)) < len(self.names):
+        is_list_of_members = header.fields.keys() == {"name", "groups"}
+        self.has_repeats = len(set(self.names)) < len(self.names)
+        if self.has_repeats and not ("product" in header.fields or is_list_of_members):
             self._refuse_repeats()
         self.nodes: Ints = np.arange(len(self.names))  # The node that each row is about.
 

@@ -12,7 +12,7 @@ from fcnet.formats.tables.sheet import Cell, as_text
 
 _UNREADABLE = {
     "profit": "profits, and fcnet minimises costs",
-    "rule": "a rule that fcnet cannot honour",
+    "rule": "a rule, which is read only from a column in a list of lanes",
     "distance": "distances or times, and no table gives the costs of these lanes",
     "other": "no costs, and no table gives the costs of these lanes",
     "total": "costs that are not for each unit",

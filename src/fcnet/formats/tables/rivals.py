@@ -90,7 +90,7 @@ def _keys(header: Header) -> list[_Key]:
     return [
         (field, header.sheet.name(name))
         for field in ("supply", "demand")
-        if field in header.fields
+        if field in header.fields and not header.has_products
         for name, _ in header.entries("name", field)
         if not says_total(name)
     ]

@@ -18,8 +18,10 @@ from fcnet.formats.tables.headings import Header, Use, fields_in, find_header, r
 from fcnet.formats.tables.left_out import LeftOut, is_outcome
 from fcnet.formats.tables.matrices import Matrices
 from fcnet.formats.tables.matrix import Matrix, folded
+from fcnet.formats.tables.product_columns import presume_products
 from fcnet.formats.tables.regions import tables_on
 from fcnet.formats.tables.rivals import TITLES, without_rivals
+from fcnet.formats.tables.rule_tables import find_rule_tables
 from fcnet.formats.tables.shapes import find_matrices, grid_of, with_header
 from fcnet.formats.tables.sheet import Sheet, filled, says_total
 from fcnet.formats.tables.vocabulary import ARCS, NODES, Rank
@@ -31,7 +33,8 @@ _AMOUNTS = {"supply", "demand", "min_net", "max_net"}
 class Tables:
     """The lists that make a network, and the titles of the tables that do not.
 
-    `sheets` are those that may have titles and notes beside their tables.
+    `sheets` are those that may have titles and notes beside their tables, and `rules`
+    are the tables of groups and of limits.
     """
 
     lanes: list[Header]
@@ -39,6 +42,7 @@ class Tables:
     left_out: list[str] = attrs.Factory(list)
     sheets: list[Sheet] = attrs.Factory(list)
     maker: LaneMaker = attrs.Factory(LaneMaker)
+    rules: list[Header] = attrs.Factory(list)
 
 
 def holds_lanes(sheet: Sheet, chosen: Choices) -> bool:
@@ -74,6 +78,11 @@ class _Finder:
         apart = self._cut(node_sheets or ())
         self._chosen.check_sheets(self._titles)
         main = self._maker.without_own(main, {t: c.meaning for t, c in self._given.items()})
+        read = [s for s in (*main, *apart) if self._role(s) != IGNORE and not is_outcome(s)]
+        rules = find_rule_tables(read, self._chosen)
+        of_rules = [header.sheet for header in rules]
+        main, apart, read = ([s for s in each if s not in of_rules] for each in (main, apart, read))
+        presume_products(read, self._chosen)
         unsettled = [s for s in (*main, *apart) if not (self._is_lanes(s) or is_outcome(s))]
         presume_ends([s for s in unsettled if self._role(s) in ("", "nodes")], self._chosen)
         lists = [self._lanes(sheet) for sheet in main if self._is_lanes(sheet)]
@@ -120,7 +129,7 @@ class _Finder:
         unused = [s.title for s in (*main, *apart) if s.title not in titles and any(s.rows())]
         read = [s for s in (*sheets, *(node_sheets or ())) if self._role(s) != IGNORE]
         read = [sheet for sheet in read if sheet.label not in self._maker.taken]
-        return Tables([*lists, *lanes], [*kept, *margins], unused, read, self._maker)
+        return Tables([*lists, *lanes], [*kept, *margins], unused, read, self._maker, rules)
 
     def _cut(self, sheets: Sequence[Sheet]) -> list[Sheet]:
         """Return the tables. A sheet's role goes to its largest, and "ignore" to all."""
@@ -171,7 +180,8 @@ class _Finder:
                     raise
                 continue
             own = [folded(name) for name in _names(header)]
-            known, is_unique = len(keys.intersection(own)), len(set(own)) == len(own)
+            known = len(keys.intersection(own))
+            is_unique = len(set(own)) == len(own) or bool({"product", "groups"} & {*header.fields})
             has_amounts = bool(_AMOUNTS & header.fields.keys())
             if (
                 is_sure

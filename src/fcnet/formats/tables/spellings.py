@@ -76,6 +76,7 @@ WORDS = _by_spelling("""
     penalty penalties
     loss losses verlust perte
     total gesamt
+    group groups gruppe gruppen groupe groupes grupo grupos gruppo groep
     centre center
     truck trucks truckload vehicle vehicles lkw camion
     shipment shipments

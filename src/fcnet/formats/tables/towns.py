@@ -28,6 +28,9 @@ def part_towns(
 ) -> dict[int, int]:
     """Add the second nodes to `names`, point the lists at them, and return them by the first."""
     both = [_on_both_sides(table, names) for table in lanes]
+    # With products, one node may well supply some and demand others.
+    if any(table.header.has_products for table in sites):
+        return {}
     if len(sites) == 1 and not makes_lanes and not any(each.any() for each in both):
         return {}
     demands = {table: _positive(table, ["demand"], len(names)) for table in sites}

@@ -63,6 +63,7 @@ def _wrote(sheet: Sheet, kind: Kind) -> bool:
     return (
         rows[0][: len(fields)] == fields
         and not any(_would_have_marked(heading, kind) for heading in rows[0][len(fields) :])
+        and (kind is ARCS or len({tuple(row[:1]) for row in rows[1:]}) == len(rows) - 1)
         and all(map(_NUMBER.fullmatch, numbers))
     )
 

@@ -14,12 +14,14 @@ from typing import Literal
 
 import attrs
 
+from fcnet.formats import fields
+
 EXTRA = "extra"
 # A heading that ends so is the user's own column, whatever else it says.
 MARKED_EXTRA = " (extra)"
 LONGEST_HEADING = 80
 
-Content = Literal["name", "word", "price", "charge", "amount", "ratio", "label"]
+Content = Literal["name", "word", "price", "charge", "amount", "ratio", "count", "weight", "label"]
 
 
 class Rank(IntEnum):
@@ -35,7 +37,8 @@ class Rank(IntEnum):
 class Field:
     """What a column may hold.
 
-    A field that is not `is_honoured` is a rule that fcnet cannot obey, so it is refused.
+    A field that is not `is_honoured` cannot be read from such a column, which is refused, and
+    its description ends in the remedy. Labels count only where other tables give them a meaning.
     """
 
     name: str
@@ -105,16 +108,25 @@ _RULES = (
     Field(
         "product",
         "label",
-        "several products",
-        "product, product name|id|code|type|group|family",
-        vague="item, material, grade",
+        "the product that a row is for",
+        "product, product name|id|code",
+        vague="item, material, grade, product type|group|family",
+    ),
+    Field("groups", "label", "the groups that it belongs to", "group, group name|id, member of"),
+    Field("weights", "weight", "what each unit adds to a limit's sum", ""),
+    Field("open_weights", "weight", "what being open adds to a limit's sum", ""),
+    Field(
+        "period",
+        "label",
+        "several periods, which need a node for each site and period",
+        "scenario, season",
+        "PERIODIC",
         is_honoured=False,
     ),
-    Field("period", "label", "several periods", "scenario, season", "PERIODIC", is_honoured=False),
     Field(
-        "groups",
+        "group_limit",
         "amount",
-        "a limit on a group of sites or lanes",
+        "a limit on several sites or lanes, which needs a table of groups, or --max-sites",
         "budget, max|min|most|least|limit open|opened, max|min number|no|count,"
         f" number open|{ANY_SITE} max|min|open|opened,"
         " exclusive, group max|min|limit|capacity",
@@ -123,7 +135,7 @@ _RULES = (
     Field(
         "discount",
         "amount",
-        "a price that depends on the quantity",
+        "a price that depends on the quantity, which needs a lane for each price",
         "discount, breakpoint, price|quantity break|tier",
         is_honoured=False,
     ),
@@ -137,11 +149,17 @@ _RULES = (
     Field(
         "profit",
         "amount",
-        "a profit to maximise",
+        "a profit to maximise, which has to be given as a negative cost",
         f"profit, profit {_PAID}, profit unit {_PAID}",
         is_honoured=False,
     ),
-    Field("units", "label", "numbers in several units", "unit, uom, currency", is_honoured=False),
+    Field(
+        "units",
+        "label",
+        "numbers in several units, which have to be brought to one",
+        "unit, uom, currency",
+        is_honoured=False,
+    ),
 )
 _MIN_IF_OPEN = (
     "moq, min order|lot|batch|load|shipment|run|purchase|commitment, min if|when,"
@@ -216,24 +234,29 @@ ARCS = Kind(
             "amount",
             "a minimum for a lane that is used",
             _MIN_IF_OPEN,
-            is_honoured=False,
         ),
         Field(
             "fixed_per",
             "amount",
-            "a charge for each load",
-            "fixed per, truck|container|load|batch|lot size|capacity, payload,"
-            f" fixed RATED, fixed RATED {_PAID}, quantity RATED",
-            is_honoured=False,
+            "the size of a load, for each of which the charge is paid",
+            "fixed per, truck|container|load|batch size|capacity, payload, truck load|payload,"
+            " quantity|capacity RATED",
+            doubtful="lot size|capacity",
         ),
         Field(
             "two_way",
             "word",
-            "lanes that run both ways",
+            "whether a lane runs both ways",
             "bidirectional, undirected, reversible, symmetric, duplex, twoway, either direction,"
             " reverse|return|backward allowed|possible|permitted",
-            vague="direction, directed, oneway, reverse",
-            is_honoured=False,
+            vague="direction, directed, oneway",
+            doubtful="reverse",
+        ),
+        Field(
+            "whole",
+            "word",
+            "whether a lane carries whole units only",
+            "whole, integer, whole|integer quantity|numbers|flow|only, whole quantity only",
         ),
         *_RULES,
     ),
@@ -325,19 +348,27 @@ NODES = Kind(
             "min_if_open",
             "amount",
             "a minimum for a site that is used",
-            f"{_MIN_IF_OPEN}, min, min throughput|production|output|quantity|capacity|supply"
-            "|utilisation|utilization|flow",
-            is_honoured=False,
+            f"{_MIN_IF_OPEN}, min throughput",
+            vague="min, min production|output|quantity|capacity|supply|flow",
         ),
         Field(
             "single_source",
             "word",
-            "a customer that only one site may serve",
+            "whether only one lane may serve a site",
             "single|sole|one source|sourcing|sourced|supplier|depot|plant, singlesource,"
-            " unsplittable, no split, split allowed|deliveries|delivery|demand",
-            vague="split",
+            " unsplittable, no split, split allowed|deliveries|delivery|demand,"
+            " split delivery allowed, multi|multiple source|sourcing",
+            vague="split, sourcing",
+        ),
+        Field(
+            "utilisation",
+            "ratio",
+            "a least share of the capacity, which has to be given as an amount",
+            "min utilisation|utilization",
             is_honoured=False,
         ),
         *_RULES,
     ),
 )
+# The fields that a table may give product by product.
+BY_PRODUCT = {NODES: (*fields.BY_PRODUCT, "amount", "capacity"), ARCS: ("cost",)}

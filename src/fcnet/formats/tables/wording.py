@@ -193,6 +193,15 @@ def _add_basis(unit: dict[str, str], token: str) -> None:
         unit.setdefault("amount", ANY_AMOUNT)
 
 
+def prices_a_load(heading: str) -> bool:
+    """Whether a heading is money for each load, as "Cost per truck" and "Trip rate" are."""
+    parsed = parse(heading)
+    words = {*parsed.words, *parsed.asides}
+    is_money = bool(parsed.unit.currency or words & {"cost", "charge", "rate", "price", "fixed"})
+    is_named = not parsed.unit.basis and bool(words & _LOADS - {"delivery", "order", "shipment"})
+    return is_money and (parsed.unit.basis == "load" or is_named)
+
+
 def with_unit_of(heading: str, cells: Iterable[str]) -> str:
     """Return a heading with the unit that all of its cells have, as in ``5 t``, if it has none."""
     endings = {found[2] if (found := _WITH_UNIT.fullmatch(cell[:100])) else "" for cell in cells}

@@ -1,0 +1,192 @@
+"""Find the tables of groups and of limits, and the columns of sites and lanes that they name."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from fcnet.errors import unknown
+from fcnet.formats.tables import wording
+from fcnet.formats.tables.choices import Choice, Choices, one_of
+from fcnet.formats.tables.claims import claim
+from fcnet.formats.tables.grid import heads_names
+from fcnet.formats.tables.headings import (
+    ROWS_SEARCHED,
+    Header,
+    Use,
+    fields_in,
+    headings_of,
+    sample_of,
+    use_of,
+)
+from fcnet.formats.tables.rule_vocabulary import GROUPS, LIMITS
+from fcnet.formats.tables.sheet import Sheet, as_text, cell_at, filled
+from fcnet.formats.tables.vocabulary import (
+    ARCS,
+    EXTRA,
+    LONGEST_HEADING,
+    MARKED_EXTRA,
+    NODES,
+    Kind,
+    Rank,
+)
+
+TITLES = {
+    GROUPS: re.compile(r"(?i)\b(groups?|gruppen|groupes|grupos)\b"),
+    LIMITS: re.compile(r"(?i)\b(limits?|constraints?|caps)\b"),
+}
+# The field of the sites and lanes that each column of a table of limits leads to.
+WEIGHT_COLUMNS = {"column": "weights", "open_column": "open_weights"}
+OWN_WEIGHTS = re.compile(r"(open )?weight \[.*\]", re.DOTALL)
+_FIRST_HEADINGS = {GROUPS: {"group"}, LIMITS: {"limit", "constraint", "column"}}
+_OF_GROUPS_ALONE = {"min_open", "max_open", "budget"}
+_PER = re.compile(r"(?i)(?:/|\bper\b)([^()\[\]]*)")
+
+
+def find_rule_tables(sheets: Sequence[Sheet], chosen: Choices) -> list[Header]:
+    """Return the tables of groups and limits, and give the columns that they name their fields."""
+    found = [header for sheet in sheets if (header := _as_rule_table(sheet, sheets, chosen))]
+    others = [sheet for sheet in sheets if all(sheet is not each.sheet for each in found)]
+    headings = [(sheet, each) for sheet in others if found for each in headings_of(sheet, chosen)]
+    headings = [(sheet, each) for sheet, each in headings if not each.endswith(MARKED_EXTRA)]
+    for header in found:
+        _refuse_other_numbers(header, chosen)
+        (_presume_memberships if header.kind is GROUPS else _presume_weights)(
+            header, headings, chosen
+        )
+    return found
+
+
+def _as_rule_table(sheet: Sheet, sheets: Sequence[Sheet], chosen: Choices) -> Header | None:
+    given = chosen.sheet(sheet.title)
+    for kind in GROUPS, LIMITS:
+        if given and given.meaning != kind.noun:
+            continue
+        header = _read_header(sheet, kind, chosen)
+        if header and (given or _is_meant(header, sheets, chosen)):
+            return header
+        if given:
+            known = ", ".join(name for name, field in kind.fields.items() if field.is_numeric)
+            raise sheet.error(f"a table of {kind.noun} needs a column of names, and one of {known}")
+    return None
+
+
+def _read_header(sheet: Sheet, kind: Kind, chosen: Choices) -> Header | None:
+    """Read the first row that has several cells. Its first column has the names."""
+    rows = (row for row in islice(sheet.rows(), ROWS_SEARCHED) if len(filled(row[1])) > 1)
+    number, cells = next(rows, (0, []))
+    if not 0 < len(cells) <= ROWS_SEARCHED:
+        return None
+    headings, (first, *others) = list(map(sheet.name, cells)), filled(cells)
+    uses = {first: Use(kind.fields["name"], Rank.CLEAR, headings[first])}
+    for column in others:
+        use = use_of(sheet.title, headings[column], kind, chosen, with_labels=True)
+        if use and all(use.field != other.field for other in uses.values()):
+            uses[column] = use
+    if not any(use.field.is_numeric for use in uses.values()):
+        return None
+    return Header(sheet, kind, number, headings, sample_of(sheet, number), uses=uses)
+
+
+def _is_meant(header: Header, sheets: Sequence[Sheet], chosen: Choices) -> bool:
+    """Whether a table that could be one of groups or limits is not one of sites or lanes."""
+    sheet, kind = header.sheet, header.kind
+    first = header.headings[header.fields["name"]]
+    names = [each for each in header.headings if heads_names(each) and each.lower() != "name"]
+    is_lanes = fields_in(sheet.title, header.headings, ARCS, chosen) >= set(ARCS.required)
+    amounts = fields_in(sheet.title, header.headings, NODES, chosen) & {"supply", "demand"}
+    if names or is_lanes or amounts:
+        return False
+    if set(_words(first)) - {"name", "id"} <= _FIRST_HEADINGS[kind] and first.lower() != "name":
+        return bool(_FIRST_HEADINGS[kind].intersection(_words(first)))
+    is_titled = TITLES[kind].search(sheet.title.rpartition("/")[2]) is not None
+    if kind is GROUPS and is_titled:
+        return True
+    headings = [each for s in sheets if s is not sheet for each in headings_of(s, chosen)]
+    if kind is GROUPS:
+        is_own = bool(_OF_GROUPS_ALONE & header.fields.keys()) and first.lower() != "name"
+        return is_own and any(_words(each) == _words(first) != () for each in headings)
+    return is_titled and any(named_by(text, headings) for *_, text in weight_headings(header))
+
+
+def _refuse_other_numbers(header: Header, chosen: Choices) -> None:
+    sheet, kind = header.sheet, header.kind
+    for column in range(len(header.headings)):
+        is_free = column not in header.uses and not chosen.column(
+            sheet.title, header.key(column), kind
+        )
+        if is_free and header.has_numbers(column):
+            found = claim(header.key(column), kind)
+            fields = found.fields if found else [f for f in kind.fields.values() if f.is_numeric]
+            offers = [
+                f"{header.option(column, f.name, chosen)} for {f.description}" for f in fields
+            ]
+            offers.append(f"{header.option(column, EXTRA, chosen)} to leave it out")
+            cause = f"it is not clear what {header.key(column)!r} says of the {kind.noun}"
+            raise sheet.error(f"{cause}; {one_of(offers)}", header.row, column)
+
+
+def _presume_memberships(
+    header: Header, headings: Sequence[tuple[Sheet, str]], chosen: Choices
+) -> None:
+    """Take a column Group, or one that is headed as the groups' names are, for memberships."""
+    own = _words(header.headings[header.fields["name"]])
+    for sheet, heading in headings:
+        found = claim(heading, NODES)
+        is_alike = not found and own == _words(heading) != ()
+        if is_alike or (found and found.fields[0].name == "groups"):
+            chosen.presume(sheet.title, heading, Choice("groups", of=heading))
+
+
+def weight_headings(header: Header) -> Iterator[tuple[int, str, str]]:
+    """Yield the row, the field and the text of each cell that names a column of weights."""
+    columns = header.fields
+    for row, cells in header.full_rows("name"):
+        given = [f for f in WEIGHT_COLUMNS if f in columns and as_text(cell_at(cells, columns[f]))]
+        for field in given or ["name"]:
+            yield row, field, header.sheet.name(cells[columns[field]])
+
+
+def named_by(text: str, headings: Sequence[str]) -> list[str]:
+    """Return the headings that a text names: to the letter, or else but for case and units."""
+    if text in headings or OWN_WEIGHTS.fullmatch(text):
+        return [text] if text in headings else []
+    return [each for each in dict.fromkeys(headings) if _words(each) == _words(text) != ()]
+
+
+def _presume_weights(
+    header: Header, headings: Sequence[tuple[Sheet, str]], chosen: Choices
+) -> None:
+    known = [heading for _, heading in headings]
+    for row, field, text in weight_headings(header):
+        if not (named := named_by(text, known)):
+            cause = (
+                f"a limit names a column of the lanes or sites: {unknown('column', text, known)}"
+            )
+            raise header.error(cause, row, field)
+        for sheet, heading in (each for each in headings if each[1] in named):
+            if fault := _unfit_for_weights(heading):
+                raise header.error(f"the column {heading!r} {fault}", row, field)
+            per = None if OWN_WEIGHTS.fullmatch(heading) else _PER.search(heading)
+            # Only the unit after "per" has to agree with that of the demand.
+            words = f"weight per {per[1].strip()}" if per else "weight"
+            is_once = field == "open_column" or wording.parse(words).unit.basis == "once"
+            meaning = "open_weights" if is_once else "weights"
+            chosen.presume(sheet.title, heading, Choice(meaning, of=heading, words=words))
+
+
+def _unfit_for_weights(heading: str) -> str:
+    if OWN_WEIGHTS.fullmatch(heading):
+        return ""
+    if any((found := claim(heading, k)) and found.field and found.is_plain for k in (ARCS, NODES)):
+        return "is part of the problem already; copy it under a heading of your own"
+    if wording.parse(heading[:LONGEST_HEADING]).unit.basis in ("distance", "load"):
+        return "is not for each unit that is carried; add a column that multiplies it out"
+    return ""
+
+
+def _words(heading: str) -> tuple[str, ...]:
+    """Return a heading's words without its unit."""
+    words = wording.parse(heading[:LONGEST_HEADING]).words
+    return tuple(word for word in words if word not in ("quantity", "unit", "total", "in"))
