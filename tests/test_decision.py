@@ -45,7 +45,7 @@ def test_sites_products_and_rules_each_have_their_row():
     result = with_every_rule()
     assert rows(result, "sites") == [
         ["North", "Open", 1000, 50, 80, 0.625],
-        ["South", "Open, idle", 2000, 0, 0, None],
+        ["South", "Open, idle", 2000, 0, 80, 0],
         ["West", "Closed", 3000, 0, 80, None],
     ]
     assert rows(result, "sources") == [["Mill", 200, 50, 100, 0.5]]

@@ -128,7 +128,8 @@ class Reader:
         program, *arguments = shlex.split(command, comments=True)
         self.printed = None
         if program == "pytest":
-            run = subprocess.run([sys.executable, "-m", program, *arguments], capture_output=True)
+            words = [sys.executable, "-m", program, *arguments]
+            run = subprocess.run(words, capture_output=True, check=False)
             assert run.returncode == 0, f"{where}: `{command}` failed\n{run.stdout.decode()}"
             return
         if program not in ("fcnet", ".venv/bin/fcnet"):

@@ -147,9 +147,9 @@ def _without_parallels(arcs: list[Arc]) -> list[Arc]:
     ]
 
 
-def shortened(name: str) -> str:
+def shortened(name: str, longest: int = _LONGEST_LABEL) -> str:
     """Cut the middle out of a long name, as names that are alike mostly differ at the end."""
-    return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 9]}…{name[-8:]}"
+    return name if len(name) <= longest else f"{name[: longest - 9]}…{name[-8:]}"
 
 
 def text_width(text: str) -> float:

@@ -116,7 +116,8 @@ class CostBreakdown:
         is_fed = np.zeros(network.num_nodes, dtype=bool)
         is_fed[network.head[network.gain > 0]] = True
         is_fed[network.tail[network.two_way | (network.tail_multiplier < 0)]] = True
-        return np.minimum(network.node_capacity, np.where(is_fed, np.inf, self.supply))
+        is_source = ~is_fed & (self.supply > 0)
+        return np.minimum(network.node_capacity, np.where(is_source, self.supply, np.inf))
 
     def parts(self) -> CostParts:
         """Split the objective."""

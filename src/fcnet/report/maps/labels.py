@@ -10,7 +10,7 @@ from fcnet.report.maps.projection import WIDTH
 from fcnet.report.picture import FONT_SIZE, shortened, text_width
 from fcnet.words import printable
 
-_HEIGHT = FONT_SIZE + 2
+_HEIGHT, _LONGEST = FONT_SIZE + 2, 32
 _SMALLEST_ZOOM = 0.45  # That of a phone. A name with room at this zoom needs no better place.
 _RIGHT, _LEFT, _ABOVE, _BELOW = (1, 0), (-1, 0), (0, -1), (0, 1)
 
@@ -38,7 +38,7 @@ def place_labels(
     shown_from = np.append(np.where(is_obstacle, 0, np.inf), np.full(count, np.inf))
     labels = []
     for own, name in enumerate(names):
-        text = shortened(printable(name))
+        text = shortened(printable(name), _LONGEST)
         half = np.array([text_width(text), _HEIGHT]) / 2
         others = np.flatnonzero(np.isfinite(shown_from) & (np.arange(2 * count) != own))
         choices = []
