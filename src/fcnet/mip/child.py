@@ -46,7 +46,7 @@ def reports(
         if caller.stopped:
             return
         # A solver can overrun its own limit by a long way.
-        seconds = getattr(request, "seconds", math.inf)
+        seconds = request.seconds
         give_up_at = caller.seconds_left - 1.3 * seconds - 0.2 if seconds < math.inf else 0
         child.send(request)
         yield from child.reports(lambda: caller.stopped or caller.seconds_left < give_up_at)

@@ -15,6 +15,7 @@ from fcnet.mip.adapters import MODULES, Request
 from fcnet.mip.child import highs_reports, objective_scale, reports
 from fcnet.mip.formulation import Cuts, Formulation, formulate
 from fcnet.mip.gated_search import GatedSearch
+from fcnet.mip.narrowing import narrow
 from fcnet.mip.pairs import Pairs
 from fcnet.mip.routing_formulation import RoutingFormulation
 from fcnet.mip.scaling import estimated_loads
@@ -124,7 +125,7 @@ def solve_pairs(
     *,
     paid: Bools | None = None,
     start: ProductFlows | None = None,
-    is_strong: bool = True,
+    spare: int | None = None,
     seconds: float,
     nodes: int,
 ) -> Answer:
@@ -140,8 +141,9 @@ def solve_pairs(
         For every arc of the problem, whether it is open whatever it carries.
     start
         A solution, whose flows on all other pairs are held. Without one they are 0.
-    is_strong
-        Whether to add the rows that tie each product to a switch, and each arc to its site's.
+    spare
+        If given, the linear relaxation is solved first. Of the integers on which it agrees with
+        `start`, only so many stay free: those with the least reduced costs.
     seconds, nodes
         As in `solve_subset`.
 
@@ -152,11 +154,11 @@ def solve_pairs(
     """
     problem = _routing_problem(search)
     most = estimated_loads(problem, problem.max_flow)
-    stated = RoutingFormulation(
-        problem, pairs, start=start, paid=paid, most_load=most, is_strong=is_strong
-    )
-    values = stated.start if start else None
-    request = Request(stated.model, _seed(search), _allowed(seconds, search), nodes)
+    stated = RoutingFormulation(problem, pairs, start=start, paid=paid, most_load=most)
+    if spare is not None and not narrow(search, stated, spare, _allowed(seconds, search)):
+        return Answer()
+    values, seconds = stated.start if start else None, _allowed(seconds, search)
+    request = Request(stated.model, _seed(search), seconds, nodes, is_brief=start is not None)
     *_, end = GatedSearch(search, stated.model, stated.gates, stated.gated, values).run(request)
     flows = None if end.values is None else stated.flows_of(end.values)
     bound = end.bound + problem.offset
@@ -202,7 +204,8 @@ def solve_plain(
     threads
         How many CP-SAT may use. The others use one.
     is_strong
-        As in `solve_pairs`, for a `RoutingProblem`.
+        For a `RoutingProblem`, whether to add the rows that tie each product to an arc's
+        switch, and each arc out of a site to the site's.
 
     Yields
     ------

@@ -16,6 +16,7 @@ from fcnet_plugins.improvers.exact_routing.subsets import Subset
 
 _REMEMBERED, _MOST_OTHERS = 30, 8
 _LEAST_SIZE = 3
+_SPARE_PER_DECISION = 3  # Integers that stay free though the relaxation would not change them.
 _MOST_PAIRS = 30_000  # For a subset in which all flows may change.
 _SHARE, _LEAST_SECONDS, _MOST_SECONDS = 0.04, 0.3, 3.0  # Of the time limit, for one subset.
 _SECONDS_PER_ARC = 1e-6  # What choosing a subset takes.
@@ -102,15 +103,12 @@ class ExactRouting:
         pairs, is_free = chosen
         paid = subset.is_open & ~is_free
         seconds = self.expected_seconds(search)
-        answer = solve_pairs(
-            search, pairs, paid=paid, start=own.flows, seconds=seconds, nodes=self.nodes
-        )
+        settings = {"spare": _SPARE_PER_DECISION * size, "nodes": self.nodes}
+        answer = solve_pairs(search, pairs, paid=paid, start=own.flows, seconds=seconds, **settings)
         if answer.flows:
             adopt_flows(routing, answer.flows, search)
-        if not answer.is_solved:
-            memory.size = max(0.7 * min(memory.size, subset.count), _LEAST_SIZE)
-        elif subset.count > 0.6 * memory.size:
-            memory.size *= 1.25
+        grown = memory.size * (1.25 if answer.is_solved else 0.7)
+        memory.size = min(max(grown, _LEAST_SIZE), max(problem.num_arcs, _LEAST_SIZE))
 
     def _others(
         self, own: RoutingSnapshot, memory: _Memory, search: Search

@@ -32,6 +32,7 @@ class Request(NamedTuple):
     start: Floats | None = None
     wants_proof: bool = False
     is_strict: bool = False  # Whether HiGHS is to use its finest tolerances.
+    is_brief: bool = False  # Whether HiGHS is to leave out what pays only in a long run.
 
 
 class LinearRequest(NamedTuple):
@@ -43,6 +44,7 @@ class LinearRequest(NamedTuple):
     model: LinearModel
     statuses: tuple[Ints, Ints] | None = None
     iterations: int | None = None
+    seconds: float = math.inf
 
 
 class Reporter:

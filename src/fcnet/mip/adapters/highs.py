@@ -18,6 +18,13 @@ _PROVING = {
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_pscost_minreliable": 0,
 }
+_BRIEF = {
+    **_PROVING,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+}
 _STRICT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 _Status = highspy.HighsModelStatus
 
@@ -30,6 +37,7 @@ def solve(request: Request | LinearRequest, report: Report) -> None:
         _solve_linear(highs, request, report)
         return
     _set(highs, _PROVING if request.wants_proof else {})
+    _set(highs, _BRIEF if request.is_brief else {})
     _set(highs, _STRICT if request.is_strict else {})
     highs.setOptionValue("random_seed", request.seed)
     if request.seconds < math.inf:
@@ -74,7 +82,7 @@ def _tell_apart(highs: Any, model: LinearModel) -> Any:
 def _solve_linear(highs: Any, request: LinearRequest, report: Report) -> None:
     """Run the dual simplex, and report where it ends unless it fails."""
     if request.iterations is None:
-        _set(highs, _STRICT)
+        _set(highs, {**_STRICT, "time_limit": request.seconds})
     else:
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("simplex_iteration_limit", request.iterations)
@@ -101,6 +109,7 @@ def _solve_linear(highs: Any, request: LinearRequest, report: Report) -> None:
                 "values": np.array(solution.col_value),
                 "sums": np.array(solution.row_value),
                 "prices": np.array(solution.row_dual),
+                "reduced_costs": np.array(solution.col_dual),
                 "statuses": tuple(statuses),
                 "is_solved": status == _Status.kOptimal,
                 "iterations": highs.getInfo().simplex_iteration_count,
