@@ -212,9 +212,8 @@ class _Assembly:
         every = (
             maker.all_ends(names, joined, seconds, (ends, lanes), self._notices) if maker else ends
         )
-        if (is_two_way := lanes.get("two_way") == 1).any():
-            every = np.hstack([every, ends[::-1, is_two_way]])
-        sites = Sites(names, joined, every, self._chosen, self._notices)
+        turned = ends[:, lanes.get("two_way") == 1]
+        sites = Sites(names, joined, every, turned, self._chosen, self._notices)
         sites.move_demands(seconds)
         return sites, ends, lanes
 

@@ -100,7 +100,7 @@ class ProductReading:
         if field not in ("amount", "capacity"):
             return field
         header, column = cell.part.table.header, cell.part.column
-        if not sites.is_fed[node]:
+        if not (sites.is_fed if field == "amount" else sites.is_destination)[node]:
             line = f"{header.key(column)!r} is a supply, at the sites that nothing feeds"
             self._notices.note(header.sheet.title, field, f"{header.sheet.label}: {line}")
             return "supply"

@@ -119,7 +119,8 @@ def _is_plain(heading: str, kind: Kind, names: Mapping[str, None]) -> bool:
     """Whether a heading is understood without a product. "Demand A" is, unless A is one."""
     found = claim(heading, kind)
     is_lettered = re.search(r"[\s_(]A\b", heading) or not names.keys().isdisjoint(heading.split())
-    return bool(found and found.is_plain and not is_lettered)
+    has_aside = set(wording.parse(heading).asides) - {"quantity"}
+    return bool(found and found.is_plain and not (is_lettered or has_aside))
 
 
 def _bare_field(captions: list[str], kind: Kind, present: set[str]) -> str:

@@ -154,16 +154,13 @@ class Rules:
 
     def _weights(self, text: str) -> Iterator[tuple[str, Ints, bool, Floats, bool]]:
         """Yield the terms in each of the columns that a text names."""
-        found = [
-            (heading, joined.values[key], joined is self._members[1], field == "open_weights")
-            for joined in self._members
-            for key, (field, heading) in joined.weights.items()
-        ]
-        named = named_by(text, [heading for heading, *_ in found])
-        for heading, values, is_node, on_open in found:
-            if heading in named:
-                member = np.flatnonzero(~np.isnan(values))
-                yield heading, member, is_node, values[member], on_open
+        for is_node, joined in zip((False, True), self._members, strict=True):
+            uses = ([u for u in t.header.uses.values() if u.of] for t in joined.tables)
+            named = {each for own in uses for each in named_by(text, [use.of for use in own])}
+            for key, (field, heading) in joined.weights.items():
+                if heading in named:
+                    member = np.flatnonzero(~np.isnan(weights := joined.values[key]))
+                    yield heading, member, is_node, weights[member], field == "open_weights"
 
     def _factor(self, said: str, heading: str, table: RuleList, index: int) -> float:
         """Return what brings a column's weights to the unit that its limit is `said` to have."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
 from fcnet.errors import unknown
@@ -47,14 +47,15 @@ _PER = re.compile(r"(?i)(?:/|\bper\b)([^()\[\]]*)")
 def find_rule_tables(sheets: Sequence[Sheet], chosen: Choices) -> list[Header]:
     """Return the tables of groups and limits, and give the columns that they name their fields."""
     found = [header for sheet in sheets if (header := _as_rule_table(sheet, sheets, chosen))]
-    others = [sheet for sheet in sheets if all(sheet is not each.sheet for each in found)]
-    headings = [(sheet, each) for sheet in others if found for each in headings_of(sheet, chosen)]
-    headings = [(sheet, each) for sheet, each in headings if not each.endswith(MARKED_EXTRA)]
+    headings = {
+        sheet: [each for each in headings_of(sheet, chosen) if not each.endswith(MARKED_EXTRA)]
+        for sheet in sheets
+        if found and all(sheet is not each.sheet for each in found)
+    }
     for header in found:
         _refuse_other_numbers(header, chosen)
-        (_presume_memberships if header.kind is GROUPS else _presume_weights)(
-            header, headings, chosen
-        )
+        presume = _presume_memberships if header.kind is GROUPS else _presume_weights
+        presume(header, headings, chosen)
     return found
 
 
@@ -128,11 +129,11 @@ def _refuse_other_numbers(header: Header, chosen: Choices) -> None:
 
 
 def _presume_memberships(
-    header: Header, headings: Sequence[tuple[Sheet, str]], chosen: Choices
+    header: Header, headings: Mapping[Sheet, list[str]], chosen: Choices
 ) -> None:
     """Take a column Group, or one that is headed as the groups' names are, for memberships."""
     own = _words(header.headings[header.fields["name"]])
-    for sheet, heading in headings:
+    for sheet, heading in ((s, each) for s, texts in headings.items() for each in texts):
         found = claim(heading, NODES)
         is_alike = not found and own == _words(heading) != ()
         if is_alike or (found and found.fields[0].name == "groups"):
@@ -149,23 +150,25 @@ def weight_headings(header: Header) -> Iterator[tuple[int, str, str]]:
 
 
 def named_by(text: str, headings: Sequence[str]) -> list[str]:
-    """Return the headings that a text names: to the letter, or else but for case and units."""
+    """Return those of a table's headings that a text names, to the letter or but for units."""
     if text in headings or OWN_WEIGHTS.fullmatch(text):
         return [text] if text in headings else []
     return [each for each in dict.fromkeys(headings) if _words(each) == _words(text) != ()]
 
 
-def _presume_weights(
-    header: Header, headings: Sequence[tuple[Sheet, str]], chosen: Choices
-) -> None:
-    known = [heading for _, heading in headings]
+def _presume_weights(header: Header, headings: Mapping[Sheet, list[str]], chosen: Choices) -> None:
     for row, field, text in weight_headings(header):
-        if not (named := named_by(text, known)):
+        found = [(s, each) for s, own in headings.items() for each in named_by(text, own)]
+        if not found:
+            known = [each for own in headings.values() for each in own]
             cause = (
                 f"a limit names a column of the lanes or sites: {unknown('column', text, known)}"
             )
             raise header.error(cause, row, field)
-        for sheet, heading in (each for each in headings if each[1] in named):
+        for sheet, heading in found:
+            if rivals := [each for s, each in found if s is sheet and each != heading]:
+                cause = f"both {heading!r} and {rivals[0]!r} could be meant; give the whole heading"
+                raise header.error(cause, row, field)
             if fault := _unfit_for_weights(heading):
                 raise header.error(f"the column {heading!r} {fault}", row, field)
             per = None if OWN_WEIGHTS.fullmatch(heading) else _PER.search(heading)

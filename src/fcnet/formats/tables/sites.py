@@ -21,13 +21,17 @@ from fcnet.words import listed
 
 
 class Sites:
-    """The nodes' fields. A node is *fed* if a lane from another leads to it."""
+    """The nodes' fields. A node is *fed* if a lane from another leads to it.
+
+    `ends` has the lanes as they are listed, and `turned` those that also run the other way.
+    """
 
     def __init__(
         self,
         names: list[str],
         joined: Joined[SiteList],
         ends: Ints,
+        turned: Ints,
         chosen: Choices,
         notices: Notices,
     ) -> None:
@@ -36,6 +40,9 @@ class Sites:
         between = ends[:, ~is_loop] if is_loop.any() else ends
         self.sends, self.is_fed = (np.zeros(len(names), dtype=bool) for _ in range(2))
         self.sends[between[0]] = self.is_fed[between[1]] = True
+        # A plant on a two-way lane is still a plant, so capacities go by how lanes are listed.
+        self.is_destination = self.is_fed.copy()
+        self.sends[turned[1]] = self.is_fed[turned[0]] = True
         self.is_source = self.sends & ~self.is_fed
 
     def some(self, which: Bools) -> str:
@@ -113,9 +120,9 @@ class Sites:
             for column in table.header.columns("capacity"):
                 has_it = np.zeros(len(self.names), dtype=bool)
                 has_it[self.joined.entries(table)] = ~np.isnan(table.values(column))
-                columns.append((bool((has_it & self.is_fed).any()), has_it, table, column))
+                columns.append((bool((has_it & self.is_destination).any()), has_it, table, column))
         for is_mixed, has_it, table, column in sorted(columns, key=lambda each: each[0]):
-            which = has_it & ~self.is_fed & self.has_no_amount()
+            which = has_it & ~self.is_destination & self.has_no_amount()
             if not (which & self.sends).any():
                 continue
             header, use = table.header, table.header.uses[column]
@@ -126,9 +133,7 @@ class Sites:
                     f"{supply} if they make it themselves",
                     f"{limit} if they pass on what arrives",
                 ]
-                cause = (
-                    f"lanes lead to {self.some(has_it & self.is_fed)}, so {use.words!r} is unclear"
-                )
+                cause = f"lanes lead to {self.some(has_it & self.is_destination)}, so {use.words!r} is unclear"
                 raise header.sheet.error(f"{cause}; {one_of(offers)}", header.row, column)
             is_limit = (
                 is_mixed
