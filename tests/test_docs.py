@@ -105,7 +105,9 @@ class Reader:
             # The address in the manual is not one that this test has set up.
             assert not re.search(r"--scheduler|distributed|://", block.text), f"{where}: it dials"
             if block.title:
-                assert any(block.title in b.text for b in every[index + 1 :]), f"{where}: unused"
+                # A table such as plan.nodes.csv is read with plan.csv.
+                name = re.sub(r"\.(nodes|groups|limits)\.", ".", block.title)
+                assert any(name in b.text for b in every[index + 1 :]), f"{where}: unused"
                 Path(block.title).write_text(block.text, encoding="utf-8")
             elif block.language == "python":
                 self.run_program(block)

@@ -3,6 +3,9 @@
 import pytest
 
 import fcnet
+from conftest import ROOT
+from fcnet.formats import fields
+from fcnet.network.network import ARC_RULES
 from files import contents, save_workbook
 
 _ = None
@@ -317,3 +320,16 @@ def test_lanes_from_coordinates_carry_products(tmp_path):
     places = [["Site", "X", "Y"], ["Ayr", 0, 0], ["Bern", 0, 3], ["Oslo", 4, 0], ["Pisa", 4, 3]]
     network = read(tmp_path, products(Lanes=_, Sites=places), rate=1)
     assert (network.num_products, sorted(network.cost)) == (2, [4, 4, 5, 5])
+
+
+def test_the_manual_has_every_field():
+    tables, modelling, rules = (
+        (ROOT / "docs" / f"{page}.md").read_text("utf-8")
+        for page in ("tables", "modelling", "rules")
+    )
+    for names, page in (
+        ([*fields.ARC_DEFAULTS, *fields.NODE_DEFAULTS, *fields.NODE_AMOUNTS], modelling),
+        ([*fields.GROUP_DEFAULTS, *fields.LIMIT_DEFAULTS, *fields.WEIGHTS], rules),
+        ([*ARC_RULES, *fields.GROUP_DEFAULTS, *fields.LIMIT_DEFAULTS], tables),
+    ):
+        assert [name for name in names if f"`{name}`" not in page] == []

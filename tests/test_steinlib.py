@@ -43,9 +43,10 @@ def read(folder, text, name="a.stp"):
     return fcnet.read(folder / name)
 
 
-def test_an_edge_is_two_arcs_and_the_first_terminal_supplies_the_others(tmp_path):
+def test_an_edge_is_a_two_way_arc_and_the_first_terminal_supplies_the_others(tmp_path):
     network = read(tmp_path, STAR)
-    assert (list(network.tail[:4]), list(network.head[:4])) == ([0, 1, 1, 2], [1, 0, 2, 1])
+    assert (list(network.tail[:2]), list(network.head[:2])) == ([0, 1], [1, 2])
+    assert network.two_way.all()
     assert list(network.min_net) == list(network.max_net) == [-1, -1, 2, 0]
     assert fcnet.solve(network, iterations=20).objective == 9.5
 
@@ -82,7 +83,7 @@ def test_the_content_tells_the_format_in_any_case_and_without_the_first_line(tmp
         ("EOF", "", "ends before EOF"),
         ("EOF", "EOF\nSECTION Graph", "line 29: 'SECTION' follows EOF"),
         ("Nodes 4", "Nodes 20000000", "line 8: .* too short to use them"),
-        ("Edges 5", "Edges 100000001", "line 9: .* at most 100,000,000"),
+        ("Edges 5", "Edges 200000001", "line 9: .* at most 200,000,000"),
     ],
 )
 def test_errors_name_the_line_and_the_cause(tmp_path, old, new, message):
@@ -101,4 +102,4 @@ def test_a_damaged_file_gives_a_network_or_a_clear_error(tmp_path_factory, text,
 
 def test_a_public_file_has_its_published_size(instances):
     network = fcnet.read(instances / "steiner" / "c03.stp.gz")
-    assert (network.num_nodes, network.num_arcs, network.max_net.max()) == (500, 1250, 82)
+    assert (network.num_nodes, network.num_arcs, network.max_net.max()) == (500, 625, 82)

@@ -55,7 +55,7 @@ class _Reader:
         self._has_ended = False
         self._stated: dict[str, int] = {}  # By keyword: the counts, and the root.
         self._found = {"e": 0, "a": 0}
-        self._ends, self._weights = array("i"), array("d")
+        self._ends, self._weights, self._is_edge = array("i"), array("d"), array("b")
         self._terminals: dict[int, None] = {}  # A set that keeps its order.
 
     def take(self, words: list[str]) -> None:
@@ -102,8 +102,8 @@ class _Reader:
             self._take_count(keyword, words[1])
 
     def _take_count(self, things: str, word: str) -> None:
-        most = {"edges": limits.MOST_ARCS // 2, "arcs": limits.MOST_ARCS}.get(things)
-        count = parse_count(word, f"the number of {things}", most or limits.MOST_NODES)
+        most = limits.MOST_ARCS if things in ("edges", "arcs") else limits.MOST_NODES
+        count = parse_count(word, f"the number of {things}", most)
         if things == "nodes":
             limits.check_unlisted_nodes(count, self._characters)
         self._stated[things] = count
@@ -114,9 +114,9 @@ class _Reader:
         if not 0 <= weight < math.inf:
             raise InputError(f"the weight must be finite and 0 or more, not {words[3][:40]}")
         self._found[keyword] += 1
-        for tail, head in (ends, ends[::-1]) if keyword == "e" else (ends,):
-            self._ends.extend((tail, head))
-            self._weights.append(weight)
+        self._ends.extend(ends)
+        self._weights.append(weight)
+        self._is_edge.append(keyword == "e")
         limits.check_count(len(self._weights), "arcs", limits.MOST_ARCS)
 
     def _node(self, word: str) -> int:
@@ -153,4 +153,6 @@ class _Reader:
             supply[self._stated.get("root", terminals[0])] -= supply.sum()
         tail, head = np.array(self._ends).reshape(-1, 2).T
         names = list(map(str, range(1, nodes + 1)))
-        return Network.from_arrays(tail, head, supply, fixed=np.array(self._weights), names=names)
+        return Network.from_arrays(
+            tail, head, supply, fixed=self._weights, two_way=self._is_edge, names=names
+        )

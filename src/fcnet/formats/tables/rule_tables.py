@@ -85,7 +85,9 @@ def _read_header(sheet: Sheet, kind: Kind, chosen: Choices) -> Header | None:
         use = use_of(sheet.title, headings[column], kind, chosen, with_labels=True)
         if use and all(use.field != other.field for other in uses.values()):
             uses[column] = use
-    if not any(use.field.is_numeric for use in uses.values()):
+    claims = (claim(headings[column], kind) for column in others)
+    meanings = [use.field for use in uses.values()] + [each.fields[0] for each in claims if each]
+    if not any(field.is_numeric for field in meanings):
         return None
     return Header(sheet, kind, number, headings, sample_of(sheet, number), uses=uses)
 
