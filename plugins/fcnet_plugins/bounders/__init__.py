@@ -9,6 +9,7 @@ from fcnet_plugins.bounders.destinations import Destinations, DualAscent
 from fcnet_plugins.bounders.dicuts import Dicuts
 from fcnet_plugins.bounders.mip import MipBound
 from fcnet_plugins.bounders.mip_attempts import MipAttempts
+from fcnet_plugins.bounders.ruled_sites import RuledSiteBound
 from fcnet_plugins.bounders.single_nodes import SingleNodes
 from fcnet_plugins.bounders.sites import SiteBound
 from fcnet_plugins.bounders.sites.structure import Sites
@@ -21,6 +22,7 @@ __all__ = [
     "MipAttempts",
     "MipBound",
     "PricedBalances",
+    "RuledSiteBound",
     "SingleNodes",
     "SiteBound",
     "Sites",
@@ -38,6 +40,7 @@ def fcnet_bounders() -> dict[str, Callable[..., fcnet.Bounder]]:
         "mip": MipBound,
         "mip-attempts": MipAttempts,
         "priced-balances": PricedBalances,
+        "ruled-sites": RuledSiteBound,
         "single-nodes": SingleNodes,
         "sites": SiteBound,
     }

@@ -9,6 +9,7 @@ from fcnet_plugins.improvers.descent import Descent
 from fcnet_plugins.improvers.exact import ExactSubset
 from fcnet_plugins.improvers.exact_routing import ExactRouting
 from fcnet_plugins.improvers.fixed_design import FixedDesign
+from fcnet_plugins.improvers.location import Reassignment, Relocation
 from fcnet_plugins.improvers.paths import PathExchange
 from fcnet_plugins.improvers.rerouting import Rerouting
 from fcnet_plugins.improvers.restart import Restart
@@ -25,6 +26,8 @@ __all__ = [
     "ExactSubset",
     "FixedDesign",
     "PathExchange",
+    "Reassignment",
+    "Relocation",
     "Rerouting",
     "Restart",
     "Restriction",
@@ -46,6 +49,8 @@ def fcnet_improvers() -> dict[str, Callable[..., fcnet.Improver]]:
         "exact-routing": ExactRouting,
         "fixed-design": FixedDesign,
         "path-exchange": PathExchange,
+        "reassignment": Reassignment,
+        "relocation": Relocation,
         "rerouting": Rerouting,
         "restart": Restart,
         "restriction": Restriction,

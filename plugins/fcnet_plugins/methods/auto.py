@@ -19,6 +19,7 @@ from fcnet_plugins.bounders import (
     Dicuts,
     MipAttempts,
     PricedBalances,
+    RuledSiteBound,
     SingleNodes,
     SiteBound,
 )
@@ -28,6 +29,8 @@ from fcnet_plugins.improvers import (
     ExactSubset,
     FixedDesign,
     PathExchange,
+    Reassignment,
+    Relocation,
     Rerouting,
     Restart,
     RouteAnnealing,
@@ -49,13 +52,16 @@ _COLD_WALK = Annealing(start_temperature=0.04, end_temperature=0.01, idle_price=
 _ROUNDING = Restart(
     updater=RoundedDesign(spread=0.3, closed_share=0.1), improvers=("sweep", _COLD_WALK, "sweep")
 )
+_RELOCATION = Relocation(min_arcs=150)
 _FOUNDER_IMPROVERS = (
+    _RELOCATION,
     _NEW_TREE,
     FOUNDING_WALK,
     attrs.evolve(FOUNDING_WALK, start_temperature=0.5, idle_price=0.2),
     RouteAnnealing(rebuild=True, keeps_start=False),
 )
 _IMPROVERS = (
+    _RELOCATION,
     Annealing(),
     Annealing(start_temperature=0.25, end_temperature=0.05, idle_price=0.15),
     _COLD_WALK,
@@ -65,6 +71,7 @@ _IMPROVERS = (
     _PATHS,
 )
 _BEST_IMPROVERS = (
+    Reassignment(min_arcs=150),
     ExactSubset(arcs="union", seconds=None),
     ExactSubset(arcs="region", seconds=None),
     ExactSubset(arcs="design", seconds=None),
@@ -77,6 +84,7 @@ _BEST_IMPROVERS = (
 _BOUNDERS = (
     BranchAndBound(nodes=600, nominal_arcs=200, max_charges=25),  # Done before HiGHS could start.
     # Bounders that share the time stand here, so that HiGHS waits for their quick gains.
+    RuledSiteBound(min_arcs=150),
     SiteBound(min_arcs=150),  # A smaller problem is proved sooner than its kernels compile.
     Destinations(min_depth=_DEPTH, tree_improvers=_NEW_TREE, improvers=_ROUNDING),
     SingleNodes(),

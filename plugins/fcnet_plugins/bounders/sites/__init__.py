@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import attrs
 import numpy as np
 
 from fcnet import Basis, Bound, Improver, Problem, Search
 from fcnet.settings import flag, number, several, whole
-from fcnet.toolkit import VolumeAscent
-from fcnet_plugins.bounders.branching import cutoff
+from fcnet_plugins.bounders.sites.progress import Progress
 from fcnet_plugins.bounders.sites.relaxation import SiteRelaxation
 from fcnet_plugins.bounders.sites.rounding import Rounding
 from fcnet_plugins.bounders.sites.structure import Sites
 from fcnet_plugins.bounders.sites.tree import SiteTree
 
-_SLICE = 15_000_000  # Steps of work in one call.
-_ROOT_SLICE_PER_ARC = 100  # More at the root, whose answer has numbers for every arc.
-_SECONDS_PER_STEP = 2e-9
 _MOST_IN_DOUBT = 200  # Sites.
-_FIRST_STEP, _LONGEST_REVIVED = 0.005, 0.1
 
 
 @attrs.frozen(kw_only=True)
@@ -66,75 +63,23 @@ class SiteBound:
         if search.stopped or not (search.has_solution and basis.is_feasible):
             return Bound(-np.inf, can_improve=True)
         memory = search.memory(self, _Memory)
-        memory.progress = memory.progress or _Progress(self, basis, search)
+        memory.progress = memory.progress or self._begin(basis, search)
         if tree := memory.progress.tree:
             memory.in_doubt = tree.in_doubt
         return memory.progress.advance(basis)
 
+    def _begin(self, basis: Basis, search: Search) -> Progress:
+        problem = search.problem
+        search.relax(basis)
+        relaxation = SiteRelaxation(problem, Sites.of(search))
+        prices = relaxation.start_at(-basis.potentials(problem.relaxed_cost))
+        new_tree = partial(SiteTree, search, relaxation) if self.branch else None
+        return Progress(
+            search, relaxation, prices, Rounding(search, relaxation), new_tree, self.improvers
+        )
+
 
 @attrs.define
 class _Memory:
-    progress: _Progress | None = None
+    progress: Progress | None = None
     in_doubt: int = 0  # Counted only once the tree has had a turn, and has improved a solution.
-
-
-class _Progress:
-    """How far one search has come: first with the root, and then with the tree."""
-
-    def __init__(self, settings: SiteBound, basis: Basis, search: Search) -> None:
-        problem, sites = search.problem, Sites.of(search)
-        self._settings, self._search = settings, search
-        search.relax(basis)
-        self._relaxation = relaxation = SiteRelaxation(problem, sites)
-        prices = relaxation.start_at(-basis.potentials(problem.relaxed_cost))
-        self._root = VolumeAscent(relaxation.evaluate, prices, len(sites))
-        self._root.step_length, self._target = _FIRST_STEP, search.upper_bound
-        self.tree: SiteTree | None = None
-        self._rounding = Rounding(search, relaxation)
-        self._counted = 0
-
-    def advance(self, basis: Basis) -> Bound:
-        search, tree, last_step = self._search, self.tree, self._relaxation.work + _SLICE
-        if tree is None:
-            return self._raise_root(basis, last_step + _ROOT_SLICE_PER_ARC * len(basis.flow))
-        while self._relaxation.work < last_step and not (tree.is_exhausted or search.stopped):
-            began = search.elapsed
-            has_design = tree.expand(basis)
-            self._account(began)
-            if has_design:
-                self._rounding.run(basis, tree.openness, self._settings.improvers)
-        return Bound(tree.bound, can_improve=not tree.is_exhausted)
-
-    def _raise_root(self, basis: Basis, last_step: int) -> Bound:
-        relaxation, root, search = self._relaxation, self._root, self._search
-        began = search.elapsed
-        self._aim()
-        while relaxation.work < last_step and not (self._is_root_done() or search.stopped):
-            relaxation.climb(root, self._target, search)
-        value, penalties = relaxation.probe(root.prices, search.upper_bound)
-        design, reduced_costs = relaxation.design(root.average), relaxation.reduced_costs(penalties)
-        self._account(began)
-        self._rounding.run_plainly(basis, root.average, is_urgent=self._is_root_done())
-        self._rounding.run(basis, root.average)
-        self._aim()
-        if self._is_root_done() and self._settings.branch:
-            self.tree = SiteTree(search, relaxation, root)
-        can_improve = self._settings.branch or not self._is_root_done()
-        return Bound(value, can_improve=can_improve, design=design, reduced_costs=reduced_costs)
-
-    def _aim(self) -> None:
-        """Aim at the best cost. A better solution should not shorten the steps."""
-        root, cost = self._root, self._search.upper_bound
-        if root.value < cost < self._target:
-            kept = root.step_length * (self._target - root.value) / (cost - root.value)
-            root.step_length = max(min(kept, _LONGEST_REVIVED), root.step_length)
-        self._target = cost
-
-    def _is_root_done(self) -> bool:
-        return self._root.has_converged or self._root.value >= cutoff(self._search)
-
-    def _account(self, began: float) -> None:
-        """Report the work on the bound since the last time, which earns time for solutions."""
-        self._search.add_work(_SECONDS_PER_STEP * (self._relaxation.work - self._counted))
-        self._counted = self._relaxation.work
-        self._rounding.earn(self._search.elapsed - began)

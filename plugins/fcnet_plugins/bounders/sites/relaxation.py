@@ -37,6 +37,8 @@ class SiteRelaxation:
         Which sites are open or closed by decision. The bound holds under these.
     chosen
         1 for the sites that the last evaluation opened.
+    nonnegative
+        Marks the prices that may not fall below 0, if there are any.
     work
         A count of the steps made so far.
     """
@@ -46,7 +48,8 @@ class SiteRelaxation:
         self.states: States = np.where(sites.charge > 0, FREE, OPEN).astype(np.int8)
         self._tolerance, self.work = 0.0, 0
         self.chosen, self._values, self._tolls = np.zeros((3, count))
-        self._problem, self._sites, self._lane_arcs = problem, sites, sites.lanes
+        self._problem, self.sites, self._lane_arcs = problem, sites, sites.lanes
+        self.nonnegative: Bools | None = None
         self._gates, self._others = self._columns(sites.gates), self._columns(sites.others)
         self._prices, self._imbalance = np.zeros((2, nodes + 1))
         self._picks = (
@@ -71,6 +74,11 @@ class SiteRelaxation:
         self._is_head = np.zeros(nodes + 1, dtype=bool)
         self._is_head[problem.head[sites.lanes]] = True
 
+    @property
+    def stakes(self) -> Floats:
+        """What it costs to open each site."""
+        return self.sites.charge
+
     def start_at(self, prices: Floats) -> Floats:
         """Prepare for prices near these, and return them in the units that `evaluate` takes."""
         self._prices[:-1] = prices
@@ -79,7 +87,7 @@ class SiteRelaxation:
 
     def evaluate(self, scaled: Floats, subgradient: Floats, chosen: Floats) -> float:
         """Return the bound at some prices, and fill in its subgradient and its open sites."""
-        sites, prices, imbalance, states = self._sites, self._prices, self._imbalance, self.states
+        sites, prices, imbalance, states = self.sites, self._prices, self._imbalance, self.states
         on_supplies, dearest = filling.set_prices(
             scaled, self._scales, self._problem.supply, sites.inlets, states, prices, imbalance
         )
@@ -100,7 +108,7 @@ class SiteRelaxation:
         # A unit of shortage relieves every echelon, so each pays its share.
         echelons = max(len(sites.demands), 1)
         self._terms = short, lack_price / echelons, self._tolerance
-        on_sites, lacking, steps = covering.cover_echelons(*self._knapsacks())
+        on_sites, lacking, steps = self._choose()
         imbalance[lacking_node] -= lacking / echelons
         filling.ship_from_sites(
             self.chosen,
@@ -130,7 +138,7 @@ class SiteRelaxation:
             ascent.step(target)
         if self._scanned > self._scans_per_sort * _SORTING_STEPS * len(self._lane_arcs):
             self._scans_per_sort = min(2 * self._scans_per_sort, _MOST_SCANS_PER_SORT)
-            self._sort_lanes(np.append(ascent.prices * self._scales, 0.0))
+            self._sort_lanes(np.append(ascent.prices[: len(self._scales)] * self._scales, 0.0))
 
     def probe(self, scaled: Floats, ceiling: float) -> tuple[float, Floats]:
         """Return the bound at some prices, and its rise if each free site's choice is reversed.
@@ -139,7 +147,7 @@ class SiteRelaxation:
         """
         penalties = np.zeros(len(self.states))
         value = self.evaluate(scaled, np.empty(len(scaled)), np.empty(len(penalties)))
-        self.work += covering.probe_sites(*self._knapsacks(), max(ceiling - value, 0.0), penalties)
+        self.work += self._reverse_choices(max(ceiling - value, 0.0), penalties)
         return value, np.where(self.states == FREE, penalties * _SAFETY, 0.0)
 
     def reduced_costs(self, penalties: Floats) -> Floats:
@@ -147,7 +155,7 @@ class SiteRelaxation:
 
         No site may be closed by decision.
         """
-        problem, sites = self._problem, self._sites
+        problem, sites = self._problem, self.sites
         prices = self._prices.copy()
         entries = prices[problem.tail[sites.gates]] + problem.cost[sites.gates]
         prices[problem.head[sites.gates]] = entries + self._tolls
@@ -167,9 +175,9 @@ class SiteRelaxation:
     def design(self, openness: Floats) -> Floats:
         """Return how far each arc has lately been used, with `openness` for the gates."""
         design = np.zeros(self._problem.num_arcs)
-        design[self._lane_arcs], design[self._sites.others] = self._lane_usage, self._other_usage
+        design[self._lane_arcs], design[self.sites.others] = self._lane_usage, self._other_usage
         design /= self._total_weight
-        design[self._sites.gates] = openness
+        design[self.sites.gates] = openness
         design[design < _LEAST_OPENNESS] = 0.0
         return np.minimum(design, 1.0, out=design)
 
@@ -179,19 +187,14 @@ class SiteRelaxation:
         With a `pull` of 1, a whole unit of `openness` makes up for a site's whole charge. With a
         `thrift` of 1, room costs the echelon's mean toll, as room beyond the demand earns nothing.
         """
-        sites, chosen = self._sites, np.empty(len(openness))
+        sites = self.sites
         wanted = min(round(openness.sum()), len(openness) - 1)
         middle = np.sort(openness)[::-1][max(wanted - 1, 0) : wanted + 1].mean()
-        values = self._values + pull * (middle - openness) * sites.charge
+        values = self._values + pull * (middle - openness) * self.stakes
         for echelon in itertools.starmap(slice, itertools.pairwise(sites.starts)):
             toll = self._tolls[echelon] @ openness[echelon] / max(openness[echelon].sum(), 1.0)
             values[echelon] += thrift * toll * sites.room[echelon]
-        items = values, sites.room, self.states
-        order, bounds = self._order.copy(), self._bounds.copy()
-        covering.cover_echelons(
-            order, sites.starts, sites.demands, items, self._terms, self._space, chosen, bounds
-        )
-        return chosen > 0
+        return self._choose_by(values)
 
     def spread(self, openness: Floats, least_new: float) -> Floats:
         """Mark by 1 the most open sites that do not serve the same nodes in the last evaluation.
@@ -204,6 +207,24 @@ class SiteRelaxation:
             order, self._lanes, self._picks, self._amounts.copy(), least_new
         )
 
+    def _choose(self) -> tuple[float, float, int]:
+        """Set `chosen`. Return a bound on the sites' cost, the room they lack, and the work."""
+        return covering.cover_echelons(*self._knapsacks())
+
+    def _reverse_choices(self, gap: float, penalties: Floats) -> int:
+        """After `_choose`, fill in what reversing each choice would cost, and return the work."""
+        return covering.probe_sites(*self._knapsacks(), gap, penalties)
+
+    def _choose_by(self, values: Floats) -> Bools:
+        """Return the sites that `_choose` would open if they cost `values`."""
+        sites, chosen = self.sites, np.empty(len(values))
+        items = values, sites.room, self.states
+        order, bounds = self._order.copy(), self._bounds.copy()
+        covering.cover_echelons(
+            order, sites.starts, sites.demands, items, self._terms, self._space, chosen, bounds
+        )
+        return chosen > 0
+
     def _age_usage(self) -> None:
         """Make the usage so far count for less, by giving the next evaluation more weight."""
         self._total_weight += self._weight
@@ -214,7 +235,7 @@ class SiteRelaxation:
             self._weight, self._total_weight = 1.0, self._total_weight / self._weight
 
     def _knapsacks(self) -> _Knapsacks:
-        sites = self._sites
+        sites = self.sites
         items = self._values, sites.room, self.states
         return (
             self._order,
@@ -232,12 +253,12 @@ class SiteRelaxation:
         return (
             problem.tail[arcs],
             problem.head[arcs],
-            self._sites.costs[arcs],
+            self.sites.costs[arcs],
             problem.max_flow[arcs],
         )
 
     def _sort_lanes(self, prices: Floats) -> None:
-        sites, arcs = self._sites, self._lane_arcs
+        sites, arcs = self.sites, self._lane_arcs
         margins = prices[self._problem.head[arcs]] - sites.costs[arcs]
         owners = np.repeat(np.arange(len(sites), dtype=np.int32), np.diff(sites.first))
         order = filling.group_by_site(np.argsort(-margins), owners, sites.first)

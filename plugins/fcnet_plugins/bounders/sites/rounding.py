@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from fcnet import Basis, Improver, Search
-from fcnet.kernels import Floats
+from fcnet import Improver, Search
+from fcnet.kernels import Bools, Floats
 from fcnet_plugins.bounders.sites.relaxation import SiteRelaxation
-from fcnet_plugins.bounders.sites.structure import Sites
 
 _SOLVING, _IMPROVING = 0.15, 0.3  # Seconds for each second that is spent on the bound.
 _WEAKEST_PULL, _STRONGEST_PULL = 0.01, 2.0
@@ -22,7 +22,7 @@ class Rounding:
     """Rounds designs at random, solves each new one, and improves some."""
 
     def __init__(self, search: Search, relaxation: SiteRelaxation) -> None:
-        self._search, self._relaxation, self._sites = search, relaxation, Sites.of(search)
+        self._search, self._relaxation, self._sites = search, relaxation, relaxation.sites
         self._tried: set[int] = set()
         self._solving_credit = self._improving_credit = 0.0
         self._has_improved = False
@@ -32,13 +32,13 @@ class Rounding:
         self._solving_credit += _SOLVING * seconds
         self._improving_credit += _IMPROVING * seconds
 
-    def run_plainly(self, basis: Basis, openness: Floats, is_urgent: bool) -> None:
+    def run_plainly(self, basis: Any, openness: Floats, is_urgent: bool) -> None:
         """Try the most open sites, spread out and as they are, if there is time or it is urgent."""
         if is_urgent or self._solving_credit >= 0:
             self._try(basis, self._relaxation.spread(openness, _LEAST_NEW), _STRONGEST_PULL)
             self._try(basis, openness, _STRONGEST_PULL)
 
-    def run(self, basis: Basis, openness: Floats, improvers: Sequence[Improver | str] = ()) -> None:
+    def run(self, basis: Any, openness: Floats, improvers: Sequence[Improver | str] = ()) -> None:
         """Try a random rounding, and improve it, as far as there is time for each."""
         search, rng = self._search, self._search.rng
         may_improve = bool(improvers) and self._improving_credit >= 0
@@ -56,7 +56,7 @@ class Rounding:
             self._improving_credit -= search.elapsed - began
             self._has_improved = True
 
-    def _try(self, basis: Basis, openness: Floats, pull: float) -> bool:
+    def _try(self, basis: Any, openness: Floats, pull: float) -> bool:
         """Round by the last evaluation. If the design is new, solve and offer it, and say so."""
         search, began = self._search, self._search.elapsed
         if search.stopped:
@@ -65,7 +65,10 @@ class Rounding:
         if (key := zlib.crc32(np.packbits(is_open).tobytes())) in self._tried:
             return False
         self._tried.add(key)
-        self._sites.solve(basis, search, is_open)
-        search.offer(basis)
+        self._solve(basis, is_open)
         self._solving_credit -= search.elapsed - began
         return True
+
+    def _solve(self, basis: Any, is_open: Bools) -> None:
+        self._sites.solve(basis, self._search, is_open)
+        self._search.offer(basis)

@@ -5,17 +5,16 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fcnet import Basis, Search
+from fcnet import Search
 from fcnet.kernels import Floats
 from fcnet.toolkit import VolumeAscent
 from fcnet_plugins.bounders.branching import Decisions, cutoff, relax_node
 from fcnet_plugins.bounders.sites.filling import CLOSED, FREE, OPEN, States
 from fcnet_plugins.bounders.sites.relaxation import SiteRelaxation
-from fcnet_plugins.bounders.sites.structure import Sites
 
 _MOST_STORED = 60_000_000  # Bytes in the nodes that wait.
 _CLIMBS = 5  # At each node.
@@ -26,7 +25,9 @@ _LIKELY_OPEN, _LEAST_DOUBT = 0.3, 0.05  # Degrees of openness.
 _STEPS_PER_SOLVE, _STEPS_PER_ARC = 50_000, 5
 
 
-class _Node(NamedTuple):
+class Node(NamedTuple):
+    """A set of decisions, with its bound and the prices to go on from."""
+
     bound: float
     number: int  # Breaks ties in favour of the newest.
     states: States
@@ -47,10 +48,10 @@ class SiteTree:
 
     def __init__(self, search: Search, relaxation: SiteRelaxation, root: VolumeAscent) -> None:
         self._search, self._relaxation = search, relaxation
-        self._sites, self._root_bound, self.openness = Sites.of(search), root.value, root.average
-        self._dive: _Node | None = _Node(root.value, 0, relaxation.states.copy(), root.prices)
+        self._sites, self._root_bound, self.openness = relaxation.sites, root.value, root.average
+        self._dive: Node | None = Node(root.value, 0, relaxation.states.copy(), root.prices)
         self.in_doubt = int(np.count_nonzero(np.abs(root.average - 0.5) < 0.5 - _LEAST_DOUBT))
-        self._waiting: list[_Node] = []
+        self._waiting: list[Node] = []
         self._most_waiting = 2 + _MOST_STORED // (root.prices.nbytes + len(self._sites) + 400)
         self._numbers = itertools.count(-1, -1)
         self._given_up = math.inf  # The least bound of the nodes that were dropped unsolved.
@@ -60,15 +61,15 @@ class SiteTree:
     @property
     def is_exhausted(self) -> bool:
         """Whether no node is left that could hold a better solution."""
-        return self._least_open() >= cutoff(self._search)
+        return self._least_open() >= self._cutoff()
 
     @property
     def bound(self) -> float:
         """No solution costs less."""
         least = min(self._least_open(), self._given_up)
-        return least if least < cutoff(self._search) else self._search.upper_bound
+        return least if least < self._cutoff() else self._search.upper_bound
 
-    def expand(self, basis: Basis) -> bool:
+    def expand(self, basis: Any) -> bool:
         """Work on one node, and say whether the relaxation now stands at one that it branched."""
         if not self._dive:
             self._is_diving = self._search.rng.random() < _DIVING
@@ -77,40 +78,48 @@ class SiteTree:
             self._waiting.sort()
             self._given_up = min(self._given_up, self._waiting[self._most_waiting // 2].bound)
             del self._waiting[self._most_waiting // 2 :]
-        if node.bound >= cutoff(self._search):
+        if node.bound >= self._cutoff():
             return False
         if (node.states == FREE).any():
             return self._branch_on_site(node)
-        self._branch_on_arc(basis, node)
+        self._expand_leaf(basis, node)
         return False
+
+    def _cutoff(self) -> float:
+        return cutoff(self._search)
 
     def _least_open(self) -> float:
         nodes = [*self._waiting[:1], *([self._dive] if self._dive else [])]
         return min((node.bound for node in nodes), default=math.inf)
 
-    def _ascend(self, node: _Node) -> VolumeAscent:
+    def _ascend(self, node: Node) -> VolumeAscent:
         """Raise a node's bound, starting with longer steps than recent nodes ended with."""
         relaxation, search = self._relaxation, self._search
         relaxation.states = node.states
         ascent = VolumeAscent(
-            relaxation.evaluate, node.prices, len(node.states), patience=5, most_weight=0.3
+            relaxation.evaluate,
+            node.prices,
+            len(node.states),
+            nonnegative=relaxation.nonnegative,
+            patience=5,
+            most_weight=0.3,
         )
         # Steps that aimed at the best cost itself would dwindle just short of it.
         target = search.upper_bound + _OVERSHOOT * abs(search.upper_bound - self._root_bound)
-        if ascent.value >= cutoff(search):
+        if ascent.value >= self._cutoff():
             return ascent
         ascent.step_length = min(_STEP_GROWTH * self._rise / (target - ascent.value), _LONGEST_STEP)
         for _ in range(_CLIMBS):
             relaxation.climb(ascent, target, search)
-            if ascent.value >= cutoff(search) or search.stopped:
+            if ascent.value >= self._cutoff() or search.stopped:
                 return ascent
         if (rise := ascent.step_length * (target - ascent.value)) > 0:
             self._rise = self._rise**_INERTIA * rise ** (1 - _INERTIA)
         return ascent
 
-    def _branch_on_site(self, node: _Node) -> bool:
+    def _branch_on_site(self, node: Node) -> bool:
         """Decide the sites whose reversal would pass the cutoff, and branch on a doubtful one."""
-        ascent, ceiling, states = self._ascend(node), cutoff(self._search), node.states
+        ascent, ceiling, states = self._ascend(node), self._cutoff(), node.states
         if ascent.value >= ceiling:
             return False
         value, penalties = self._relaxation.probe(ascent.prices, ceiling)
@@ -123,11 +132,11 @@ class SiteTree:
             self._dive = node
             return False
         doubt = np.minimum(self.openness[free], 1 - self.openness[free])
-        site = free[((doubt + 1e-3) * self._sites.charge[free]).argmax()]
+        site = free[((doubt + 1e-3) * self._relaxation.stakes[free]).argmax()]
         likelier = OPEN if self.openness[site] > _LIKELY_OPEN else CLOSED
         for state in OPEN, CLOSED:
             bound = max(node.bound, value + (0.0 if state == preferred[site] else penalties[site]))
-            child = _Node(bound, next(self._numbers), states.copy(), node.prices)
+            child = Node(bound, next(self._numbers), states.copy(), node.prices)
             child.states[site] = state
             if self._is_diving and state == likelier and doubt.max() > _LEAST_DOUBT:
                 self._dive = child
@@ -135,7 +144,7 @@ class SiteTree:
                 heapq.heappush(self._waiting, child)
         return True
 
-    def _branch_on_arc(self, basis: Basis, node: _Node) -> None:
+    def _expand_leaf(self, basis: Any, node: Node) -> None:
         """With every site decided, the network solver gives the bound."""
         search, is_open = self._search, node.states == OPEN
         paid = tuple((gate, True) for gate in self._sites.gates[is_open].tolist())
@@ -146,7 +155,7 @@ class SiteTree:
             self._dive = node
             return
         bound, arc = max(outcome[0], node.bound), outcome[1]
-        if bound >= cutoff(search):
+        if bound >= self._cutoff():
             return
         if arc is None:  # Its solution was refused by the check.
             self._given_up = min(self._given_up, bound)
