@@ -14,6 +14,9 @@ from .formats.frames import from_pandas as from_pandas, to_pandas as to_pandas
 from .formats.graphs import from_networkx as from_networkx, to_networkx as to_networkx
 from .formats.reading import read as read
 from .formats.solution import read_solution as read_solution, write_solution as write_solution
+from .formats.study.plans import read_plan as read_plan
+from .formats.study.scenario_sheet import read_scenarios as read_scenarios
+from .formats.study.writing import write_tables as write_tables
 from .formats.writing import write as write
 from .network.builder import NetworkBuilder as NetworkBuilder
 from .network.check import Check as Check, check as check

@@ -6,12 +6,26 @@ from typing import Annotated
 import typer
 
 import fcnet
-from fcnet.cli import bench, check, compile, convert, generate, plugins, solve
+from fcnet.cli import (
+    bench,
+    check,
+    compare,
+    compile,
+    convert,
+    generate,
+    plugins,
+    scenarios,
+    solve,
+    template,
+)
 from fcnet.cli.output import BAD_INPUT, INTERRUPTED, say
 from fcnet.errors import FcnetError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.command("template")(template.command)
 app.command("solve")(solve.command)
+app.command("scenarios")(scenarios.command)
+app.command("compare")(compare.command)
 app.command("check")(check.command)
 app.command("convert")(convert.command)
 app.command("generate")(generate.command)

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 import attrs
 
 import fcnet
+from fcnet.cli import output
 from fcnet.errors import InputError
 from fcnet.formats.solution import writer_for
 from fcnet.formats.text import check_writable, naming
 
 if TYPE_CHECKING:
     from fcnet import Network, Result
+    from fcnet.formats.study.writing import Study
 
 
 @attrs.frozen
@@ -26,7 +28,12 @@ class Destinations:
     title: str
 
     def check(
-        self, problem: Path, nodes: Path | None, config: Path | None, start: Path | None
+        self,
+        problem: Path,
+        nodes: Path | None,
+        config: Path | None,
+        start: Path | None,
+        scenarios: Path | None,
     ) -> None:
         """Raise `InputError` if a file cannot be written, or would take the place of another.
 
@@ -34,10 +41,7 @@ class Destinations:
         """
         if not (self.solutions or self.report):
             return
-        from fcnet.formats.table_files import files_of
-
-        with naming(problem):
-            taken = dict.fromkeys([*files_of(problem), nodes or problem], "the problem")
+        taken = _inputs("the problem", problem, nodes, scenarios)
         taken |= {config: "the config"} if config else {}
         for path in self.solutions:
             writer_for(path)
@@ -67,6 +71,45 @@ class Destinations:
                 faults.append(str(error))
         if faults:
             raise InputError("; ".join(faults))
+
+
+@attrs.frozen
+class StudyDestinations:
+    """The files for the tables of a comparison or of scenarios, and the report with its title."""
+
+    tables: list[Path]
+    report: Path | None
+    title: str
+
+    def check(self, problem: Path, *other_inputs: Path | None) -> None:
+        """Raise `InputError` if a file cannot be written, or would take the place of another."""
+        from fcnet.formats.study.writing import check_ending
+
+        taken = _inputs("an input", problem, *other_inputs)
+        for path in self.tables:
+            check_ending(path)
+            _reserve(path, "the table", taken)
+        if self.report:
+            _reserve(self.report, "the report", taken)
+
+    def write_and_print(self, study: Study, as_json: bool) -> None:
+        """Write the files, and print the answer even if that fails."""
+        from fcnet.formats.study.writing import study_json, write_tables
+
+        try:
+            for path in self.tables:
+                write_tables(study, path)
+            if self.report:
+                fcnet.report.write_report(study, self.report, title=self.title)
+        finally:
+            output.answer([study_json(study)] if as_json else [study.summary(), "\n"])
+
+
+def _inputs(what: str, problem: Path, *others: Path | None) -> dict[Path, str]:
+    from fcnet.formats.table_files import files_of
+
+    with naming(problem):
+        return dict.fromkeys([*files_of(problem), *filter(None, others)], what)
 
 
 def _reserve(path: Path, what: str, taken: dict[Path, str]) -> None:

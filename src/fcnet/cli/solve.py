@@ -9,17 +9,14 @@ import typer
 from typer import Option
 
 import fcnet
-from fcnet.cli import options, output
+from fcnet.cli import options, output, searching
 from fcnet.cli.choosing import choose_method
-from fcnet.errors import FcnetError
+from fcnet.cli.scenarios import ScenarioFile, named_scenarios
+from fcnet.errors import FcnetError, InputError
 
 
-def _searching(metavar: str, text: str, *flags: str) -> Any:
-    return Option(*flags, metavar=metavar, help=text, rich_help_panel="Searching")
-
-
-def _writing(flag: str, text: str, metavar: str | None = None) -> Any:
-    return Option(flag, metavar=metavar, help=text, rich_help_panel="Output")
+def _studying(flag: str, text: str, metavar: str | None = None) -> Any:
+    return Option(flag, metavar=metavar, help=text, rich_help_panel="What if, and why")
 
 
 @options.with_reading_options
@@ -27,39 +24,42 @@ def command(
     reading: options.Reading,
     file: options.ProblemFile,
     nodes: options.NodesFile = None,
-    method: Annotated[
-        str | None, _searching("NAME", "auto by default; `fcnet plugins` lists them.")
-    ] = None,
-    settings: Annotated[
-        list[str] | None, _searching("PART.KEY=VALUE", "Change a setting.", "--set")
-    ] = None,
-    config: Annotated[
-        Path | None, _searching("FILE.py", "A Python file that defines `method`.")
-    ] = None,
-    time_limit: Annotated[float | None, _searching("SECONDS", "Stop after this long.")] = None,
-    iterations: Annotated[int | None, _searching("N", "Stop after N iterations.")] = None,
-    gap: Annotated[float | None, _searching("G", "Stop this near the bound: 0.01 is 1%.")] = None,
-    target: Annotated[float | None, _searching("COST", "Stop at this cost.")] = None,
-    seed: Annotated[int, _searching("N", "Seed the random choices.")] = 0,
-    workers: Annotated[
-        int | None, _searching("N", "Threads or islands; by default, one for each core.")
-    ] = None,
+    method: searching.MethodName = None,
+    settings: searching.Settings = None,
+    config: searching.Config = None,
+    time_limit: searching.TimeLimit = None,
+    iterations: searching.Iterations = None,
+    gap: searching.Gap = None,
+    target: Annotated[float | None, searching.searching("COST", "Stop at this cost.")] = None,
+    seed: searching.Seed = 0,
+    workers: searching.Workers = None,
     scheduler: Annotated[
-        str | None, _searching("ADDRESS", "Run islands on this Dask scheduler.")
+        str | None, searching.searching("ADDRESS", "Run islands on this Dask scheduler.")
     ] = None,
-    start: Annotated[Path | None, _searching("FILE", "A solution to start from.")] = None,
+    start: searching.Start = None,
+    scenario: Annotated[
+        str | None, _studying("--scenario", "Make the changes of a named scenario.", "NAME")
+    ] = None,
+    table: ScenarioFile = None,
+    why: Annotated[
+        bool, _studying("--why", "Price each site's decision, and one more unit of each amount.")
+    ] = False,
+    why_time_limit: Annotated[
+        float | None,
+        _studying("--why-time-limit", "As --why, with so long for each site.", "SECONDS"),
+    ] = None,
     solution_files: Annotated[
         list[Path] | None,
-        _writing("--output", "Write the solution: .json, .csv, .xlsx or .sol. Repeatable.", "FILE"),
+        searching.writing(
+            "--output", "Write the solution: .json, .csv, .xlsx or .sol. Repeatable.", "FILE"
+        ),
     ] = None,
-    report: Annotated[
-        Path | None, _writing("--report", "Write a page with a picture and tables.", "FILE.html")
-    ] = None,
-    as_json: Annotated[bool, _writing("--json", "Print the solution as JSON.")] = False,
+    report: searching.Report = None,
+    as_json: searching.AsJson = False,
     statistics: Annotated[
-        bool, _writing("--statistics", "Print the calls, time and gain of each part.")
+        bool, searching.writing("--statistics", "Print the calls, time and gain of each part.")
     ] = False,
-    quiet: Annotated[bool, _writing("--quiet", "Print no progress.")] = False,
+    quiet: searching.Quiet = False,
 ) -> None:
     """Search for the cheapest flow. Exits with 0 if there is a solution, and 1 if not."""
     import attrs
@@ -70,31 +70,49 @@ def command(
     from fcnet.formats.solution.json_file import pieces
     from fcnet.report.terminal import statistics_text
     from fcnet.search.interrupts import holding_interrupts
+    from fcnet.settings import number, validate
 
+    validate(number(optional=True), **{"--why-time-limit": why_time_limit})
+    if table and not scenario:
+        raise InputError("--scenarios goes with --scenario NAME; `fcnet scenarios` solves them all")
     destinations = Destinations(solution_files or [], report, title=file.resolve().name)
-    destinations.check(file, nodes, config, start)
+    destinations.check(file, nodes, config, start, table)
     with ExitStack() as until_written:
         until_written.enter_context(output.showing_notices(quiet))
         with output.guarding_stdout():
             label, chosen = choose_method(method, config, settings or [])
             client = until_written.enter_context(connect(scheduler)) if scheduler else None
             network = fcnet.read(file, nodes=nodes, **reading)
+            if scenario:
+                changes = named_scenarios(file, table, [scenario], reading["encoding"])[scenario]
+                network = fcnet.study.changed(network, *changes)
             destinations.check_formats(network)
-            given = fcnet.read_solution(start, network) if start else None
+            if why := why or why_time_limit is not None:
+                from fcnet.study.changing import refuse_model
+
+                refuse_model(network)
+            given = start and searching.starting_plan(start, network, time_limit, iterations)
+            shared: dict[str, Any] = {
+                "iterations": iterations,
+                "gap": gap,
+                "seed": seed,
+                "workers": available_cores() if workers is None and not scheduler else workers,
+                "client": client,
+            }
             interrupts = until_written.enter_context(holding_interrupts(sigterm=True))
             result, failure = _search(
                 network,
                 chosen,
                 quiet,
                 time_limit=time_limit,
-                iterations=iterations,
-                gap=gap,
                 target=target,
-                seed=seed,
-                workers=available_cores() if workers is None and not scheduler else workers,
                 start=given,
-                client=client,
+                **shared,
             )
+            if why and not failure and not interrupts.came:
+                result, failure = _explain(
+                    result, method=chosen, time_limit=why_time_limit, **shared
+                )
         result = attrs.evolve(result, method=label)
         try:
             destinations.write(result)
@@ -108,6 +126,14 @@ def command(
         raise typer.Exit(output.INTERRUPTED)
     if result.flow is None:
         raise typer.Exit(output.NO_SOLUTION)
+
+
+def _explain(result: "fcnet.Result", **arguments: Any) -> "tuple[fcnet.Result, FcnetError | None]":
+    """Return the result with its reasons, or as it is with the error that prevented them."""
+    try:
+        return fcnet.study.explain(result, **arguments), None
+    except FcnetError as error:
+        return result, error
 
 
 def _search(

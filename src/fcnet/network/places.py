@@ -19,7 +19,7 @@ _AXES = {
     "longitude": "lon|lng|long|longitude|longitud|longitudine|lae?nge(ngrad)?|lengtegraad",
     "x": "x|easting|rechtswert",
     "y": "y|northing|hochwert",
-    "both": "(lat|latitude) ?(lon|lng|long|longitude)|coordinates|koordinaten|gps",
+    "point": "(lat|latitude) ?(lon|lng|long|longitude)|coordinates|koordinaten|gps",
 }
 # What may stand beside the name of an axis, as in "Site latitude (deg)" or "X coord".
 _FILLER = re.compile(
@@ -68,7 +68,7 @@ def places_in(node_extras: Mapping[str, Column]) -> Places | None:
     """
     axes: dict[str, Floats] = {}
     for heading, cells in node_extras.items():
-        if (axis := axis_of(heading)) == "both":
+        if (axis := axis_of(heading)) == "point":
             found = dict(zip(("latitude", "longitude"), _pairs(cells), strict=True))
         else:
             found = {axis: _numbers(cells)} if axis else {}
@@ -83,12 +83,12 @@ def places_in(node_extras: Mapping[str, Column]) -> Places | None:
 
 
 def axis_of(heading: str) -> str | None:
-    """Return ``latitude``, ``longitude``, ``x``, ``y`` or ``both``, if a heading names one."""
+    """Return ``latitude``, ``longitude``, ``x``, ``y`` or ``point``, if a heading names one."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=^[xyXY])(?=[cC]oord)", " ", heading[:80])
     plain = unicodedata.normalize("NFKD", parted).encode("ascii", "ignore").decode().lower()
     words = " ".join(_FILLER.sub(" ", re.sub(r"[^a-z]", " ", plain)).split())
     for axis, pattern in _AXES.items():
-        if re.fullmatch(rf"({pattern})( [ne])?" if axis != "both" else pattern, words):
+        if re.fullmatch(rf"({pattern})( [ne])?" if axis != "point" else pattern, words):
             return axis
     # As in "Longitude (X)".
     named = [axis for axis in _AXES if any(re.fullmatch(_AXES[axis], w) for w in words.split())]

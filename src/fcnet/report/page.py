@@ -12,16 +12,21 @@ from fcnet.report.maps.drawing import draw_map
 from fcnet.report.page_tables import cause_tables, decision_table, solution_tables
 from fcnet.report.picture import Picture, draw
 from fcnet.report.scene import cycle_scene, flow_scene, overview_scene
+from fcnet.report.study import study_page, why_tables
 from fcnet.report.templating import render
 from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.cause import Cycle
 from fcnet.result.result import Result, breakdown_of, facts
+from fcnet.study.comparison import Comparison
+from fcnet.study.scenarios import Scenarios
 from fcnet.words import counted
 
 _MOST_ROWS_PRINTED = 100
 
 
-def write_report(result: Result, path: PathLike, *, title: str = "fcnet solution") -> None:
+def write_report(
+    result: Result | Comparison | Scenarios, path: PathLike, *, title: str = "fcnet solution"
+) -> None:
     """Write one HTML page that needs no other file, so that it is either complete or as it was.
 
     It opens with the decision: the cost and its parts, how near to the optimum that is
@@ -31,7 +36,7 @@ def write_report(result: Result, path: PathLike, *, title: str = "fcnet solution
     Parameters
     ----------
     result
-        What `fcnet.solve` returned.
+        What `fcnet.solve` returned. A comparison and solved scenarios have pages of their own.
     path
         The file to write.
     title
@@ -42,7 +47,10 @@ def write_report(result: Result, path: PathLike, *, title: str = "fcnet solution
     InputError
         If the file cannot be written.
     """
-    write_text(path, render("solution.html", title=title, **page_values(result)))
+    if isinstance(result, Result):
+        write_text(path, render("solution.html", title=title, **page_values(result)))
+    else:
+        write_text(path, study_page(result, title))
 
 
 def page_values(result: Result) -> dict[str, Any]:
@@ -55,6 +63,7 @@ def page_values(result: Result) -> dict[str, Any]:
     return {
         "decision": decided,
         "sections": {key: decision_table(each) for key, each in decided.sections.items()},
+        "reasons": why_tables(result),
         "causes": _causes(result),
         "map": drawn,
         "pictures": [] if drawn else _pictures(result, breakdown),

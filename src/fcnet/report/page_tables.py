@@ -30,6 +30,13 @@ def decision_table(section: decision.Section) -> TitledTable:
 def _cells(column: decision.Column) -> list[Cell]:
     if column.kind == "number":
         return number_cells(column.cells)
+    if column.kind == "change":
+        cells = number_cells(column.cells)
+        return [Cell("+" * ((each.value or 0) > 0) + each.text, each.value) for each in cells]
+    if column.kind == "relative":
+        return [
+            Cell("") if math.isnan(e) else Cell(f"{e:+.2%}" if e else "0%", e) for e in column.cells
+        ]
     if column.kind == "share":
         return [
             Cell("") if math.isnan(each) else Cell(f"{each:.1%}", each, "share")

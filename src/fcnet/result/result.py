@@ -20,6 +20,7 @@ from fcnet.result.cause import Cause
 from fcnet.result.entries import idle_arcs, plan_entries, solution_version, unmet_entries
 from fcnet.result.gap import relative_gap
 from fcnet.result.statistics import PartStatistics
+from fcnet.result.why import Why
 from fcnet.words import counted, printable
 
 SOLUTION_VERSION = 2
@@ -64,6 +65,8 @@ class Result:
         The name of the part that gave `lower_bound`, or ``the linear relaxation``.
     statistics
         A `PartStatistics` for the method and for each of its parts, called or not.
+    why
+        The reasons for the plan, if the result comes from `fcnet.study.explain`.
     """
 
     status: Status
@@ -82,6 +85,7 @@ class Result:
     bound_source: str | None = None
     statistics: tuple[PartStatistics, ...] = attrs.field(default=(), repr=False)
     plan: Plan | None = attrs.field(default=None, repr=False)
+    why: Why | None = attrs.field(default=None, repr=False)
 
     def __attrs_post_init__(self) -> None:
         if self.plan is None and self.flow is not None:
@@ -113,6 +117,8 @@ class Result:
         lines = [summary.line(label, printable(text)) for label, text in facts(self)]
         if self.plan and self.plan.amount.any():
             lines += summary.flow_lines(self.network, self.plan)
+        if self.why:
+            lines += import_module("fcnet.report.study").why_lines(self)
         return "\n".join([*lines, *(summary.line("Cause", str(each)) for each in self.causes)])
 
     def to_dict(self) -> dict[str, Any]:
@@ -142,7 +148,8 @@ def breakdown_of(result: Result) -> CostBreakdown | None:
 def facts(result: Result) -> list[tuple[str, str]]:
     """Return each label of the summary, with its text."""
     network, status = result.network, result.status
-    found = [("Status", summary.STATUSES.get(status, status))]
+    scope = summary.lane_scope(network)
+    found = [("Status", summary.STATUSES.get(status, status) + f", on {scope}" * bool(scope))]
     if result.flow is not None:
         found += [
             ("Objective", summary.cost_line(network, check(network, result.plan or result.flow))),
@@ -170,6 +177,7 @@ def all_but_flows(result: Result) -> dict[str, Any]:
         "method": result.method,
         "seed": result.seed,
         **_where_they_apply(result),
+        **({"why": result.why.to_dict()} if result.why else {}),
         **({"interpretation": understood.to_dict()} if understood else {}),
     }
 

@@ -55,6 +55,11 @@ def maximises(network: Network) -> bool:
     return bool(network.model and network.model.maximises)
 
 
+def lane_scope(network: Network) -> str:
+    """Say which lanes a bound or a proof is for, if only the nearest were made."""
+    return network.interpretation.scope if network.interpretation else ""
+
+
 def largest(amounts: Floats, count: int) -> Ints:
     """Return the places of the `count` largest amounts above zero, the largest first."""
     places = np.flatnonzero(amounts > 0)
@@ -73,7 +78,8 @@ def bound_fact(
     gap = relative_gap(objective, bound)
     share = f" (gap {percent(gap)})" if np.isfinite(gap) else ""
     margin = "" if is_optimal else f" by more than {rounded(objective - bound)}"
-    return label, f"{figure(sign * bound)}{share}: no solution beats this one{margin}"
+    which = f"solution on {scope}" if (scope := lane_scope(network)) else "solution"
+    return label, f"{figure(sign * bound)}{share}: no {which} beats this one{margin}"
 
 
 def usage_facts(breakdown: CostBreakdown) -> list[tuple[str, str]]:

@@ -69,8 +69,8 @@ def refuse_model(network: Network) -> None:
     """Refuse a network whose MPS or LP model would no longer say the same."""
     if network.model:
         raise InputError(
-            "a network from an MPS or LP model cannot be changed, as the model's rows would not"
-            " follow; first write it as JSON, with `fcnet convert`"
+            "a network from an MPS or LP model cannot be changed or explained, as the model's rows"
+            " would not follow; first write it as JSON, with `fcnet convert`"
         )
 
 

@@ -14,13 +14,14 @@ from fcnet.formats.units import Units, with_unit
 from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.result import Result
 from fcnet.result.standing import Standing, standings
-from fcnet.result.summary import largest, maximises
+from fcnet.result.summary import lane_scope, largest, maximises
 from fcnet.words import decimals_for, grouped, percent
 
-_EMPHASES = {"Open": "open", "Closed": "closed", "At the limit": "tight"}
+_EMPHASES = {"Open": "open", "Opens": "open", "Closed": "closed"}
+_EMPHASES |= {"Closes": "tight", "At the limit": "tight"}
 _MOST_ROWS = 1000  # Of sources, products or rules. The sites are the decision, so all are listed.
 _WIDE_GAP = 0.05
-_PARTS = {
+PARTS = {
     "transport": "Transport",
     "handling": "Making and handling",
     "sites": "Site charges",
@@ -56,11 +57,14 @@ _WITHOUT_PLAN = {
 
 @attrs.frozen
 class Column:
-    """A column for people. A number that does not apply is NaN, and a share of 1 is 100%."""
+    """A column for people. A number that does not apply is NaN, and a share of 1 is 100%.
+
+    A change is a number that is shown with its sign, and a relative one is such a share.
+    """
 
     heading: str
     cells: Sequence[Any]
-    kind: Literal["text", "state", "number", "share"] = "number"
+    kind: Literal["text", "state", "number", "share", "change", "relative"] = "number"
 
     def emphasis(self, row: int) -> str:
         """Return ``open``, ``closed`` or ``tight`` if a cell stands out, and else nothing."""
@@ -97,16 +101,21 @@ def decision(result: Result, breakdown: CostBreakdown | None) -> Decision:
     """Sum up a result. It has a `breakdown` if it has a solution."""
     if breakdown is None or result.objective is None:
         headline, certainty = _WITHOUT_PLAN.get(result.status, _WITHOUT_PLAN["unknown"])
-        return Decision(label="Outcome", headline=headline, certainty=certainty)
+        return Decision(label="Outcome", headline=headline, certainty=certainty + _scope(result))
     units, is_maximum = Units.of(result.network), maximises(result.network)
     sections = (each(breakdown, units) for each in (_costs, _sites, _products, _rules, _sources))
     return Decision(
         label="Objective, maximised" if is_maximum else "Total cost",
         headline=units.money(-result.objective if is_maximum else result.objective),
-        certainty=_certainty(result, result.objective, units),
+        certainty=_certainty(result, result.objective, units) + _scope(result),
         figures=_figures(breakdown, result.objective, units),
         sections={each.key: each for each in sections if each.columns[0].cells},
     )
+
+
+def _scope(result: Result) -> str:
+    scope = lane_scope(result.network)
+    return f" This holds for {scope}, as no others were made." * bool(scope)
 
 
 def _certainty(result: Result, objective: float, units: Units) -> str:
@@ -165,7 +174,7 @@ def _first_of(count: int, things: str) -> str:
 
 
 def _costs(breakdown: CostBreakdown, units: Units) -> Section:
-    parts = {_PARTS[key]: cost for key, cost in breakdown.parts()._asdict().items() if cost}
+    parts = {PARTS[key]: cost for key, cost in breakdown.parts()._asdict().items() if cost}
     total = math.fsum(parts.values())
     # Shares of a total mean nothing where some parts are earnings.
     has_shares = total > 0 and min(parts.values()) > 0

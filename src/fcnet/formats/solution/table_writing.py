@@ -50,9 +50,13 @@ def write_sheets(result: Result, path: PathLike) -> None:
         _log.info("a workbook of %s cells takes a while; CSV is far quicker", f"{cells:,}")
     # These load openpyxl and the table reader, which most solves never need.
     from fcnet.formats.solution.overview_sheet import fill_overview  # noqa: PLC0415
+    from fcnet.formats.study import sections, why_sections  # noqa: PLC0415
     from fcnet.formats.units import MEASURED  # noqa: PLC0415
 
-    write_workbook(path, {"Overview": partial(fill_overview, result), **sheets}, MEASURED)
+    reasons = why_sections.why_sections(result)
+    sheets |= {each.key.replace("-", " ").capitalize(): sections.as_table(each) for each in reasons}
+    numbers = MEASURED | sections.measured(reasons)
+    write_workbook(path, {"Overview": partial(fill_overview, result), **sheets}, numbers)
 
 
 def _summary_rows(result: Result) -> list[tuple[str, Any]]:

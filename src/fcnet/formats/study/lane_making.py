@@ -41,7 +41,7 @@ def has_places(sheet: Sheet) -> bool:
     """Whether a table has headings for coordinates."""
     for _, cells in islice(sheet.rows(), ROWS_SEARCHED if sheet.is_typed else 1):
         axes = {axis_of(cell) for cell in cells[:200] if isinstance(cell, str) and cell}
-        if "both" in axes or axes >= {"x", "y"} or axes >= {"latitude", "longitude"}:
+        if "point" in axes or axes >= {"x", "y"} or axes >= {"latitude", "longitude"}:
             return True
     return False
 
@@ -132,6 +132,13 @@ class LaneMaker:
                 line = f"{table.header.sheet.label}: the rates give each cost and charge left blank"
                 if is_gap.any() or (self._rows and self._gaps["fixed"][entries].any()):
                     notices.note(title, "rates", line)
+
+    def with_places(self, use: TableUse) -> TableUse:
+        """Count a table's coordinates among the columns that are part of the problem."""
+        axes = {heading: axis for heading in use.left_out if self and (axis := axis_of(heading))}
+        axes |= {h: "type" for h in use.left_out if self._rows and TYPE_HEADING.fullmatch(h)}
+        left_out = tuple(heading for heading in use.left_out if heading not in axes)
+        return attrs.evolve(use, columns=(*use.columns, *axes.items()), left_out=left_out)
 
     def finish(self, network: Network) -> Network:
         """Return the network of the listed lanes with those that were made."""

@@ -247,7 +247,8 @@ class _Assembly:
             else:
                 uses[use.name + " " * len(uses) * (use.name in uses)] = use
         left_out_tables = (TableUse(name=title, role="left out") for title in self._tables.left_out)
-        return *uses.values(), *self._tables.maker.uses, *left_out_tables
+        maker = self._tables.maker
+        return *map(maker.with_places, uses.values()), *maker.uses, *left_out_tables
 
 
 def _amounts(sites: Sites, reading: ProductReading | None) -> tuple[dict[str, Any], float, float]:
