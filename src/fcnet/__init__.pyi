@@ -46,6 +46,7 @@ from .plugin.search import (
 from .result.cause import Cause as Cause
 from .result.result import Result as Result
 from .result.statistics import PartStatistics as PartStatistics
+from .result.why import Reversal as Reversal, UnitValue as UnitValue, Why as Why
 from .routing.routing import Routing as Routing
 from .routing.snapshot import RoutingSnapshot as RoutingSnapshot
 from .search.ghost_image import GhostImage as GhostImage

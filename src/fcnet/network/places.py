@@ -12,6 +12,7 @@ import numpy as np
 
 from fcnet.arrays import Bools, Floats, Ints
 from fcnet.network.columns import TEXT, Column
+from fcnet.network.validation import LARGEST
 
 EARTH_RADIUS = 6371.0  # Kilometres.
 _AXES = {
@@ -47,7 +48,7 @@ class Places:
         """Marks the nodes whose point is complete and, if geographic, on the globe."""
         if self.is_geographic:  # Some maps of the Pacific count longitudes from 0 to 360.
             return (np.abs(self.y) <= 90) & (self.x >= -180) & (self.x <= 360)
-        return np.isfinite(self.x) & np.isfinite(self.y)
+        return (np.abs(self.x) <= LARGEST) & (np.abs(self.y) <= LARGEST)
 
     def distances(self, start: Ints, end: Ints) -> Floats:
         """Return straight distances between nodes: great circles in kilometres, if geographic."""

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from fcnet.errors import InputError
+from fcnet.network.columns import STATES
 from fcnet.network.interpretation import Interpretation
 from fcnet.network.network import Network
 from fcnet.study.change import Change, Operation, as_change
@@ -22,6 +23,7 @@ from fcnet.words import counted
 _log = logging.getLogger("fcnet.reading")
 _EVERY_FIELD = list(dict.fromkeys(field for fields in FIELDS.values() for field in fields))
 _MOST_MENDED = 4
+_ALIKE = 0.88
 
 
 def changed(network: Network, *changes: Change | str) -> Network:
@@ -52,12 +54,12 @@ def changed(network: Network, *changes: Change | str) -> Network:
     refuse_model(network)
     editor = _Editor(network)
     parsed = [as_change(each) for each in changes]
-    for change in parsed:
+    for given, change in zip(changes, parsed, strict=True):
         try:
             editor.apply(change)
         except InputError as error:
             hint = _suggestion(network, change, error)
-            raise InputError(f"change {str(change)!r}: {error}{hint}") from None
+            raise InputError(f"change {str(given)!r}: {error}{hint}") from None
     try:
         new = editor.draft.build()
     except InputError as error:
@@ -122,6 +124,8 @@ class _Editor:
     def apply(self, given: Change) -> None:
         field = folded(given.field).replace(" ", "_")
         change = attrs.evolve(given, field=SYNONYMS.get(field, field))
+        if change.field not in _EVERY_FIELD:
+            self._refuse_without_dot(given)
         found = self._targets.select(change.target, change.field)
         chosen = self._having_field(found, change)
         counts = [(each.kind, edit(self.draft, each, change)) for each in chosen]
@@ -139,8 +143,6 @@ class _Editor:
         if not chosen:
             known = [field for each in found for field in FIELDS[each.kind]] or _EVERY_FIELD
             whose = f"a {found[0].kind} has" if found else "there is"
-            if not found and (better := self._without_dot(change)):
-                raise better
             better_field = nearest(
                 change.field, [*known, *(k for k in SYNONYMS if SYNONYMS[k] in known)]
             )
@@ -151,16 +153,14 @@ class _Editor:
             return [Selection(NODE, customers if len(customers) else nodes)]
         return chosen if change.target or len(chosen) == 1 else self._of_all(chosen, change)
 
-    def _without_dot(self, change: Change) -> NearMissError | None:
+    def _refuse_without_dot(self, change: Change) -> None:
         """Recognise ``Oslo=closed`` and ``Oslo state=closed``."""
-        words = change.field.replace("_", " ")
-        name, _, last = words.rpartition(" ")
-        for target, field in (words, "state"), (name, last):
-            if field in _EVERY_FIELD and self._targets.nodes.find(target) is not None:
-                nodes = self._targets.nodes
-                target = nearest(target, [*nodes.names, *nodes.words()]) or target  # noqa: PLW2901
-                return NearMissError("it needs a dot and a field", target=target, field=field)
-        return None
+        left, nodes = f"{change.target}.{change.field}".lstrip("."), self._targets.nodes
+        name, _, last = left.rpartition(" ")
+        readings = [(left, "state")] * (nearest(str(change.value), STATES, _ALIKE) is not None)
+        for target, field in readings + [(name, folded(last))] * (folded(last) in _EVERY_FIELD):
+            if found := nearest(target, [*nodes.names, *nodes.words(), "lanes"], _ALIKE):
+                raise NearMissError("it needs a dot and a field", target=found, field=field)
 
     def _as_group(self, found: list[Selection], name: str) -> Selection:
         is_new, group = name not in self.draft.names(GROUP), self.draft.declare_group(name)

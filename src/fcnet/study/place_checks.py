@@ -9,6 +9,7 @@ import numpy as np
 from fcnet.arrays import Bools, Floats, plain_number
 from fcnet.errors import InputError
 from fcnet.network.places import Places
+from fcnet.network.validation import LARGEST
 from fcnet.words import listed
 
 # A place is astray if it is this many times as far from the middle as the median place,
@@ -32,8 +33,9 @@ def refuse_impossible(places: Places, names: Sequence[str], is_needed: Bools) ->
     node, count = int(is_wrong.argmax()), int(is_wrong.sum())
     x, y = places.x[node], places.y[node]
     axes = ("latitude", "longitude") if places.is_geographic else ("y", "x")
-    if not np.isfinite([x, y]).all():
-        lacking = " and ".join(a for a, v in zip(axes, (y, x), strict=True) if not np.isfinite(v))
+    is_read = np.abs([y, x]) <= LARGEST
+    if not is_read.all():
+        lacking = " and ".join(axis for axis, known in zip(axes, is_read, strict=True) if not known)
         cause = f"has no {lacking} that can be read, so no lane can be made for it"
     elif abs(x) <= 90 < abs(y) <= 180:
         cause = (

@@ -12,6 +12,7 @@ from fcnet.arrays import Bools, Floats, Ints
 from fcnet.errors import InputError
 from fcnet.network.places import Places, places_in
 from fcnet.network.products import pair_keys
+from fcnet.network.validation import LARGEST
 from fcnet.settings import number, validate, whole
 from fcnet.study import place_checks
 from fcnet.study.node_sets import NodeSets
@@ -47,13 +48,13 @@ class Rate:
         No lane is made that would be longer than this, detour included.
     """
 
-    rate: float = attrs.field(validator=number())
+    rate: float = attrs.field(validator=number(most=LARGEST))
     origin: str | None = None
     destination: str | None = None
-    cost: float = attrs.field(default=0.0, kw_only=True, validator=number(least=-math.inf))
-    fixed: float = attrs.field(default=0.0, kw_only=True, validator=number())
+    cost: float = attrs.field(default=0.0, kw_only=True, validator=number(-LARGEST, LARGEST))
+    fixed: float = attrs.field(default=0.0, kw_only=True, validator=number(most=LARGEST))
     fixed_per: float = attrs.field(default=math.inf, kw_only=True)
-    detour: float = attrs.field(default=1.0, kw_only=True, validator=number(least=1))
+    detour: float = attrs.field(default=1.0, kw_only=True, validator=number(1, LARGEST))
     longest: float = attrs.field(default=math.inf, kw_only=True)
 
     def __attrs_post_init__(self) -> None:

@@ -111,7 +111,7 @@ class LaneMaker:
             table, row, _ = self._rows[error.number]
             raise table.error(error, row, error.field) from None
         except InputError as error:
-            raise error if error.node is None else sites.error(error, error.node, "name") from None
+            raise error if error.node is None else sites.error(error, error.node, "") from None
         for keep, lines in (notices.note, made.notes), (notices.warn, made.warnings):
             for line in lines:
                 keep("", line, line)
