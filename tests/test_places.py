@@ -250,6 +250,21 @@ def test_lanes_are_added_to_any_format_and_keep_its_rules(tmp_path):
     assert network.min_if_open.tolist() == [2, 0, 0]
 
 
+def test_products_and_rules_on_a_sheet_of_sites_go_with_made_lanes(tmp_path):
+    headings = ["Site", "X", "Y", "Product", "Supply", "Demand", "Fixed cost", "Single source"]
+    sites = [
+        ["mill", 0, 0, "steel", 9],
+        ["kiln", 0, 8, "glass", 9],
+        ["hub", 3, 4, None, None, None, 7],
+        ["shop", 3, 6, "steel", None, 2, None, "yes"],
+        ["shop", 3, 6, "glass", None, 1, None, "yes"],
+    ]
+    network = read(tmp_path, sites, headings, rate=1)
+    assert lanes(network) == {("mill", "hub"): 5, ("kiln", "hub"): 5, ("hub", "shop"): 2}
+    assert network.rules_in_use == ("single_source", "products")
+    assert not network.interpretation.warnings
+
+
 def test_garbled_sheets_give_a_network_or_an_error(tmp_path):
     rng, scraps = np.random.default_rng(0), [None, "", "x", "*", -1, 0, 1e308, "inf", "Hub", "1,5"]
     scenarios = [["Scenario", "Change"], ["More", "demand*=2"], [None, "Suva.state=open"]]

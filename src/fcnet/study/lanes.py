@@ -77,7 +77,12 @@ def with_lanes(network: Network, made: MadeLanes, gaps: Mapping[str, Bools]) -> 
             is_priced, distance.round(3), own if heading in extras else np.nan
         )
     tail, head = np.append([network.tail, network.head], made.ends, axis=1)
-    return attrs.evolve(network, tail=tail, head=head, arc_extras=extras, **columns)
+    whole = attrs.evolve(network, tail=tail, head=head, arc_extras=extras, **columns)
+    limits = network.limits
+    if not count or not len(on_lanes := limits.limit[~limits.is_node]):
+        return whole
+    line = f"the made lanes have no weight in the limit {limits.names[on_lanes[0]]!r}"
+    return with_remarks(whole, (), [f"{line}; a change such as 'A -> *.weights[NAME]=2' gives one"])
 
 
 def _priced(made: MadeLanes, distance: Floats, rate: Ints) -> dict[str, Floats]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from fcnet.arrays import Floats
 from fcnet.errors import InputError
 from fcnet.formats.solution import geojson, json_file, model_file, table_writing
-from fcnet.formats.solution.flows import StoredSolution
+from fcnet.formats.solution.flows import Collector, Flows, StoredSolution
 from fcnet.formats.text import OLE, ZIP, PathLike, decode, ending, naming, read_bytes
 from fcnet.network.network import Network
 from fcnet.network.plan import Plan
@@ -99,7 +99,7 @@ def read_solution(path: PathLike, network: Network) -> Floats | Plan:
     return flow
 
 
-def load(path: PathLike, network: Network) -> StoredSolution:
+def load(path: PathLike, network: Network, collect: Collector = Flows) -> StoredSolution:
     """Read a solution file. Its content tells its format, and its extension settles doubt."""
     from fcnet.formats.solution import table_reading  # noqa: PLC0415 - few solves read one
 
@@ -109,11 +109,11 @@ def load(path: PathLike, network: Network) -> StoredSolution:
             raise InputError("GeoJSON is only for maps; give the plan as .json, .csv or .xlsx")
         data = read_bytes(path)
         if data.startswith((ZIP, OLE)) or extension == ".xlsx":
-            return table_reading.parse_workbook(data, label, network)
+            return table_reading.parse_workbook(data, label, network, collect)
         text = decode(data, None, path)
         del data
         if extension == ".json" or text[:1000].lstrip().startswith(("{", "[")):
-            return json_file.parse(text, network)
+            return json_file.parse(text, network, collect)
         if extension in (".sol", ".mst") or model_file.is_recognised(text):
             return model_file.parse(text, network)
-        return table_reading.parse_text_table(text, label, network)
+        return table_reading.parse_text_table(text, label, network, collect)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -36,6 +36,7 @@ class StoredSolution:
     objective: float | None = None
     may_overpay: bool = False
     violations: tuple[str, ...] = ()
+    lower_bound: float | None = None
 
 
 class Entry(NamedTuple):
@@ -188,6 +189,10 @@ class Flows:
         pairs = network.tail.astype(np.int64) * network.num_nodes + network.head
         arcs = np.argsort(pairs)
         return pairs[arcs], arcs
+
+
+# Makes what takes in a file's entries, once for each pass over them.
+Collector = Callable[[Network], Flows]
 
 
 def _as_in_a_table(name: str) -> str:

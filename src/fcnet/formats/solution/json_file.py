@@ -9,7 +9,7 @@ from typing import Any
 
 from fcnet.errors import InputError
 from fcnet.formats.json_values import as_flag, as_list, as_name, as_number, as_record, load_object
-from fcnet.formats.solution.flows import WITHOUT_SOLUTION, Entry, Flows, StoredSolution
+from fcnet.formats.solution.flows import WITHOUT_SOLUTION, Collector, Entry, Flows, StoredSolution
 from fcnet.formats.text import PathLike, write_pieces
 from fcnet.network.network import Network
 from fcnet.result.result import SOLUTION_VERSION, Result, all_but_flows, flow_entries
@@ -34,14 +34,14 @@ def write(result: Result, path: PathLike) -> None:
     write_pieces(path, pieces(result))
 
 
-def parse(text: str, network: Network) -> StoredSolution:
+def parse(text: str, network: Network, collect: Collector) -> StoredSolution:
     """Read the JSON of a solution."""
     document = load_object(text, SOLUTION_VERSION)
     if "flows" not in document:
         raise InputError("this is no solution file: the key 'flows' is missing")
     if document.get("status") in WITHOUT_SOLUTION and not document["flows"]:
         return StoredSolution(None)
-    flows = Flows(network)
+    flows = collect(network)
     sections = {"flows": _add_flow, "idle_arcs": _add_idle_arc}
     if network.rules_in_use:  # Without rules the flows alone tell which sites are open.
         sections["open_sites"] = _add_site
@@ -54,7 +54,9 @@ def parse(text: str, network: Network) -> StoredSolution:
                 raise InputError(f"{key}[{index}]: {error}") from None
     claimed = document.get("objective")
     objective = None if claimed is None else as_number("objective", claimed)
-    return StoredSolution(flows.solution(), objective)
+    bound = document.get("lower_bound")
+    is_number = isinstance(bound, int | float) and abs(bound) < 1e300
+    return StoredSolution(flows.solution(), objective, lower_bound=bound if is_number else None)
 
 
 def _add_flow(item: Any, flows: Flows) -> None:

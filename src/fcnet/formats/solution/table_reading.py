@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from functools import partial
 from itertools import islice
 
 from fcnet.arrays import Floats
 from fcnet.errors import InputError
 from fcnet.formats.solution.columns import RULE_HEADINGS, VERSION_HEADING
-from fcnet.formats.solution.flows import WITHOUT_SOLUTION, Entry, Flows, StoredSolution
+from fcnet.formats.solution.flows import WITHOUT_SOLUTION, Collector, Entry, Flows, StoredSolution
 from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.delimited import Delimited
 from fcnet.formats.tables.flags import read_flag
@@ -31,21 +32,27 @@ from fcnet.network.plan import Plan
 from fcnet.result.result import SOLUTION_VERSION
 
 _HEADINGS = "arc", "from", "to", "flow", VERSION_HEADING
+# What people call these columns in a plan of their own.
+_OTHER_WORDS = {
+    "from": re.compile("origin|source|von"),
+    "to": re.compile("destination|nach"),
+    "flow": re.compile(r"(flow|quantity|qty|amount|volume|tonnes|tons|units|menge)( ?[(\[].*)?"),
+}
 _STATUS_TABLE = re.compile(rf"status\W+cause\W+({'|'.join(WITHOUT_SOLUTION)})\b")
 _NO_HEADER = "this is no solution file: it needs the column 'flow', with 'arc' or 'from' and 'to'"
 
 
-def parse_text_table(text: str, label: str, network: Network) -> StoredSolution:
+def parse_text_table(text: str, label: str, network: Network, collect: Collector) -> StoredSolution:
     """Read a table of flows, or the table of a status that stands in its place."""
     if _STATUS_TABLE.search(text[:100]):
         return StoredSolution(None)
     sheet = Delimited(text, label, Choices({}))
     if not (header := _find_header(sheet)):
         raise InputError(_NO_HEADER)
-    return StoredSolution(_FlowReader(sheet, *header, network).read())
+    return StoredSolution(_FlowReader(sheet, *header, network).read(collect))
 
 
-def parse_workbook(data: bytes, label: str, network: Network) -> StoredSolution:
+def parse_workbook(data: bytes, label: str, network: Network, collect: Collector) -> StoredSolution:
     """Read the sheet Flows, or else the first that has flows, and what the sheet Summary says."""
     sheets = {sheet.title.strip().lower(): sheet for sheet in open_workbook(data, label)}
     rows = islice(sheets["summary"].rows(), 100) if "summary" in sheets else ()
@@ -55,9 +62,10 @@ def parse_workbook(data: bytes, label: str, network: Network) -> StoredSolution:
         return StoredSolution(None)
     for sheet in [sheets["flows"]] if "flows" in sheets else sheets.values():
         if header := _find_header(sheet):
-            claimed = summary.get("objective", "")
-            flow = _FlowReader(sheet, *header, network).read()
-            return StoredSolution(flow, None if isinstance(claimed, str) else float(claimed))
+            cells = (summary.get(key, "") for key in ("objective", "lower_bound"))
+            claimed, bound = (None if isinstance(cell, str) else float(cell) for cell in cells)
+            flow = _FlowReader(sheet, *header, network).read(collect)
+            return StoredSolution(flow, claimed, lower_bound=bound)
     raise InputError(_NO_HEADER)
 
 
@@ -84,6 +92,10 @@ def _check_version(cell: Cell) -> None:
 def _find_header(sheet: Sheet) -> tuple[int, list[str]] | None:
     for number, cells in islice(sheet.rows(), ROWS_SEARCHED):
         headings = [as_text(cell).lower() for cell in cells]
+        for ours, pattern in _OTHER_WORDS.items():
+            theirs = [k for k, each in enumerate(headings) if pattern.fullmatch(each)]
+            if ours not in headings and len(theirs) == 1:
+                headings[theirs[0]] = ours
         if "flow" in headings and ("arc" in headings or {"from", "to"} <= {*headings}):
             return number, headings
     return None
@@ -100,11 +112,11 @@ class _FlowReader:
             if headings.count(heading) > 1:
                 raise sheet.error(f"two columns are headed {heading!r}", header)
 
-    def read(self) -> Floats | Plan:
-        return read_sheet(self._sheet, None, self._pass).solution()
+    def read(self, collect: Collector) -> Floats | Plan:
+        return read_sheet(self._sheet, None, partial(self._pass, collect)).solution()
 
-    def _pass(self, numbers: Numbers) -> Flows:
-        flows = Flows(self._network)
+    def _pass(self, collect: Collector, numbers: Numbers) -> Flows:
+        flows = collect(self._network)
         for block in self._sheet.blocks(self._header, self._width, Wishes()):
             for cell in set(self._cells(block, VERSION_HEADING)):
                 _check_version(cell)
