@@ -105,7 +105,7 @@ def _words_of(heading: str, kind: Kind) -> list[str]:
 @functools.lru_cache(maxsize=4096)
 def claim(heading: str, kind: Kind) -> Claim | None:
     """Return what a heading's words say that it holds, if anything."""
-    if len(heading) > LONGEST_HEADING or heading.endswith(MARKED_EXTRA):
+    if len(heading) > LONGEST_HEADING or heading.endswith(MARKED_EXTRA) or axis_of(heading):
         return None
     words = _words_of(heading, kind)
     found = _claim_of(words, kind)
