@@ -17,6 +17,7 @@ from conftest import CASES, ROOT, read_table
 from contestants import wait_until
 from fcnet.distributed import connection, task
 from fcnet.distributed.connection import connect
+from fcnet.testing import routed
 from loopback import running_cluster
 from oracles import assert_valid, brute_force, random_network, transportation
 
@@ -151,6 +152,14 @@ def test_the_answer_and_the_bound_agree_with_brute_force(client, kind):
         assert_valid(result)
         assert result.status == "optimal"
         assert result.objective == pytest.approx(brute_force(network)[1])
+
+
+def test_islands_trade_plans_with_rules_and_products(client):
+    network = routed.CASES["two-way-gains-and-limits"]()
+    proved = fcnet.solve(network, "mip", iterations=3)
+    first, again = (fcnet.solve(network, iterations=40, client=client) for _ in range(2))
+    assert (first.workers, story(first)) == (2, story(again))
+    assert fcnet.check(network, first.plan).objective == pytest.approx(proved.objective)
 
 
 def test_networks_without_an_optimum_get_their_status(client):
