@@ -104,7 +104,7 @@ class Relocation:
 
     def _walk(self, relaxed: RelaxedDesign, search: Search, trials: float, hot: float) -> None:
         """Cool once. With loads, the first part may pay for them by the unit."""
-        seconds = _MOST_OF_TIME_LEFT * search.seconds_left
+        seconds = search.seconds_left * (_MOST_OF_TIME_LEFT if search.has_solution else 0.7)
         cold, is_first = self.end_temperature, not search.has_solution
         is_loose = relaxed.has_loads and (is_first or search.rng.random() < 0.5)
         with relaxed.without_loads() if is_loose else nullcontext():

@@ -140,6 +140,7 @@ class Layout:
         self.nodes = records.filled(records.NODE, len(demand), first=starts[:-1], end=starts[1:])
         self.nodes["reach"], self.nodes["drain"] = starts[1:], -1
         self.nodes["base"], self.nodes["source"] = base[node_order], -1
+        self.nodes["demand"] = self.demand
         self.nodes["has_lanes"][number[tail[is_lane & ~is_artificial]]] = True
 
     def new_state(

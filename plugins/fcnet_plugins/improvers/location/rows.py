@@ -56,6 +56,7 @@ class Constraints:
         self.switches = filled(
             SWITCH, upstream, key=keys, least=least, most=np.maximum(most, least)
         )
+        stated = len(rows.lower)
         rows = _joined([rows, _cover_rows(problem, layout, self.switches["least"] > 0)])
 
         count, on_load = len(rows.lower), rows.term == Term.LOAD
@@ -69,6 +70,7 @@ class Constraints:
         self.ranges = self._ranges(rows, upstream)
         self.rules = self._rules(_Rows(*rows[:3], *(each[~on_load] for each in rows[3:])))
         self.rules.rows["has_loads"] = np.bincount(rows.row[on_load], minlength=count) > 0
+        self.rules.rows["is_implied"][stated:] = True
 
     def _ranges(self, rows: _Rows, upstream: int) -> NDArray[Any]:
         ranges = filled(RANGE, upstream + len(rows.lower), lower=-np.inf, upper=np.inf)

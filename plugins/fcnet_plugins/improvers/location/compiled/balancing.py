@@ -7,7 +7,7 @@ Flow moves from each node's dearest path to its cheapest, as in Dial's algorithm
 import math
 
 from fcnet.kernels import helper, inline, wide
-from fcnet_plugins.improvers.location.compiled.design import list_active, trim
+from fcnet_plugins.improvers.location.compiled.design import close_dead_ends, list_active, trim
 from fcnet_plugins.improvers.location.compiled.flows import (
     energy,
     penalise,
@@ -20,7 +20,7 @@ from fcnet_plugins.improvers.location.compiled.state import OUTSIDE, Rules, Stat
 MOST_PASSES = 8  # Over the arcs, for the prices where there are cycles.
 _SETTLED = 4.0  # Tolerances.
 _SWEEPS, _SHORTENINGS = 6, 4
-_LEAST_SAVING = 2e-3  # For a unit, as a share of the usual regret.
+_LEAST_SAVING = 6e-3  # For a unit, as a share of the usual regret.
 _OUTLOOK = 3.0  # Later sweeps are taken to gain at most so many times the last one.
 
 
@@ -136,6 +136,21 @@ def _compare_lanes(state: State, index: int, surcharge: float) -> tuple[int, int
 
 
 @helper
+def _level_upstream(state: State) -> bool:
+    """Level the prices of the ways into each upstream node. Say whether a closed arc lost flow."""
+    totals, has_drained = state.totals[0], False
+    price_nodes(state)
+    for index in range(1, totals.customers_from):
+        node = state.nodes[index]
+        old, new, slope = wide(node.drain), wide(node.source), node.low - node.high
+        if old != new and old >= 0 and slope < -_LEAST_SAVING * totals.regret:
+            flow = state.arcs[old].flow
+            if flow > 0 and _level(state, old, new, flow, slope):
+                has_drained |= state.ranges[old].is_closed
+    return has_drained
+
+
+@helper
 def _sweep(state: State) -> None:
     """Level the prices of the ways into each customer, and then into each upstream node."""
     totals = state.totals[0]
@@ -151,13 +166,7 @@ def _sweep(state: State) -> None:
             amount = min(state.arcs[old].flow, state.terms[new].capacity - state.arcs[new].flow)
             goes_on = _level(state, old, new, amount, slope) and slope < -totals.prohibitive / 2
             goes_on = goes_on and amount > totals.residue
-    price_nodes(state)
-    for index in range(totals.customers_from - 1, 0, -1):
-        node = state.nodes[index]
-        if node.source != node.drain and node.low - node.high < least:
-            old, new = wide(node.drain), wide(node.source)
-            if old >= 0 and state.arcs[old].flow > 0:
-                _level(state, old, new, state.arcs[old].flow, node.low - node.high)
+    _level_upstream(state)
 
 
 @inline
@@ -180,6 +189,27 @@ def _update_multipliers(state: State, stride: float) -> float:
 
 
 @helper
+def _tangent_bound(state: State) -> float:
+    """Return the least `energy` that the design could have, were the penalties linear."""
+    totals = state.totals[0]
+    price_nodes(state)
+    bound, surcharge = totals.penalty + totals.charges, _least_surcharge(state)
+    for index in range(len(state.ranges)):
+        bound -= state.ranges[index].price * state.ranges[index].sum
+    for index in range(totals.customers_from, len(state.nodes)):
+        customer, low = state.nodes[index], math.inf
+        for lane in range(customer.first, customer.end):
+            if state.arcs[lane].key + surcharge >= low:
+                break
+            price = state.nodes[state.arcs[lane].tail].low
+            if price < math.inf:
+                low = min(low, price + marginal_cost(state, wide(lane)))
+            totals.work += 1
+        bound += low * customer.demand
+    return float(bound)
+
+
+@helper
 def balance(state: State, rules: Rules, ceiling: float, rounds: int) -> float:
     """Return an estimate of the design's cost, or a lower one once that passes `ceiling`.
 
@@ -187,6 +217,16 @@ def balance(state: State, rules: Rules, ceiling: float, rounds: int) -> float:
     """
     tolerance, rise, stride = state.totals[0].tolerance, 0.0, 1.0
     list_active(state)
+    if ceiling < math.inf:
+        price_nodes(state)
+        close_dead_ends(state, rules)
+        bound = _tangent_bound(state)
+        if bound > ceiling:
+            return bound
+    # Customers would flee a site whose old feed had closed, before its new one had any flow.
+    for _ in range(_SWEEPS):
+        if not _level_upstream(state):
+            break
     for turn in range(rounds):
         for sweep in range(_SWEEPS):
             before = energy(state)

@@ -1,5 +1,6 @@
 """The design: how often each upstream arc pays its charge, and so what it may carry."""
 
+import math
 from typing import Any
 
 from fcnet.kernels import Ints, helper, inline, kernel, wide
@@ -59,9 +60,9 @@ def _is_needed(state: State, rules: Rules, arc: int, count: int) -> bool:
     for place in range(switch.first, switch.end):
         entry = rules.entries[place]
         row, change = rules.rows[entry.index], _counted(entry, wide(switch.count), count)
-        if row.has_loads and abs(row.upper if change > 0 else row.lower) < float("inf"):
+        if row.has_loads and abs(row.upper if change > 0 else row.lower) < math.inf:
             return True
-        if abs(excess(row, row.sum + change)) > abs(excess(row, row.sum)):
+        if not row.is_implied and abs(excess(row, row.sum + change)) > abs(excess(row, row.sum)):
             return True
     return False
 
@@ -102,6 +103,24 @@ def list_active(state: State) -> None:
             count += 1
     totals.active = count
     totals.work += 3 * len(state.switches)
+
+
+@helper
+def close_dead_ends(state: State, rules: Rules) -> None:
+    """Close the arcs that no open path reaches, and those from which none leads on."""
+    has_closed = True
+    while has_closed:
+        has_closed = False
+        for index in range(len(state.switches)):
+            switch, arc = state.switches[index], state.arcs[index]
+            if switch.count == 0 or switch.least:
+                continue
+            is_dead = state.nodes[arc.tail].low == math.inf or not state.nodes[arc.head].is_alive
+            if is_dead and not _is_needed(state, rules, index, wide(0)):
+                set_count(state, rules, index, wide(0))
+                has_closed = True
+        if has_closed:
+            list_active(state)
 
 
 @helper

@@ -30,7 +30,7 @@ TERMS = _record(floats="cost fixed size minimum capacity", flags="is_sole is_for
 # one that may open arcs. No lane from `reach` on is in use, and `soles` counts the sole ones that
 # are.
 NODE = _record(
-    floats="low high base label",
+    floats="low high base label demand",
     ints="first end source drain reach soles",
     flags="has_lanes is_alive",
 )
@@ -49,8 +49,11 @@ ENTRY = _record(floats="weight", ints="index", flags="per_load")
 # `first` to `end`.
 SWITCH = _record(longs="key", ints="count kept best least most first end")
 # A row's terms for open arcs and charges. Its `charge` is paid if their sum is positive. If the
-# row has loads too, its range holds the rest. Its members run from `first` to `end`.
-RULE = _record(floats="sum lower upper charge scale", ints="first end", flags="has_loads")
+# row has loads too, its range holds the rest. Its members run from `first` to `end`. A row
+# that the flows imply is no reason to keep an empty arc open.
+RULE = _record(
+    floats="sum lower upper charge scale", ints="first end", flags="has_loads is_implied"
+)
 CHANGE = _record(floats="flow", longs="arc")
 # `premium` is what the lanes truly cost beyond `unit`, and is kept only if `is_exact`.
 # Steps are multiples of `quantum`, and a flow below `residue` is rounding. No multiplier passes
