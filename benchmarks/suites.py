@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import families
+import product_suites
 from runs import PEER
 
 SAME = 1e-6  # A gap, in percent, that is only the rounding of a published value.
@@ -248,5 +249,6 @@ SUITES = {
     for suite in (
         *(gip, gip_speed, sun, sample, fcnetlib, structured, structured_peers, study),
         *(generated, generated_bounds, parts, methods),
+        *product_suites.SUITES,
     )
 }

@@ -20,13 +20,22 @@ def test_the_tutorial_runs_outside_the_checkout(tmp_path):
 
     def installed(*arguments):
         done = subprocess.run(
-            [program, *arguments], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8", check=False
+            [program, *arguments],
+            cwd=tmp_path,
+            env=environment,
+            capture_output=True,
+            encoding="utf-8",
+            check=False,
         )
         assert "warning" not in done.stderr
         return done.returncode, done.stdout, done.stderr
 
     Reader("tutorial-planner.md", installed, None).follow(read(ROOT / "docs/tutorial-planner.md"))
-    assert {path.name for path in tmp_path.glob("*.html")} == {"plan.html", "comparison.html", "scenarios.html"}
+    assert {path.name for path in tmp_path.glob("*.html")} == {
+        "plan.html",
+        "comparison.html",
+        "scenarios.html",
+    }
 
 
 def test_the_template_takes_a_planners_own_data_and_is_not_written_over(cli, tmp_path):

@@ -58,7 +58,7 @@ def test_a_demand_is_split_where_a_capacity_ends():
 def test_routes_can_be_steered_to_the_detour(lure):
     routing = two_products()
     if lure == "prices":
-        routing.prices[1] = 50
+        routing.set_prices([0, 50, 0, 0])
     elif lure != "spread":
         getattr(routing, lure)(1 if lure == "close" else 2)
     routing.route([0, 1], spread=1000 * (lure == "spread"))

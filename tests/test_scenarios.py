@@ -62,7 +62,9 @@ def proved_by_highs(sites, lanes):
     others = np.zeros(rows.shape[0] - len(sites))
     answer = milp(
         [*(lane[3] for lane in lanes), *(lane[4] for lane in lanes), *charge],
-        constraints=LinearConstraint(rows, [*-demand, *others - np.inf], [*supply - demand, *others]),
+        constraints=LinearConstraint(
+            rows, [*-demand, *others - np.inf], [*supply - demand, *others]
+        ),
         integrality=np.arange(rows.shape[1]) >= count,
         bounds=(0, np.where(np.arange(rows.shape[1]) < count, np.inf, 1)),
         options={"mip_rel_gap": 0},
@@ -84,7 +86,10 @@ def test_five_scenarios_of_the_study_have_the_optima_of_the_edited_workbooks(cli
         sites, lanes = ([*map(list, book[title].values)][4:-1] for title in ("Sites", "Lanes"))
         edit(sites, lanes)
         best = proved_by_highs(sites, lanes)
-        assert (answer["name"], answer["solution"]["objective"]) == (name, pytest.approx(best, abs=0.1))
+        assert (answer["name"], answer["solution"]["objective"]) == (
+            name,
+            pytest.approx(best, abs=0.1),
+        )
         assert answer["difference"] == pytest.approx(best - 9258498.27, abs=0.1)
 
 
@@ -103,7 +108,9 @@ def test_a_scenario_takes_a_better_plan_from_another_and_marks_an_unsure_differe
 
 def test_a_wrong_scenario_is_named_before_any_search():
     events, wanted = [], {"Good": "demand*=2", "Bad": "Depot Lnz.fixed=1"}
-    with pytest.raises(fcnet.InputError, match=r"scenario 'Bad'.*did you mean 'Depot Linz.fixed=1'"):
+    with pytest.raises(
+        fcnet.InputError, match=r"scenario 'Bad'.*did you mean 'Depot Linz.fixed=1'"
+    ):
         solve_scenarios(fcnet.read(DEPOTS), wanted, callback=events.append)
     assert not events
 
@@ -117,7 +124,9 @@ def test_ctrl_c_keeps_the_scenarios_so_far():
             os.kill(os.getpid(), signal.SIGINT)
 
     wanted = {name: "demand*=0.9" for name in "ABC"}
-    solved = solve_scenarios(fcnet.read(DEPOTS), wanted, method="linear", callback=interrupt_after_two)
+    solved = solve_scenarios(
+        fcnet.read(DEPOTS), wanted, method="linear", callback=interrupt_after_two
+    )
     assert list(solved.results) == ["Base", "A"]
     assert "2 scenarios still to solve" in solved.summary()
 
@@ -139,7 +148,9 @@ def test_a_table_of_scenarios_as_people_write_it(tmp_path):
         "2030": ["demand+=5%"],
     }
     with pytest.raises(fcnet.InputError, match=r"row 3, column B: change 'more'"):
-        fcnet.read_scenarios(save_workbook(tmp_path / "a.xlsx", {"Any": [*rows[:2], ["A", "more"]]}))
+        fcnet.read_scenarios(
+            save_workbook(tmp_path / "a.xlsx", {"Any": [*rows[:2], ["A", "more"]]})
+        )
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -199,10 +210,17 @@ def shops(**changes):
 def test_todays_table_is_compared_though_it_is_not_feasible(cli, tmp_path):
     network, paths = shops(), [tmp_path / name for name in ("n.json", "today.csv", "new.csv")]
     fcnet.write(network, paths[0])
-    paths[1].write_text("Origin;Destination;Product;Quantity (t)\n=mill;Shop;a;1,5\n=mill;shop;a;2\n=mill;shop;b;2\nold;shop;a;0,5\n")
+    paths[1].write_text(
+        "Origin;Destination;Product;Quantity (t)\n=mill;Shop;a;1,5\n=mill;shop;a;2\n=mill;shop;b;2\nold;shop;a;0,5\n"
+    )
     paths[2].write_text("from,to,product,flow\n<b>kiln,shop,a,4\n=mill,shop,b,2\n")
     answer = json.loads(cli("compare", *paths, "--json", "--output", tmp_path / "c.csv")[1])
-    assert answer["costs"] == {"transport": [11, 8], "handling": [5.5, 2], "sites": [10, 40], "loads": [2, 1]}
+    assert answer["costs"] == {
+        "transport": [11, 8],
+        "handling": [5.5, 2],
+        "sites": [10, 40],
+        "loads": [2, 1],
+    }
     assert (answer["difference"], answer["opens"], answer["closes"]) == (22.5, ["<b>kiln"], [])
     assert answer["moves"] == [
         {"node": "shop", "product": "a", "amount": 3.5, "before": ["=mill"], "after": ["<b>kiln"]}
@@ -222,20 +240,32 @@ def test_the_gaps_of_stored_plans_mark_a_difference(cli, tmp_path):
     cli("solve", DEPOTS, "--workers", 1, "--output", other, "--change", "fixed*=2")
     assert "within the gaps" in cli("compare", DEPOTS, poor, best)[1].replace("\n", " ")
     assert "made for other data" in cli("compare", DEPOTS, best, other)[1]
-    answer = json.loads(cli("compare", DEPOTS, best, other, "--second-change", "fixed*=2", "--json")[1])
+    answer = json.loads(
+        cli("compare", DEPOTS, best, other, "--second-change", "fixed*=2", "--json")[1]
+    )
     dearer = optimum(changed(fcnet.read(DEPOTS), "fixed*=2")).objective
     assert (answer["difference"], answer["is_within_gaps"]) == (pytest.approx(dearer - 8080), False)
 
 
 def test_names_stay_text_in_the_new_sheets_and_pages(tmp_path, visit):  # noqa: F811
     network = shops(node_extras={"x": [0, 1, 2], "y": [0, 2, 1]})
-    plans = fcnet.Plan([0, 0], [4, 2], product=[0, 1]), fcnet.Plan([1, 0], [4, 2], product=[0, 1], reverse=[1, 0])
+    plans = (
+        fcnet.Plan([0, 0], [4, 2], product=[0, 1]),
+        fcnet.Plan([1, 0], [4, 2], product=[0, 1], reverse=[1, 0]),
+    )
     name = "=<script>alert(1)</script>"
     comparison = compare(Side(name, network, plans[0]), Side("+1", network, plans[1]))
-    scenarios = solve_scenarios(network, {name: "<b>kiln.fixed=0", "Site": "demand*=2"}, iterations=3)
+    scenarios = solve_scenarios(
+        network, {name: "<b>kiln.fixed=0", "Site": "demand*=2"}, iterations=3
+    )
     for study in comparison, scenarios:
         fcnet.write_tables(study, tmp_path / "a.xlsx")
-        cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "a.xlsx") for row in sheet for cell in row]
+        cells = [
+            cell
+            for sheet in openpyxl.load_workbook(tmp_path / "a.xlsx")
+            for row in sheet
+            for cell in row
+        ]
         assert "=mill" in {cell.value for cell in cells}
         assert {cell.data_type for cell in cells} == {"s", "n"}
         fcnet.report.write_report(study, tmp_path / "a.html")

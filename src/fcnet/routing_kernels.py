@@ -4,30 +4,42 @@ Pass `routing.handle` to your kernel, and call these on it from there. None of t
 error or checks an index. Where they take an arc, it must be its own holder. The decorators and
 array types are in `fcnet.kernels`.
 
-Kernels may also read these fields of the handle, and write to the last row of them. Arrays have
-no length, and lists end with `NONE`.
+Kernels may also read the fields of the handle that are listed here, and write to those that steer.
+Arrays have no length, and lists end with `NONE`. The source of `RoutingHandle` describes them.
 
 =============  ==============================================================================
-Arcs           tail, head, holder, reverse, least_cost, fixed, capacity, useful, minimum,
-               load_size, sole_inflow, is_choice, load, users, limit, is_offered, outside
-Open choices   open_arc, num_open
-Graph          in_arc and first_in, out_arc and first_out, has_one_inlet, is_bundled, feeders
-Demands        demand_node, demand_product, demand_amount, unmet, first_demand, node_demand,
-               num_demands, num_required, typical_amount
-Paths          first_path, next_path, path_demand, path_amount, path_cost, path_source,
-               source_node, source_arc
+Arcs           num_arcs, tail, head, holder, least_cost, fixed, capacity, useful, minimum,
+               load_size, sole_inflow, has_rules, is_choice, load, users, limit, is_offered
+Open choices   num_open, open_arc
+Nodes          outside, first_in, in_arc, first_out, out_arc, num_ready, ready_arc,
+               has_one_inlet, is_bundled, feeders
+Demands        num_demands, num_required, first_demand, demand_node, demand_product,
+               demand_amount, unmet, node_demand, node_unmet, typical_amount
+Sources        first_source, source_node, source_product, source_arc
+Paths          first_path, next_path, path_demand, path_amount, path_cost, path_source, ran_out
 Steps          first_step, next_step, first_on_arc, next_on_arc, step_arc, step_amount, step_path
 Last search    found_length, found_arc, found_rate
-Sums           cost, faults, unmet_total, breach, row_excess, row_sum, num_rows, row_upper
-Steering       price, price_share, unmet_penalty, breach_penalty, row_penalty, work
+Sums           cost, faults, overloads, unmet_total, breach, num_rows, row_sum, row_upper
+Prices         price, stiffness, row_penalty
+That steer     price_share, breach_penalty, bias, bias_total, bias_weight, work
 =============  ==============================================================================
 """
 
-from fcnet.routing.arcs import offer, product_cost, release, restrict, room
+from fcnet.routing.arcs import offer, product_cost, release, restrict
+from fcnet.routing.capacities import is_overloaded, room, set_price
 from fcnet.routing.estimates import least_cost_to
 from fcnet.routing.finding import find_path
 from fcnet.routing.handle import NONE, RoutingHandle
-from fcnet.routing.paths import energy, keep, remember, remove_path, set_idle, take_out, undo
+from fcnet.routing.paths import (
+    energy,
+    guided_cost,
+    keep,
+    remember,
+    remove_path,
+    set_idle,
+    take_out,
+    undo,
+)
 from fcnet.routing.rules import arc_breach, row_violation, set_row_penalty, times_charged
 from fcnet.routing.sending import lacks, route, send_found
 from fcnet.routing.workspace import Array, Real, Whole, Workspace
@@ -42,6 +54,8 @@ __all__ = [
     "arc_breach",
     "energy",
     "find_path",
+    "guided_cost",
+    "is_overloaded",
     "keep",
     "lacks",
     "least_cost_to",
@@ -56,6 +70,7 @@ __all__ = [
     "row_violation",
     "send_found",
     "set_idle",
+    "set_price",
     "set_row_penalty",
     "take_out",
     "times_charged",

@@ -53,6 +53,7 @@ _ROUNDING = Restart(
     updater=RoundedDesign(spread=0.3, closed_share=0.1), improvers=("sweep", _COLD_WALK, "sweep")
 )
 _RELOCATION = Relocation(min_arcs=150)
+_ROUTE_WALK = RouteAnnealing(follows_pool=True, keeps_start=False)
 _FOUNDER_IMPROVERS = (
     _RELOCATION,
     _NEW_TREE,
@@ -67,7 +68,8 @@ _IMPROVERS = (
     _COLD_WALK,
     Rerouting(needs_trunks=True),
     SiteMoves(),
-    RouteAnnealing(),
+    _ROUTE_WALK,
+    attrs.evolve(_ROUTE_WALK, start_temperature=0.08, sweeps=100),
     _PATHS,
 )
 _BEST_IMPROVERS = (
@@ -159,7 +161,10 @@ class Auto(Population):
     regional: Regional = attrs.field(
         default=Regional(visits=WALKING_VISITS), validator=attrs.validators.instance_of(Regional)
     )
-    routed: Routed = attrs.field(default=Routed(), validator=attrs.validators.instance_of(Routed))
+    routed: Routed = attrs.field(
+        default=Routed(final_improvers=FixedDesign()),
+        validator=attrs.validators.instance_of(Routed),
+    )
     highs: bool = attrs.field(default=True, validator=flag())
 
     def supports(self, problem: Problem) -> bool:
@@ -216,7 +221,7 @@ class Auto(Population):
         parts: dict[str, Any] = {}
         for field in (name for name in attrs.fields_dict(Routed) if name.endswith(_SLOT_ENDINGS)):
             own = getattr(self, field, ())
-            parts[field] = (*getattr(self.routed, field), *self._usable(own, search))
+            parts[field] = self._usable((*getattr(self.routed, field), *own), search)
             for part in own:
                 # The call does nothing but tell the user that their part is passed over.
                 if not (type(part).__module__.startswith(_SHIPPED) or search.supports(part)):

@@ -4,33 +4,46 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
 import attrs
 
 from fcnet import Bounder, Improver, Problem, Routing, Search
-from fcnet.settings import several
-from fcnet.toolkit import BoundScheduler, OperatorSelector, Pool, Step
+from fcnet.settings import number, several, whole
+from fcnet.toolkit import BoundScheduler, OperatorSelector, Step
+from fcnet_plugins.methods.routed_population import RoutedPopulation
+
+_USUAL_SECONDS = 10.0  # Stands for the budget of a run that has none.
+_PATIENCE, _LEAST_GAIN = 3, 0.02  # An opening ends when so many calls close so little of the gap.
 
 
 @attrs.frozen(kw_only=True)
 class Routed:
-    """Improve a routing, with the time divided between the improvers by their success.
+    """Search on a routing with a population, and divide the time between the parts by success.
 
-    One iteration calls one bounder, makes one founder, or improves the best solution.
+    It first makes a solution, and lets the bounders make a guide. It then founds a population.
+    From then on an iteration improves a copy of a member or of the best solution, makes a
+    newcomer, or calls a bounder. Workers share all that they make. Parts that do not support the
+    problem are left out.
 
     Parameters
     ----------
     founder_improvers
-        Until there is a solution, these take turns at making one.
-    improvers, best_improvers
-        These work on the best solution, and compete for the time.
+        These take turns at making the first solution, the founders and the newcomers.
+    improvers
+        A copy of a member gets one of these, and then competes for a place.
     final_improvers
         These follow each of `founder_improvers` and `improvers`.
+    best_improvers
+        These work on the best solution, and compete with `improvers` for the time.
     bounders
         These prove lower bounds, when `fcnet.toolkit.BoundScheduler` finds them due.
+    size
+        The number of founders. By default it grows with the root of the budget.
+    opening
+        The share of the budget until which the founders wait for bounders that are still gaining.
     """
 
     founder_improvers: tuple[Improver | str, ...] = attrs.field(default=(), converter=several)
@@ -38,6 +51,8 @@ class Routed:
     final_improvers: tuple[Improver | str, ...] = attrs.field(default=(), converter=several)
     best_improvers: tuple[Improver | str, ...] = attrs.field(default=(), converter=several)
     bounders: tuple[Bounder | str, ...] = attrs.field(default=(), converter=several)
+    size: int | None = attrs.field(default=None, validator=whole(1, optional=True))
+    opening: float = attrs.field(default=0.15, validator=number(0, 1))
 
     parallel = True
 
@@ -47,41 +62,61 @@ class Routed:
 
     def run(self, routing: Routing, search: Search) -> None:
         """Find a solution, and spend the rest on whatever improves it fastest."""
-        bounds = BoundScheduler(self.bounders, routing, search)
-        founders = itertools.cycle(_usable(self.founder_improvers, search))
+        population = RoutedPopulation(routing, search, self.size)
         final = _usable(self.final_improvers, search)
-        steps = [_step([each, *final], routing, search) for each in _usable(self.improvers, search)]
-        steps = steps or [_step(final, routing, search)]
-        for improver in _usable(self.best_improvers, search):
-            steps.append(_step([improver], routing, search))
-            if is_due := getattr(improver, "is_due", None):
-                steps[-1].is_due = partial(is_due, search)
+        founders = [[each, *final] for each in _usable(self.founder_improvers, search)]
+        recipes = itertools.cycle(founders or [final])
+
+        def found() -> float:
+            return population.found(next(recipes))
+
+        if not search.has_solution and search.next_iteration():
+            found()
+        bounders = _usable(self.bounders, search)
+        bounds = BoundScheduler(self._open(bounders, routing, search), routing, search)
+        steps = self._steps(population, final, search) + [Step(found)] * bool(founders)
         selector = OperatorSelector(steps, search)
         while search.next_iteration():
+            wants_founders = population.wants_founders()
             if bounds.run_due():
                 continue
-            if search.has_solution:
-                selector.run_next()
+            if not search.has_solution or (wants_founders and founders):
+                found()
             else:
-                _improve([*itertools.islice(founders, 1), *final], routing, search)
+                selector.run_next()
+
+    def _open(self, bounders: list[Any], routing: Routing, search: Search) -> list[Any]:
+        """Call the bounders that share the time while they gain, and return all that can go on."""
+        if search.worker < search.workers - 1 or not search.has_solution:
+            return bounders
+        waiting = [(each, []) for each in bounders if not hasattr(each, "is_due")]
+        while waiting and (search.progress or search.elapsed / _USUAL_SECONDS) < self.opening:
+            if not search.next_iteration():
+                break
+            bounder, values = waiting.pop(0)
+            if not ((bound := search.bound(bounder, routing)) and bound.can_improve):
+                bounders = [each for each in bounders if each is not bounder]
+                continue
+            values.append(bound.value)
+            gain = bound.value - values[-1 - _PATIENCE] if len(values) > _PATIENCE else math.inf
+            if not gain < _LEAST_GAIN * (search.upper_bound - bound.value):
+                waiting.append((bounder, values))
+        return bounders
+
+    def _steps(self, population: RoutedPopulation, final: list[Any], search: Search) -> list[Step]:
+        def step(action: Callable[[Sequence[Any]], float], improvers: list[Any]) -> Step:
+            slow = [each for each in improvers if hasattr(each, "expected_seconds")]
+            seconds = sum(each.expected_seconds(search) for each in slow)
+            return Step(partial(action, improvers), seconds)
+
+        children = [[each, *final] for each in _usable(self.improvers, search)]
+        steps = [step(population.breed, each) for each in children or [final]]
+        for improver in _usable(self.best_improvers, search):
+            steps.append(step(population.improve_best, [improver]))
+            if is_due := getattr(improver, "is_due", None):
+                steps[-1].is_due = partial(is_due, search)
+        return steps
 
 
 def _usable(parts: Iterable[Any], search: Search) -> list[Any]:
     return [each for each in parts if search.supports(each)]
-
-
-def _step(improvers: Sequence[Any], routing: Routing, search: Search) -> Step:
-    slow = [each for each in improvers if hasattr(each, "expected_seconds")]
-    seconds = sum(each.expected_seconds(search) for each in slow)
-    return Step(partial(_improve, improvers, routing, search), seconds)
-
-
-def _improve(improvers: Sequence[Any], routing: Routing, search: Search) -> float:
-    """Run improvers from the best solution, and return how far they lowered it."""
-    if (before := search.upper_bound) < math.inf:
-        routing.restore(search.best)
-    for improver in improvers:
-        search.improve(improver, routing)
-    if routing.is_feasible:
-        Pool.of(search).add(routing.snapshot())
-    return before - search.upper_bound if before < math.inf else 0.0

@@ -3,7 +3,8 @@
 import numpy as np
 
 from fcnet._jit.decorators import helper, inline
-from fcnet.routing.handle import NOISE, NONE, RoutingHandle
+from fcnet.routing.capacities import book_load
+from fcnet.routing.handle import NONE, RoutingHandle
 from fcnet.routing.rules import book_inflow, book_rules
 
 UNROUTABLE = -2  # The `ready_place` of an arc that is not in `in_arc`.
@@ -36,13 +37,6 @@ def product_cost(handle: RoutingHandle, arc: int, product: int) -> float:
 
 
 @inline
-def room(handle: RoutingHandle, arc: int) -> float:
-    """Return how much more load a holder may take."""
-    left: float = handle.limit[arc] - handle.load[arc]
-    return left if left > NOISE * handle.load[arc] else 0.0
-
-
-@inline
 def shift(handle: RoutingHandle, arc: int, amount: float, sign: int) -> None:
     """Book a step that comes to an arc (`sign` 1) or leaves it (-1), all but its unit cost."""
     holder = handle.holder[arc]
@@ -50,7 +44,9 @@ def shift(handle: RoutingHandle, arc: int, amount: float, sign: int) -> None:
     handle.users[holder] += sign
     is_open = handle.users[holder] > 0
     handle.load[holder] = after = before + sign * amount if is_open else 0.0
-    if handle.has_rules[holder] or max(before, after) > handle.capacity[holder]:
+    if handle.capacity[holder] < (np.inf if handle.stiffness else max(before, after)):
+        book_load(handle, holder, before, after)
+    if handle.has_rules[holder]:
         book_rules(handle, holder, before, was_open)
     elif is_open != was_open:
         handle.cost += sign * handle.fixed[holder]
@@ -65,8 +61,10 @@ def _list_open(handle: RoutingHandle, arc: int) -> None:
     if handle.is_choice[arc] and handle.users[arc]:
         handle.open_arc[handle.num_open], handle.open_place[arc] = arc, handle.num_open
         handle.num_open += 1
+        handle.bias_total += handle.bias[arc]
     elif handle.is_choice[arc]:
         handle.num_open -= 1
+        handle.bias_total -= handle.bias[arc]
         last, place = handle.open_arc[handle.num_open], handle.open_place[arc]
         handle.open_arc[place], handle.open_place[last] = last, place
     _list_ready(handle, arc)
@@ -109,7 +107,7 @@ def offer(handle: RoutingHandle, arc: int) -> None:
 def restrict(handle: RoutingHandle, arc: int, most: float) -> None:
     """Let no route raise a holder's load above `most`, until `keep` or `undo`. 0 closes it."""
     _note_adjusted(handle, arc)
-    handle.limit[arc] = min(most, handle.capacity[arc])
+    handle.limit[arc] = most
 
 
 @helper
@@ -118,6 +116,6 @@ def release(handle: RoutingHandle) -> None:
     for place in range(handle.num_adjusted):
         arc = handle.adjusted_arc[place]
         handle.is_adjusted[arc] = handle.is_offered[arc] = 0
-        handle.limit[arc] = handle.capacity[arc]
+        handle.limit[arc] = np.inf
         _list_ready(handle, arc)
     handle.num_adjusted = 0

@@ -11,7 +11,8 @@ import numpy as np
 
 from fcnet._jit.decorators import helper, inline
 from fcnet._jit.heap import heap_clear, heap_least, heap_pop, heap_size
-from fcnet.routing.arcs import first_at_least, product_cost, room
+from fcnet.routing.arcs import first_at_least, product_cost
+from fcnet.routing.capacities import marginal_congestion, room
 from fcnet.routing.estimates import estimates_of, least_cost_to, push
 from fcnet.routing.handle import NOISE, NONE, RoutingHandle
 from fcnet.routing.rules import marginal_rule_cost
@@ -172,12 +173,17 @@ def _surcharge(handle: RoutingHandle, request: _Request, arc: int, node: int, ra
     space, flow = room(handle, holder), rate * request.amount
     needed = rate * request.waiting * (1 - NOISE) if handle.is_neck[node] else 0.0
     cost = handle.price_share * handle.price[holder]
-    if request.may_overfill and space < max(flow, needed):
-        space, cost = handle.limit[holder], handle.price[holder]
+    if handle.stiffness:
+        cost = marginal_congestion(handle, holder, flow, needed)
+    elif request.may_overfill and space < max(flow, needed):
+        space, cost = min(handle.limit[holder], handle.capacity[holder]), handle.price[holder]
     if space <= needed:
         return np.inf
-    if handle.has_rules[holder] or not (handle.users[holder] or handle.is_offered[holder]):
+    opens = not (handle.users[holder] or handle.is_offered[holder])
+    if opens or handle.has_rules[holder]:
         spread = min(rate * _spread_at(handle, request, node), space, handle.useful[holder])
+        if opens:
+            cost += handle.bias_weight * max(handle.bias[holder], 0.0) / spread
         if handle.has_rules[holder]:
             cost += marginal_rule_cost(handle, holder, min(flow, space), spread)
         else:

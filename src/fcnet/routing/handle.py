@@ -111,7 +111,10 @@ class RoutingHandle(Workspace):
     unmet_total = Real()  # With the exact supplies that are not sent.
     breach = Real()  # The amounts by which arcs miss their own rules.
     row_excess = Real()  # Weighted by `row_penalty`.
-    faults = Whole()  # How many balances and rules are broken.
+    congestion = Real()  # What the loads near and above the capacities are charged.
+    bias_total = Real()
+    faults = Whole()  # How many balances and rules are broken,
+    overloads = Whole()  # and how many capacities.
     load = _floats()
     users = _ints()  # The steps on a holder. It is open if there are any.
     carriers = _ints()  # The steps that carry flow on a `sole_inflow` arc.
@@ -135,6 +138,10 @@ class RoutingHandle(Workspace):
     row_penalty = _floats()
     price = _floats()
     price_share = Real()
+    bias = _floats()  # What the energy gains while a choice is open, times `bias_weight`.
+    bias_weight = Real()
+    stiffness = Real()  # See capacities.py.
+    step_share = Real()  # Of a soft capacity, the most by which one path may overfill it.
     limit = _floats()
     is_offered = _flags()
     num_adjusted = Whole()

@@ -40,7 +40,7 @@ def new_handle(problem: RoutingProblem) -> RoutingHandle:
         handle.arrays.update(template.arrays)
     nodes, arcs, demands = problem.num_nodes + 1, problem.num_arcs, handle.num_demands
     handle.allocate(arcs, "load", "users", "carriers", "open_arc", "open_place", "ready_arc")
-    handle.allocate(arcs, "price", "limit", "is_offered", "adjusted_arc", "is_adjusted")
+    handle.allocate(arcs, "price", "bias", "limit", "is_offered", "adjusted_arc", "is_adjusted")
     handle.allocate(arcs, "first_on_arc")
     handle.allocate(nodes, "feeders", "node_unmet", "num_ready", "visited", "label", "key", "scale")
     handle.allocate(nodes, "via", "is_expanded", "is_neck", "cursor")
@@ -50,7 +50,7 @@ def new_handle(problem: RoutingProblem) -> RoutingHandle:
     handle.allocate(handle.num_rows, "row_sum", "row_rate", "row_penalty")
     handle.allocate(len(handle.shared_fixed), "shared_users")
     handle.allocate(problem.num_products, "supplies_unsent")
-    handle.allocate(4, "kept_sums")
+    handle.allocate(5, "kept_sums")
     handle.ready_place = template.ready_place.copy()
     handle.queue_room = 2 * (arcs + nodes)
     handle.allocate(handle.queue_room + 1, "queue")
@@ -103,9 +103,10 @@ def empty_sums(handle: RoutingHandle) -> None:
     """Set all sums to 0, and end all offers and restrictions."""
     for name in _SUMS:
         getattr(handle, name).fill(0)
-    handle.cost = handle.breach = handle.row_excess = 0.0
-    handle.num_open = handle.num_adjusted = 0
-    handle.limit[:] = handle.capacity
+    handle.cost = handle.breach = handle.row_excess = handle.congestion = 0.0
+    handle.bias_total = 0.0
+    handle.num_open = handle.num_adjusted = handle.overloads = 0
+    handle.limit[:] = np.inf
     np.minimum(handle.ready_place, NONE, out=handle.ready_place)
 
 

@@ -11,12 +11,18 @@ from fcnet.routing.handle import FORCED, IDLE, NONE, TOLERANCE, RoutingHandle
 
 
 @inline
+def guided_cost(handle: RoutingHandle) -> float:
+    """Return the true cost, without the problem's offset, plus the congestion and the bias."""
+    return handle.cost + handle.congestion + handle.bias_weight * handle.bias_total
+
+
+@inline
 def energy(handle: RoutingHandle) -> float:
-    """Return the true cost, without the problem's offset, plus the penalties for what is broken."""
+    """Return the `guided_cost` plus the penalties for the balances and rules that are broken."""
     if handle.faults == 0:
-        return handle.cost
+        return guided_cost(handle)
     penalties = handle.unmet_penalty * handle.unmet_total + handle.breach_penalty * handle.breach
-    return handle.cost + penalties + handle.row_excess
+    return guided_cost(handle) + penalties + handle.row_excess
 
 
 @inline
@@ -187,9 +193,11 @@ def keep(handle: RoutingHandle) -> None:
     handle.journal_length = 0
     if handle.faults == 0:
         handle.unmet_total = handle.breach = handle.row_excess = 0.0
+    if not (handle.overloads or handle.stiffness):
+        handle.congestion = 0.0
     sums = handle.kept_sums
     sums[0], sums[1], sums[2] = handle.cost, handle.unmet_total, handle.breach
-    sums[3] = handle.row_excess
+    sums[3], sums[4] = handle.row_excess, handle.congestion
     release(handle)
 
 
@@ -207,7 +215,7 @@ def undo(handle: RoutingHandle) -> None:
     # Putting the sums back leaves no rounding from a move that tried a prohibitive cost.
     sums = handle.kept_sums
     handle.cost, handle.unmet_total, handle.breach = sums[0], sums[1], sums[2]
-    handle.row_excess = sums[3]
+    handle.row_excess, handle.congestion = sums[3], sums[4]
     release(handle)
 
 

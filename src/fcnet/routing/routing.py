@@ -18,6 +18,8 @@ from fcnet.transform.routing_problem import RoutingProblem
 if TYPE_CHECKING:
     from fcnet.routing.handle import RoutingHandle
 
+MOST_BALANCES = 5_000_000
+
 
 class Demands(NamedTuple):
     """The node, product and amount of each demand. Those at the outside are optional."""
@@ -42,11 +44,21 @@ class Routing:
     ----------
     problem, should_stop
         As in `Basis`.
+
+    Raises
+    ------
+    InputError
+        If the problem has more than 5 million supplies and demands.
     """
 
     def __init__(
         self, problem: RoutingProblem, should_stop: Callable[[], bool] = lambda: False
     ) -> None:
+        if len(problem.balances) > MOST_BALANCES:
+            raise InputError(
+                f"the network has {len(problem.balances):,} supplies and demands, counted for each"
+                f" product, and at most {MOST_BALANCES:,} can be routed"
+            )
         from fcnet.routing import calls  # noqa: PLC0415 - plain problems need none of the kernels
 
         self.problem, self.should_stop, self._calls = problem, should_stop, calls
@@ -70,7 +82,7 @@ class Routing:
     @property
     def is_feasible(self) -> bool:
         """Whether every balance, capacity and rule holds."""
-        return self._handle.faults == 0
+        return not (self._handle.faults or self._handle.overloads)
 
     @property
     def is_balanced(self) -> bool:
@@ -97,8 +109,8 @@ class Routing:
 
     @property
     def prices(self) -> Floats:
-        """A toll for each unit of each arc's load, which steers `route`. It may be written to."""
-        return self._handle.price
+        """A toll for each unit of each arc's load, which steers `route`."""
+        return read_only(self._handle.price)
 
     @property
     def work(self) -> int:
@@ -156,6 +168,32 @@ class Routing:
             self._calls.make_room(self._handle)
             self._calls.open_idle(self._handle, arc)
 
+    def set_prices(self, prices: ArrayLike) -> None:
+        """Keep the solution, and set `prices`, which must be finite and not negative."""
+        prices = np.broadcast_to(np.asarray(prices, dtype=np.float64), self.problem.num_arcs)
+        if not ((prices >= 0) & (prices < np.inf)).all():
+            raise InputError("prices must be finite and not negative")
+        self._handle.price[:], self._settled_at = prices, -1
+        self.settle()
+
+    def soften(self, stiffness: float, step: float = 0.2) -> None:
+        """Keep the solution, and let routes overfill arcs at a price. Loading flows ends this.
+
+        Parameters
+        ----------
+        stiffness
+            One more unit on a full arc costs its entry in `prices`. That rises by `stiffness` as
+            the load rises by the whole capacity, and falls likewise. With 0, capacities are hard.
+        step
+            The share of its capacity that a full arc takes before a demand chooses again.
+        """
+        if not (0 <= stiffness < np.inf and 0 < step <= 1):
+            raise InputError("the stiffness must be 0 or more, and the step above 0 and at most 1")
+        if self._handle.stiffness != stiffness:
+            self._handle.stiffness, self._settled_at = stiffness, -1
+        self._handle.step_share = step
+        self.settle()
+
     def keep(self) -> None:
         """End a move, and make its outcome the solution that `undo` returns to."""
         self._calls.keep(self._handle, False)
@@ -183,6 +221,7 @@ class Routing:
         """
         _refuse_misfit(self.problem, flows)
         handle = self._handle
+        handle.stiffness = 0.0
         self._background = self._calls.load(handle, self.problem, flows)
         self._settled_at = -1
         self.settle()
@@ -196,6 +235,8 @@ class Routing:
         if self._settled_at != self._handle.changes:
             self._calls.recount(self._handle, self._background)
             self._settled_at = self._handle.changes
+        else:
+            self.keep()
         return True
 
     def snapshot(self) -> RoutingSnapshot:
@@ -220,7 +261,7 @@ class Routing:
         """Return an independent routing at the same solution."""
         other = Routing(self.problem, self.should_stop)
         other.restore(self.snapshot())
-        other.prices[:] = self.prices
+        other.set_prices(self.prices)
         return other
 
     def _holders(self, arcs: ArrayLike) -> Ints:

@@ -32,11 +32,9 @@ def set_row_penalty(handle: RoutingHandle, row: int, penalty: float) -> None:
 
 @helper
 def arc_breach(handle: RoutingHandle, arc: int, load: float) -> float:
-    """Return how far the load of an open arc is from its capacity, minimum and wholeness."""
+    """Return how far the load of an open arc is from its minimum, and from being whole."""
     breach = 0.0
-    if load * (1 - TOLERANCE) > handle.capacity[arc]:
-        breach = load - handle.capacity[arc]
-    elif load + TOLERANCE * handle.minimum[arc] < handle.minimum[arc] and handle.minimum[arc]:
+    if max(load, 0.0) < handle.minimum[arc] * (1 - TOLERANCE):
         breach = handle.minimum[arc] - load
     if handle.is_whole[arc] and abs(load - np.rint(load)) > TOLERANCE * max(load, 1e-3):
         breach += abs(load - np.rint(load))

@@ -3,7 +3,8 @@
 import numpy as np
 
 from fcnet._jit.decorators import helper, inline
-from fcnet.routing.arcs import product_cost, room
+from fcnet.routing.arcs import product_cost
+from fcnet.routing.capacities import room
 from fcnet.routing.finding import find_path
 from fcnet.routing.handle import NOISE, NONE, RoutingHandle
 from fcnet.routing.paths import add_found, energy, has_memory, remove_path
@@ -76,7 +77,11 @@ def _what_fits(handle: RoutingHandle) -> float:
         taken = handle.found_rate[0] * handle.tail_multiplier[handle.found_arc[0]]
         amount = handle.supply_left[handle.found_source] / taken
     for place in range(handle.found_length):
-        space = room(handle, handle.holder[handle.found_arc[place]])
+        arc = handle.holder[handle.found_arc[place]]
+        space = room(handle, arc)
+        if handle.stiffness:  # The price rises with the load, so a large amount chooses in steps.
+            free = handle.capacity[arc] - handle.load[arc]
+            space = min(space, max(free, handle.step_share * handle.capacity[arc]))
         amount = min(amount, space / handle.found_rate[place])
     return amount
 

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import attrs
 
-from fcnet import Problem, Search
+from fcnet import Problem, Routing, Search
 from fcnet.settings import flag, number, whole
+from fcnet.toolkit import import_off_clock
 
-if TYPE_CHECKING:
-    from fcnet import Routing
+_REBUILD_SHARE = 0.3
 
 
 @attrs.frozen(kw_only=True)
@@ -19,19 +17,19 @@ class RouteAnnealing:
 
     A move closes an arc, offers a closed one to the demands that would gain by it, does both, or
     lets a few demands choose again and push others aside. A site is an arc, so the same moves
-    open, close and swap sites. Arcs are drawn by the design of `search.guide`, and routes heed
-    prices on the capacities, which follow the walk. Rules count as penalties that rise while they
-    are broken, so the walk also builds a first solution, and repairs one that is not feasible.
+    open, close and swap sites. Arcs are drawn and favoured by the design of `search.guide`.
+    Capacities are soft until near the end, at prices that follow the loads. Rules count as
+    penalties that rise while they are broken, so the walk also builds a first solution, and
+    repairs one that is not feasible.
 
     Parameters
     ----------
     start_temperature, end_temperature
         In units of the median charge of the open arcs. Cooling is geometric.
     sweeps
-        The length of a walk, in moves for each open arc. One that would take more than
-        `most_share` of the time that is left cools faster.
+        The length of a walk, in moves for each open arc. Later walks of a search are longer.
     most_share
-        Between 0 and 1.
+        A walk that would take more than this share of the time limit cools faster.
     rebuild
         Whether to start from a new solution, which is drawn around the guide's design.
     keeps_start
@@ -41,10 +39,10 @@ class RouteAnnealing:
         Whether the arcs of the population's members make most of the design.
     """
 
-    start_temperature: float = attrs.field(default=0.15, validator=number(1e-9))
-    end_temperature: float = attrs.field(default=0.01, validator=number(1e-9))
-    sweeps: int = attrs.field(default=500, validator=whole(1))
-    most_share: float = attrs.field(default=0.3, validator=number(1e-9, 1))
+    start_temperature: float = attrs.field(default=0.25, validator=number(1e-9))
+    end_temperature: float = attrs.field(default=0.02, validator=number(1e-9))
+    sweeps: int = attrs.field(default=200, validator=whole(1))
+    most_share: float = attrs.field(default=0.2, validator=number(1e-9, 1))
     rebuild: bool = attrs.field(default=False, validator=flag())
     keeps_start: bool = attrs.field(default=True, validator=flag())
     follows_pool: bool = attrs.field(default=False, validator=flag())
@@ -55,14 +53,15 @@ class RouteAnnealing:
 
     def improve(self, routing: Routing, search: Search) -> None:
         """Walk from hot to cold."""
-        # Plain problems need none of these kernels.
-        from fcnet_plugins.improvers.route_annealing.course import Course, Schedule  # noqa: PLC0415
-
-        course = search.memory(Course, lambda: Course(routing, search))
-        course.follow(self.follows_pool)
+        steering = import_off_clock(f"{__name__}.course", search)  # Plain problems never need it.
+        course = search.memory(steering, lambda: steering.Course(routing, search))
         start = routing.snapshot() if self.rebuild and routing.is_feasible else None
-        course.prepare(routing, self.rebuild)
-        course.anneal(routing, Schedule(*(getattr(self, name) for name in Schedule._fields)))
-        is_worse = start and not (routing.is_feasible and routing.objective <= start.objective)
-        if start and is_worse and (self.keeps_start or not routing.is_feasible):
+        # Flows that are not feasible yet deserve more than one try at repair.
+        is_due = routing.is_feasible or search.rng.random() < _REBUILD_SHARE
+        course.prepare(routing, self.rebuild and is_due, self.follows_pool)
+        if not search.stopped:
+            temperatures = self.start_temperature, self.end_temperature
+            course.anneal(routing, temperatures, self.sweeps, self.most_share, self.keeps_start)
+        is_dearer = start and self.keeps_start and routing.objective > start.objective
+        if start and (is_dearer or not routing.is_feasible):
             routing.restore(start)

@@ -1,131 +1,141 @@
-"""Steer a walk from Python: its guidance, its start, and its cooling."""
+"""Steer a walk from Python: its start, its cooling, and the stiffening of its capacities."""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+import sys
 
 import numpy as np
 
 from fcnet import ProductFlows, Routing, Search
-from fcnet.kernels import Floats
-from fcnet.routing_kernels import NONE
-from fcnet.toolkit import Pool
-from fcnet_plugins.improvers.route_annealing import walk
-from fcnet_plugins.improvers.route_annealing.walker import Walker
-from fcnet_plugins.improvers.tuning import TUNE
+from fcnet_plugins.improvers.route_annealing.compiled import walk
+from fcnet_plugins.improvers.route_annealing.compiled.walker import Walker
+from fcnet_plugins.improvers.route_annealing.guidance import Guidance
 
-_STAGES = 100  # Of a walk, unless that would make them too long.
-_STAGE_WORK = 2_000, 1_000_000
+_STAGES = 100  # Of a walk, unless that would make them too short or too long.
+_STAGE_WORK = 2_000, 500_000
 _BATCH = 2000  # Demands that are routed between two looks at the clock.
-_FIRM = 0.85  # From this share of a walk on, no penalty falls.
-_USUAL_SECONDS = 10.0  # Stands for the time that is left in a run without a limit.
-
-
-class Schedule(NamedTuple):
-    """The settings of a `RouteAnnealing` that shape one walk."""
-
-    start_temperature: float
-    end_temperature: float
-    sweeps: int
-    most_share: float
-    keeps_start: bool
+_USUAL_SECONDS = 10.0  # Stands for the budget of a run that has none.
+_DEMAND_WEIGHT = 0.15  # The moves that a demand gets for each that an open arc does.
+_LEAST_SMALL_SHARE = 0.3
+_FIRST_LENGTH, _GROWTH = 0.1, 1 / 15  # Of an unguided first walk, and with each later one.
+_DEMANDS_PER_UNIT = 10  # The unit of temperature is at most the cost of so many demands.
+_BIAS = 1.0  # The weight of the arcs' odds, in temperatures.
+# The stiffness of the capacities, in typical unit costs, at some points of a walk. They are hard
+# after the last, and from the one before it no penalty falls.
+_POSITIONS, _STIFFNESSES = (0.0, 0.7, 0.92), (8.0, 16.0, 800.0)
+_STIFFNESS_STEPS = 25
+_PRICE_STEP, _LEAST_STEP = 1.6, 0.02  # A step raises an arc's price by this many unit costs.
+_OVERTIME = 1.3  # A walk goes on to this share of its length for as long as it is not feasible.
 
 
 class Course:
     """One worker's walks on a problem."""
 
     def __init__(self, routing: Routing, search: Search) -> None:
-        self._search, self._problem = search, routing.problem
-        self._walker = Walker.of(routing.problem, handle := routing.handle)
-        self._walker.chance = search.rng.integers(2**62)
-        # Without a guide, an arc has promise if it is among the cheapest ways into its head.
-        arcs = handle.in_arc
-        rank = np.arange(len(arcs)) - handle.first_in[handle.head[arcs]]
-        self._by_rank = np.where(handle.tail == handle.outside, 0.5, 0.0)
-        self._by_rank[arcs] = 0.5 / (1 + (rank / 3) ** 2)
-        self._is_choice = (handle.is_choice[handle.holder] > 0) & (handle.capacity > 0)
-        self._design: Floats | None = None
+        self._search, self._problem, self._walks = search, routing.problem, 0
+        self._walker = Walker.of(routing.problem, routing.handle)
+        self._walker.chance = int(search.rng.integers(2**62))
+        self._guidance = Guidance(routing.handle)
 
-    def follow(self, follows_pool: bool) -> None:
-        """Set the arcs' promise by the guide, and by the population."""
-        search, walker, holder = self._search, self._walker, self._problem.holder
-        self._design = design = search.guide.design if search.guide else None
-        promise = (
-            self._by_rank if design is None else 0.01 * self._by_rank + design[holder] ** TUNE[22]
-        )
-        if follows_pool and (members := Pool.of(search).members):
-            arcs = np.concatenate([member.arcs for member in members])
-            self._design = np.bincount(arcs, minlength=len(holder)) / len(members)
-            promise = TUNE[23] * promise + (1 - TUNE[23]) * self._design[holder] ** TUNE[22]
-        walker.promise[:] = np.minimum(promise, 1.0)
-        total = np.cumsum(promise * (self._is_choice & ~search.closed_arcs()[holder]))
-        walker.draws[:] = NONE
-        if len(total) and total[-1] > 0:
-            marks = (np.arange(len(walker.draws)) + search.rng.random()) / len(walker.draws)
-            walker.draws[:] = np.searchsorted(total, marks * total[-1], side="right").clip(
-                max=len(total) - 1
-            )
-
-    def prepare(self, routing: Routing, rebuild: bool) -> None:
+    def prepare(self, routing: Routing, rebuild: bool, follows_pool: bool) -> None:
         """Route what is not met, from nothing if a new solution is wanted or needed."""
-        search, rng = self._search, self._search.rng
+        search, walker, guidance = self._search, self._walker, self._guidance
+        guidance.follow(search, follows_pool)
+        walker.promise, walker.draws = guidance.promise, guidance.draws(search, walker.num_draws)
         if rebuild or not routing.is_balanced:
             routing.load(ProductFlows())
         routing.keep()
-        if routing.is_feasible and routing.flow.any():
-            return
-        demands = routing.demands
-        spread = float(demands.amount.sum()) * rng.random() ** 2 * TUNE[24]
-        if self._design is not None and not routing.flow.any():
-            routing.offer(np.flatnonzero(self._design > rng.uniform(0.2, 0.7, len(self._design))))
-            spread = 0.0
-        order = np.argsort(rng.random(self._problem.num_nodes + 1)[demands.node], kind="stable")
-        order = order[np.argsort(demands.node[order] == self._problem.num_nodes, kind="stable")]
-        was_feasible, cost, done = routing.is_feasible, routing.objective, 0
-        while done < len(order) and not search.stopped:
-            handle = routing.handle
-            walk.construct(handle, self._walker, order[done : done + _BATCH], spread)
-            done += 0 if handle.ran_out else _BATCH
-        if was_feasible and not (routing.is_feasible and routing.objective < cost):
-            routing.undo()
-        routing.keep()
-
-    def anneal(self, routing: Routing, schedule: Schedule) -> None:
-        """Cool, and end at the best feasible solution, or where the walk ends if it met none."""
-        search = self._search
-        self._set_units(routing)
-        routing.remember()
-        self._walker.best = routing.handle.cost if routing.is_feasible else math.inf
-        self._walker.next_pricing = 0
+        if not routing.is_feasible:
+            self._construct(routing)
         if routing.is_feasible and not search.has_solution:
             search.offer(routing)
-        began, first_move = search.elapsed, int(self._walker.moves)
-        moves = schedule.sweeps * max(routing.handle.num_open, math.sqrt(len(routing.unmet)), 4)
-        seconds = search.seconds_left if search.seconds_left < math.inf else _USUAL_SECONDS
-        seconds = max(seconds * schedule.most_share, 1e-3)
-        cooling = schedule.end_temperature / schedule.start_temperature
-        position, work, holds_start = 0.0, _STAGE_WORK[0], not schedule.keeps_start
-        while position < 1 and not search.stopped:
-            if holds_start and position > 0.5 and routing.is_feasible:
-                holds_start, self._walker.best = False, math.inf
-            temperature = schedule.start_temperature * cooling**position
-            walk.walk(routing.handle, self._walker, work, temperature, position < _FIRM)
-            last = position
-            position = max(
-                (self._walker.moves - first_move) / moves, (search.elapsed - began) / seconds
-            )
-            work = int(np.clip(work * (2 if position - last < 1 / _STAGES else 0.7), *_STAGE_WORK))
-        if self._walker.best < math.inf:
-            routing.recall()
 
-    def _set_units(self, routing: Routing) -> None:
-        problem, load = self._problem, routing.flow
+    def _construct(self, routing: Routing) -> None:
+        search, problem, demands = self._search, self._problem, routing.demands
+        design, rng = self._guidance.design, search.rng
+        spread = demands.amount.sum() / math.sqrt(len(demands.node) + 1) * rng.random() ** 2
+        if search.guide and search.guide.capacity_prices is not None:
+            routing.set_prices(search.guide.capacity_prices * (problem.capacity < np.inf))
+        if design is not None and not routing.flow.any():
+            routing.offer(np.flatnonzero(design > rng.uniform(0.2, 0.7, len(design))))
+            spread = 0.0
+        turn = np.append(rng.random(problem.num_nodes), 1.0)  # Optional demands go last.
+        order, done = np.argsort(turn[demands.node], kind="stable"), 0
+        while done < len(order) and not search.stopped:
+            handle = routing.handle
+            walk.construct(handle, self._walker, order[done : done + _BATCH], float(spread))
+            done += 0 if handle.ran_out else _BATCH
+        routing.keep()
+
+    def anneal(
+        self,
+        routing: Routing,
+        temperatures: tuple[float, float],
+        sweeps: int,
+        most_share: float,
+        keeps_start: bool,
+    ) -> None:
+        """Cool, and end at the best feasible solution, or where the walk ends if it met none."""
+        search, walker, (hot, cold) = self._search, self._walker, temperatures
+        self._calibrate(routing)
+        routing.remember()
+        has_start = routing.is_feasible
+        walker.best = routing.handle.cost if has_start else math.inf
+        walker.moves = walker.next_pricing = 0
+        moves, seconds = self._length(routing, sweeps, most_share, keeps_start)
+        began, position, work = search.elapsed, 0.0, _STAGE_WORK[0]
+        while position < (1 if routing.is_feasible else _OVERTIME) and not search.stopped:
+            if has_start and not keeps_start and position > 0.5:
+                has_start, walker.best = False, sys.float_info.max
+            temperature = hot * (cold / hot) ** min(position, 1.0)
+            self._soften(routing, position)
+            handle, last = routing.handle, position
+            handle.bias_weight = _BIAS * walker.unit * max(temperature - cold, 0.0)
+            walk.walk(handle, walker, work, temperature, position < _POSITIONS[-2])
+            position = max(walker.moves / moves, (search.elapsed - began) / seconds)
+            work = int(work * (2 if position - last < 1 / _STAGES else 0.7))
+            work = min(max(work, _STAGE_WORK[0]), _STAGE_WORK[1])
+        routing.handle.bias_weight = 0.0
+        if walker.best < math.inf:
+            routing.recall()
+        routing.soften(0.0)
+
+    def _length(
+        self, routing: Routing, sweeps: int, most_share: float, keeps_start: bool
+    ) -> tuple[float, float]:
+        """Return the moves and the seconds that a walk may take, and set the mix of its moves."""
+        search, left = self._search, self._search.seconds_left
+        small, large = _DEMAND_WEIGHT * len(routing.unmet), max(routing.handle.num_open, 4)
+        self._walker.small_share = max(small / (small + large), _LEAST_SMALL_SHARE * (small > 0))
+        moves = sweeps * (small + large) * (1 + _GROWTH * self._walks)
+        budget = search.elapsed + left if left < math.inf else _USUAL_SECONDS
+        seconds = min(budget * most_share, 0.85 * left)
+        # The first founder only has to give the bounders a cost to aim at.
+        is_first = not (self._walks or keeps_start or search.guide)
+        self._walks += 1
+        share = _FIRST_LENGTH if is_first and routing.is_feasible else 1.0
+        return moves * share, max(seconds * share, 1e-3)
+
+    def _soften(self, routing: Routing, position: float) -> None:
+        stage = int(position * _STIFFNESS_STEPS) / _STIFFNESS_STEPS
+        if stage < _POSITIONS[-1] and self._walker.num_limited:
+            stiffness = math.exp(np.interp(stage, _POSITIONS, np.log(_STIFFNESSES)))
+            step = max(_PRICE_STEP / stiffness, _LEAST_STEP)
+            routing.soften(stiffness * self._walker.unit_price, step)
+        elif routing.handle.stiffness:
+            routing.soften(0.0)
+
+    def _calibrate(self, routing: Routing) -> None:
+        """Take the units of temperature and of price from a solution, and bias the arcs."""
+        problem, walker, handle, load = self._problem, self._walker, routing.handle, routing.flow
         used = np.flatnonzero(load)
-        carrying = float(np.abs(problem.least_cost[used]) @ load[used])
+        carrying = float((np.abs(problem.least_cost[used]) * load[used]).sum())
         charges = problem.fixed[used][problem.fixed[used] > 0]
         charge = float(np.median(charges)) if len(charges) else math.inf
         # Where the charges are few and large, most moves are about a single demand.
         of_demand = (carrying + charges.sum()) / max(len(routing.unmet), 1)
-        self._walker.unit = min(charge, TUNE[25] * of_demand) or 1.0
-        self._walker.unit_price = (carrying + 0.3 * charges.sum()) / (load.sum() or 1.0) or 1.0
+        walker.unit = min(charge, _DEMANDS_PER_UNIT * of_demand) or 1.0
+        walker.unit_price = (carrying + 0.3 * charges.sum()) / (load.sum() or 1.0) or 1.0
+        handle.bias[:] = self._guidance.bias() * np.minimum(problem.fixed / walker.unit, 1.0)
+        handle.bias_total = float(handle.bias[handle.open_arc[: handle.num_open]].sum())

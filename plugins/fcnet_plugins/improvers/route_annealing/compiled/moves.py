@@ -10,8 +10,8 @@ from fcnet.routing_kernels import (
     restrict,
     times_charged,
 )
-from fcnet_plugins.improvers.route_annealing.gainers import find_gainers, lift_gainers
-from fcnet_plugins.improvers.route_annealing.lifting import (
+from fcnet_plugins.improvers.route_annealing.compiled.gainers import find_gainers, lift_gainers
+from fcnet_plugins.improvers.route_annealing.compiled.lifting import (
     close,
     lift_arc,
     lift_demand,
@@ -19,9 +19,13 @@ from fcnet_plugins.improvers.route_annealing.lifting import (
     make_room,
     random_path_on,
 )
-from fcnet_plugins.improvers.route_annealing.walker import Walker, below, uniform
+from fcnet_plugins.improvers.route_annealing.compiled.walker import Walker, below, uniform
 
 _TRIES = 8  # Draws for an arc that suits a move.
+_TRUST = 0.8  # The chance that an arc of full promise is spared when drawn for closing.
+_LEAST_LOSS = 0.2
+_MOST_NEIGHBOURS = 6
+_MOST_CANDIDATES = 40
 
 
 @helper
@@ -30,7 +34,7 @@ def draw_open(handle: RoutingHandle, walker: Walker) -> int:
     arc = NONE
     for _ in range(_TRIES if handle.num_open else 0):
         arc = handle.open_arc[below(walker, handle.num_open)]
-        if uniform(walker) > walker.tune[0] * walker.promise[arc]:
+        if uniform(walker) > _TRUST * walker.promise[arc]:
             break
     return arc
 
@@ -100,13 +104,13 @@ def _draw_among(
 ) -> int:
     """Draw one of a node's closed arcs by promise, or return NONE."""
     count, found, total = first[node + 1] - first[node], NONE, 0.0
-    for place in range(first[node], first[node] + min(count, 40)):
+    for place in range(first[node], first[node] + min(count, _MOST_CANDIDATES)):
         holder = handle.holder[arcs[place]]
         if not handle.users[holder]:
             total += walker.promise[holder]
             if uniform(walker) * total < walker.promise[holder]:
                 found = arcs[place]
-    handle.work += min(count, 40)
+    handle.work += min(count, _MOST_CANDIDATES)
     return found
 
 
@@ -114,22 +118,25 @@ def _draw_among(
 def attract(handle: RoutingHandle, walker: Walker, arc: int) -> float:
     """Offer an arc, find those that would gain by it, and return what they would save."""
     offer(handle, handle.holder[arc])
-    optimism = walker.tune[1] * walker.unit_price * uniform(walker) ** 2
-    return find_gainers(handle, walker, arc, optimism)
+    tail = handle.tail[arc]
+    is_fed = handle.num_ready[tail] > 0 or handle.first_source[tail] < handle.first_source[tail + 1]
+    if not is_fed or handle.has_one_inlet[handle.head[arc]]:  # A new site needs new lanes too.
+        walker.spread = 0.1 + 0.5 * uniform(walker)
+    return find_gainers(handle, walker, arc, 0.0)
 
 
 @helper
 def fill(handle: RoutingHandle, walker: Walker, arc: int) -> None:
     """Lift about as many of the gainers as an arc has room for."""
     holder = handle.holder[arc]
-    space = handle.limit[holder] - handle.load[holder]
+    space = handle.capacity[holder] - handle.load[holder]
     lift_gainers(handle, walker, space * (1 + 0.5 * uniform(walker)))
 
 
 @helper
 def most_drained(handle: RoutingHandle, walker: Walker, spared: int) -> int:
     """Return an arc that is still open, and has lost much of its load in this move, or NONE."""
-    found, most = NONE, walker.tune[2]
+    found, most = NONE, _LEAST_LOSS
     for place in range(walker.num_drained):
         arc = walker.drained[place]
         if handle.users[arc] and arc != spared:
@@ -152,9 +159,14 @@ def shrink(handle: RoutingHandle, walker: Walker, arc: int) -> None:
 
 @helper
 def lift_neighbours(handle: RoutingHandle, walker: Walker) -> None:
-    """Lift a random demand, and perhaps a few that share arcs with it."""
+    """Lift a demand, the likelier if it is on a full arc, and perhaps some on arcs with it."""
     demand = below(walker, handle.num_demands)
-    for _ in range(1 + int(walker.tune[3] * uniform(walker) ** 3)):
+    if handle.overloads and uniform(walker) < 0.5:
+        arc = walker.limited[below(walker, walker.num_limited)]
+        if handle.load[arc] > handle.capacity[arc]:
+            path = random_path_on(handle, walker, arc)
+            demand = demand if path == NONE else handle.path_demand[path]
+    for _ in range(1 + int(_MOST_NEIGHBOURS * uniform(walker) ** 3)):
         path, node = handle.first_path[demand], handle.demand_node[demand]
         arc, step, steps = NONE, handle.first_step[path] if path != NONE else NONE, 0
         while step != NONE:

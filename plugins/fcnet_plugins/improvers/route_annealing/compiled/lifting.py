@@ -7,6 +7,7 @@ from fcnet.routing_kernels import (
     NONE,
     RoutingHandle,
     find_path,
+    guided_cost,
     lacks,
     least_cost_to,
     offer,
@@ -17,7 +18,7 @@ from fcnet.routing_kernels import (
     send_found,
     set_idle,
 )
-from fcnet_plugins.improvers.route_annealing.walker import Walker, below, uniform
+from fcnet_plugins.improvers.route_annealing.compiled.walker import Walker, below, uniform
 
 
 @helper
@@ -137,7 +138,7 @@ def _push_in(handle: RoutingHandle, walker: Walker, demand: int, spread: float) 
         arc = handle.holder[arc]
         if room(handle, arc) < flow:
             walker.ejections -= 1
-            make_room(handle, walker, arc, handle.limit[arc] - flow)
+            make_room(handle, walker, arc, min(handle.limit[arc], handle.capacity[arc]) - flow)
     send_found(handle, demand, np.inf)
 
 
@@ -166,10 +167,10 @@ def route_queue(handle: RoutingHandle, walker: Walker, may_fall_short: bool) -> 
             _leave_queue(walker, demand)
             if has_hope and lacks(handle, demand):
                 spread, amount = walker.spread * walker.lifted, handle.unmet[demand]
-                if walker.ejections > 0 and demand < handle.num_required:
+                if walker.ejections > 0 and not handle.stiffness and demand < handle.num_required:
                     _push_in(handle, walker, demand, spread)
                 has_hope = route(handle, demand, spread) or may_fall_short
-                has_hope &= handle.cost + walker.expected_total <= walker.ceiling
+                has_hope &= guided_cost(handle) + walker.expected_total <= walker.ceiling
                 walker.lifted -= amount
     walker.expected_total = walker.lifted = 0.0
     return has_hope

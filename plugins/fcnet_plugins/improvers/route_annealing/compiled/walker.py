@@ -8,7 +8,6 @@ from fcnet import RoutingProblem
 from fcnet.kernels import inline, new_heap
 from fcnet.routing_kernels import Array, Real, RoutingHandle, Whole, Workspace
 from fcnet_plugins.improvers.annealing.chance import random_bits
-from fcnet_plugins.improvers.tuning import STATS, TUNE
 
 _HEAP = new_heap(0).dtype
 
@@ -21,6 +20,7 @@ class Walker(Workspace):
     unit_price = Real()  # The typical cost of a unit on an arc.
     best = Real()  # The cost of the remembered solution, if that is feasible.
     moves = Whole()
+    small_share = Real()  # Of the moves: those that are about demands, and not about arcs.
     promise = Array(float)  # By arc, from 0 to 1: how likely it is to be open in a good solution.
     num_draws = Whole()
     draws = Array(np.int64)  # Arcs, each as often as it should be offered.
@@ -41,17 +41,21 @@ class Walker(Workspace):
     drained = Array(np.int64)  # The arcs from which flow has been lifted,
     old_load = Array(float)  # and by arc what they had before, or 0.
 
-    # The search for those that would gain by an arc. Nodes have a place for each direction.
+    # The search for those that would gain by an arc.
     visit = Whole()
     seen = Array(np.int64)
     distance = Array(float)
     via = Array(np.int64)
+    back_visit = Whole()
+    ahead_seen = Array(np.int64)
+    ahead = Array(float)  # By product, the cost of reaching the arc.
     frontier = Array(_HEAP)
     gainers = Array(_HEAP)
 
     # Prices and penalties.
     next_pricing = Whole()  # The count of work at which prices are next revised.
-    wanted = Array(float)  # By arc, the load that the demands would like at the present prices.
+    num_limited = Whole()
+    limited = Array(np.int64)  # The holders that have a capacity.
     first_penalty = Array(float)  # Of each row, and last of the arcs' own rules.
     row_streak = Array(np.int64)
     breach_streak = Whole()
@@ -63,8 +67,6 @@ class Walker(Workspace):
     num_shared = Whole()
     first_member = Array(np.int64)
     member = Array(np.int64)
-    tune = Array(float)
-    stats = Array(float)
 
     @classmethod
     def of(cls, problem: RoutingProblem, handle: RoutingHandle) -> Walker:
@@ -73,17 +75,20 @@ class Walker(Workspace):
         arcs, nodes, demands = problem.num_arcs, problem.num_nodes + 1, handle.num_demands
         walker.num_draws = min(16 * arcs + 1, 2**16)
         walker.allocate(walker.num_draws, "draws")
-        walker.allocate(arcs, "promise", "drained", "old_load", "wanted")
+        walker.allocate(arcs, "promise", "drained", "old_load")
         walker.allocate(demands + 1, "queue", "is_queued", "expected")
-        walker.allocate(2 * nodes, "seen", "distance", "via")
-        walker.frontier, walker.gainers = new_heap(arcs + 1), new_heap(demands + nodes)
+        walker.allocate(nodes, "seen", "distance", "via")
+        walker.allocate(problem.num_products, "ahead_seen", "ahead")
+        is_limited = (handle.capacity > 0) & (handle.capacity < np.inf)
+        walker.limited = np.flatnonzero(is_limited & (problem.holder == np.arange(arcs)))
+        walker.num_limited = len(walker.limited)
+        walker.frontier, walker.gainers = new_heap(2 * arcs + 2), new_heap(demands + nodes)
         walker.first_penalty = np.append(handle.row_penalty, handle.breach_penalty)
         walker.allocate(handle.num_rows, "row_streak")
         walker.first_entry = np.searchsorted(rows.row, np.arange(handle.num_rows + 1))
         walker.entry_arc, walker.entry_weight = rows.arc, rows.weight
         walker.num_shared, walker.member = len(shared.fixed), shared.arc
         walker.first_member = np.searchsorted(shared.charge, np.arange(walker.num_shared + 1))
-        walker.tune, walker.stats = TUNE, STATS
         return walker
 
 

@@ -7,70 +7,88 @@ from fcnet.routing_kernels import (
     NONE,
     RoutingHandle,
     arc_breach,
-    find_path,
+    is_overloaded,
     keep,
     lacks,
     restrict,
     row_violation,
     set_idle,
+    set_price,
     set_row_penalty,
 )
-from fcnet_plugins.improvers.route_annealing.gainers import find_gainers, lift_gainers
-from fcnet_plugins.improvers.route_annealing.lifting import close, enqueue, make_room
-from fcnet_plugins.improvers.route_annealing.moves import attract, fill
-from fcnet_plugins.improvers.route_annealing.walker import Walker, below, uniform
+from fcnet_plugins.improvers.route_annealing.compiled.gainers import find_gainers, lift_gainers
+from fcnet_plugins.improvers.route_annealing.compiled.lifting import close, enqueue, make_room
+from fcnet_plugins.improvers.route_annealing.compiled.moves import attract, fill
+from fcnet_plugins.improvers.route_annealing.compiled.walker import Walker, below, uniform
 
 _PENALTY_RANGE = 1e6  # How far a penalty may move from its first value, each way.
+_PRICE_RATE = 0.1
 _TRIES = 64
 
 
 @helper
 def enqueue_unmet(handle: RoutingHandle, walker: Walker) -> None:
-    """Queue one demand that is not met, if there is any, and the optional ones."""
-    start = below(walker, handle.num_required)
-    for turn in range(handle.num_required):
-        demand = (
-            start + turn
-            if start + turn < handle.num_required
-            else turn + start - handle.num_required
-        )
+    """Queue one demand that is not met, if there is any, and an optional one."""
+    count = handle.num_required
+    demand = below(walker, count)
+    for turn in range(count if handle.unmet_total > walker.lifted * (1 + 1e-9) else 0):
+        demand = demand + 1 if demand + 1 < count else 0
         if lacks(handle, demand) and not walker.is_queued[demand]:
             enqueue(handle, walker, demand)
-            handle.work += turn >> 2
+            handle.work += turn >> 3
             break
-    for demand in range(handle.num_required, handle.num_demands):
-        enqueue(handle, walker, demand)
+    if count < handle.num_demands:
+        enqueue(handle, walker, count + below(walker, handle.num_demands - count))
 
 
 @helper
-def mend_arc(handle: RoutingHandle, walker: Walker) -> None:
-    """Pick an arc that breaks its own rule, and close it, fill it or relieve it."""
+def mend(handle: RoutingHandle, walker: Walker) -> None:
+    """Lift paths that have a part in breaking some capacity or rule."""
+    if handle.overloads and not handle.stiffness:
+        start = below(walker, walker.num_limited)
+        for turn in range(walker.num_limited):
+            arc = walker.limited[(start + turn) % walker.num_limited]
+            if is_overloaded(handle, arc, handle.load[arc]):
+                make_room(handle, walker, arc, handle.capacity[arc])
+                return
+    if _has_breach(handle) and uniform(walker) < 0.7:
+        _mend_arc(handle, walker)
+    elif uniform(walker) < 0.7:
+        _mend_row(handle, walker)
+
+
+@inline
+def _has_breach(handle: RoutingHandle) -> bool:
+    return handle.breach > 1e-9 * handle.typical_amount
+
+
+@helper
+def _mend_arc(handle: RoutingHandle, walker: Walker) -> None:
+    """Pick an arc that breaks its own rule, and close it, fill it or round it down."""
     start = below(walker, handle.num_arcs)
-    is_listed = handle.num_open > 0 and uniform(walker) < 0.9
+    is_listed = handle.num_open > 0 and uniform(walker) < 0.95  # Most such arcs are choices.
     count = handle.num_open if is_listed else handle.num_arcs
     for turn in range(count):
         arc = handle.open_arc[(start + turn) % count] if is_listed else (start + turn) % count
         load, sole = handle.load[arc], handle.sole_inflow[arc]
-        handle.work += 1
-        if not handle.users[arc]:
+        is_rival = sole != NONE and handle.feeders[sole] > 1
+        if not handle.users[arc] or not (is_rival or arc_breach(handle, arc, load)):
             continue
-        if sole != NONE and handle.feeders[sole] > 1:
-            close(handle, walker, arc)
-        elif not arc_breach(handle, arc, load):
-            continue
-        elif load >= handle.minimum[arc]:
+        if load >= handle.minimum[arc] and not is_rival:
             restrict(handle, arc, np.floor(load))
             make_room(handle, walker, arc, handle.limit[arc])
-        elif uniform(walker) < 0.4:
+        elif is_rival or uniform(walker) < 0.4:
             close(handle, walker, arc)
         else:
             find_gainers(handle, walker, arc, handle.breach_penalty * uniform(walker))
             lift_gainers(handle, walker, (handle.minimum[arc] - load) * (1 + uniform(walker)))
-        break
+        handle.work += turn >> 1
+        return
+    handle.work += count >> 1
 
 
 @helper
-def mend_row(handle: RoutingHandle, walker: Walker) -> None:
+def _mend_row(handle: RoutingHandle, walker: Walker) -> None:
     """Pick a row that is broken, and open, close or relieve one of its arcs to suit."""
     start = below(walker, handle.num_rows)
     for turn in range(handle.num_rows):
@@ -127,31 +145,25 @@ def adapt_penalties(handle: RoutingHandle, walker: Walker, may_fall: bool) -> No
         set_row_penalty(
             handle, row, _adapted(handle.row_penalty[row], first[row], streak, may_fall)
         )
-    is_broken = handle.breach > 1e-9 * handle.typical_amount
-    streak = walker.breach_streak = _next_streak(walker.breach_streak, is_broken)
+    streak = walker.breach_streak = _next_streak(walker.breach_streak, _has_breach(handle))
     handle.breach_penalty = _adapted(
         handle.breach_penalty, first[handle.num_rows], streak, may_fall
     )
-    handle.unmet_penalty = max(handle.unmet_penalty, 2 * handle.breach_penalty)
     keep(handle)
 
 
 @helper
 def revise_prices(handle: RoutingHandle, walker: Walker) -> None:
-    """Take a subgradient step on the prices of the capacities, for the arcs that are open now."""
-    handle.price_share = 1.0
-    for demand in range(handle.num_required):
-        amount = handle.demand_amount[demand]
-        if find_path(handle, demand, amount, 0.0, True) < np.inf:
-            for place in range(handle.found_length):
-                arc = handle.holder[handle.found_arc[place]]
-                walker.wanted[arc] += amount * handle.found_rate[place]
-    step = walker.tune[4] * walker.unit_price
-    for arc in range(handle.num_arcs):
-        if walker.wanted[arc] > handle.capacity[arc] or handle.price[arc]:
-            excess = min(walker.wanted[arc] / handle.capacity[arc] - 1, 1.0)
-            handle.price[arc] = max(
-                handle.price[arc] + (step + 0.1 * handle.price[arc]) * excess, 0.0
-            )
-        walker.wanted[arc] = 0.0
-    handle.work += handle.num_arcs >> 2
+    """Move the price of each soft capacity towards what one more unit costs there now.
+
+    That of a closed arc fades slowly, as it is the best guess for when the arc opens again.
+    """
+    for place in range(walker.num_limited):
+        arc = walker.limited[place]
+        price, excess = handle.price[arc], handle.load[arc] / handle.capacity[arc] - 1
+        if excess > 0 or price:
+            change = max(handle.stiffness * excess, -price) if handle.users[arc] else -0.1 * price
+            price += _PRICE_RATE * change
+            set_price(handle, arc, price if price > 1e-3 * walker.unit_price else 0.0)
+    handle.work += walker.num_limited >> 2
+    keep(handle)
