@@ -131,6 +131,21 @@ READ = {
         study(Groups=[["Name", "Members", "At most open"], ["North", "Ayr, Bern", 1]]),
         NORTH,
     ),
+    "a list of sites under a title": (
+        study(
+            Groups=[
+                ["Groups", "draft"],
+                [],
+                ["Group", "Sites", "Max sites"],
+                ["North", "Ayr; Bern", 1],
+            ]
+        ),
+        NORTH,
+    ),
+    "products in another letter case": (
+        products(Plants=[[c.lower() if c == "Glass" else c for c in row] for row in MAKES]),
+        TWO_PRODUCTS,
+    ),
     "lanes in several groups": (
         study(
             Lanes=plus(LANES, ["Groups", "Sea; Ferry", "Sea", _]),
@@ -251,6 +266,12 @@ REFUSED = {
     "row 2, column A .*unknown column 'CO2'": study(Limits=[["Limit", "Max"], ["CO2", 90]]),
     "'CO2 per km' is not for each unit": study(
         Lanes=plus(LANES, ["CO2 per km", 1, 1, 1]), Limits=[["Limit", "Max"], ["CO2", 90]]
+    ),
+    "'Max CO2' seems to limit the sum of 'CO2'": study(
+        Lanes=plus(LANES, ["CO2", 1, 1, 1]), Settings=[["Setting", "Value"], ["Max CO2", 90]]
+    ),
+    "not clear what 'Allowed' says": study(
+        Plants=GROUPED, Groups=[["Group", "Allowed"], ["North", 1]]
     ),
     "the limit is in 'lb'": study(
         Lanes=plus(LANES, ["CO2 (kg)", 1, 1, 1]), Limits=[["Limit", "Max"], ["CO2 (lb)", 90]]

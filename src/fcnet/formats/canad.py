@@ -37,9 +37,8 @@ def parse(text: str) -> Network:
     meaning = partial(_meaning, trips_start)
     costs = slice(len(_COUNTS) + _ARC.index("unit cost"), trips_start, len(_ARC))
     values = stream.values(trips_start + len(_PRODUCT) * products, meaning, costs)
-    _, arc_places, trip_places = np.split(np.arange(len(values)), [len(_COUNTS), trips_start])
-    arc_places = arc_places.reshape(arcs, len(_ARC))
-    trip_places = trip_places.reshape(products, len(_PRODUCT))
+    arc_places = np.arange(len(_COUNTS), trips_start).reshape(arcs, len(_ARC))
+    trip_places = np.arange(trips_start, len(values)).reshape(products, len(_PRODUCT))
     ends = np.concatenate([arc_places[:, :2].ravel(), trip_places[:, :2].ravel()])
     for index in ends[~np.isin(values[ends], np.arange(1, nodes + 1))][:1].tolist():
         line, word = stream.find(index)

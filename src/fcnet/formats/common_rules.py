@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from itertools import count
+from typing import Any
 
 import attrs
 import numpy as np
@@ -119,7 +120,7 @@ def _named(network: Network, is_meant: Bools, noun: str) -> str:
     return f"{counted(len(nodes), noun)} ({names})"
 
 
-def _changed(network: Network, line: str, **fields: object) -> Network:
+def _changed(network: Network, line: str, **fields: Any) -> Network:
     log.info("%s", line)
     if understood := network.interpretation:
         fields["interpretation"] = attrs.evolve(understood, notes=(*understood.notes, line))

@@ -95,7 +95,7 @@ def to_pandas(network: Network) -> tuple[Any, ...]:
     for field in nodes.keys() & set(fields.FLAGS):
         is_set = nodes[field] != ""
         # On a product's row, False would contradict the node's own row.
-        nodes[field] = np.where(is_set, True, None) if network.products else is_set
+        nodes[field] = np.array([None, True])[1 * is_set] if network.products else is_set
     frames = {
         key: pandas.DataFrame(
             {

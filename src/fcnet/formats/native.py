@@ -213,7 +213,7 @@ class _Nodes(_Rows):
 
 
 def _declare(rules: RulesDraft, section: str, item: Any) -> None:
-    record = fields.LISTS[section] | checked(item, LIST_KEYS[section], ("name",))
+    record: dict[str, Any] = fields.LISTS[section] | checked(item, LIST_KEYS[section], ("name",))
     rules.declare(section.removesuffix("s"), **record)
 
 

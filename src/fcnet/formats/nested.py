@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
+import attrs
 import numpy as np
 
 from fcnet.arrays import Floats, Ints, sum_by
@@ -15,7 +16,8 @@ from fcnet.network.network import Network
 from fcnet.network.products import ByProduct, Products, pair_keys, split_keys
 
 
-class Entries(NamedTuple):
+@attrs.frozen(eq=False)
+class Entries:
     """One such field: for each entry its arc or node, a number among `names`, and a value.
 
     They are in the order of `index`. The entries of a list have no values.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -48,7 +48,7 @@ class _Layout:
             tables["limits"] |= self._weight_headings()
         return tables
 
-    def _cells(self, texts: tuple[str, ...] | list[str]) -> Column:
+    def _cells(self, texts: Sequence[str]) -> Column:
         return np.array(list(map(self._as_cell, texts)), dtype=object)
 
     def _arcs(self) -> Table:
@@ -75,23 +75,25 @@ class _Layout:
         own |= self._wide(others, network.num_nodes) | self._extras(network.node_extras, NODES)
         if network.products:
             own = self._with_product_rows(own, by_product)
+        first = ["name", "supply", "demand"]
         # Tables that begin as the first release's did would lose a node's cost and any rule.
-        is_new = "cost" in own or network.rules_in_use
-        first = ("name", "product", "cost", "demand") if is_new else ("name", "supply", "demand")
-        gaps = _gaps(len(own["name"]))
-        table = {
-            k: own.get(k, gaps) for k in (*first, "supply") if k in own or k in ("supply", "demand")
-        }
-        return table | own
+        if "cost" in own or network.rules_in_use:
+            first = [
+                *(each for each in ("name", "product", "cost") if each in own),
+                "demand",
+                "supply",
+            ]
+        return dict.fromkeys(first, _gaps(len(own["name"]))) | own
 
     def _has_unclear_capacity(self) -> Column:
         """Mark the nodes that need a supply of 0, as their capacity would pass for one."""
         network = self._network
-        is_idle = (network.min_net == 0) & (network.max_net == 0)
+        is_idle: Column = (network.min_net == 0) & (network.max_net == 0)
         is_idle[network.head[network.head != network.tail]] = False
         for field in self._node_entries.keys() & set(fields.NODE_AMOUNTS):
             is_idle[self._node_entries[field].index] = False
-        return is_idle & np.isfinite(network.node_capacity)
+        is_idle &= np.isfinite(network.node_capacity)
+        return is_idle
 
     def _with_product_rows(self, own: Table, entries: Mapping[str, nested.Entries]) -> Table:
         """Give each node a row of its own, and below it a row for each of its products."""
@@ -118,7 +120,7 @@ class _Layout:
 
     def _wide(self, entries: Mapping[str, nested.Entries], length: int) -> Table:
         """Return a column of groups, and a column for each product or limit of other fields."""
-        table = {}
+        table: Table = {}
         for field, each in entries.items():
             if each.value is None:
                 _check_group_names(each.names)
@@ -136,7 +138,7 @@ class _Layout:
         return [self._as_cell(f"{_HEADINGS[field]} [{entries.names[key]}]") for key in keys]
 
     def _weight_headings(self) -> Table:
-        table = {}
+        table: Table = {}
         for heading, field in WEIGHT_COLUMNS.items():
             for entries in self._arc_entries, self._node_entries:
                 if field in entries:
@@ -163,7 +165,7 @@ def _gaps(length: int) -> Floats:
     return np.broadcast_to(np.nan, length)
 
 
-def _check_group_names(names: tuple[str, ...] | list[str]) -> None:
+def _check_group_names(names: Sequence[str]) -> None:
     for name in names:
         if ";" in name or name != name.strip() or not name:
             raise InputError(f"a table cannot hold the name of the group {name[:40]!r}; JSON can")

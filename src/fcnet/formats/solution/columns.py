@@ -67,7 +67,7 @@ def plan_table(breakdown: CostBreakdown) -> dict[str, Column]:
     table = flow_table(breakdown, breakdown.open_arcs)
     if len(sites := plan.idle_sites[breakdown.sent[plan.idle_sites] == 0]):
         table.setdefault("idle", np.full(len(table["arc"]), "", dtype=object))
-        more = dict.fromkeys(table, [None] * len(sites))
+        more: dict[str, list[Any]] = dict.fromkeys(table, [None] * len(sites))
         more |= {"from": [network.names[site] for site in sites], "idle": ["yes"] * len(sites)}
         table = {k: np.array([*cells.tolist(), *more[k]], object) for k, cells in table.items()}
     if (version := solution_version(network, plan)) > 1:

@@ -15,6 +15,7 @@ from fcnet.formats.notices import Notices, stray_product
 from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.columns import Columns
 from fcnet.formats.tables.joining import NOWHERE, Joined
+from fcnet.formats.tables.matrix import folded
 from fcnet.formats.tables.sites import Sites
 from fcnet.formats.tables.vocabulary import BY_PRODUCT, EXTRA, NODES
 from fcnet.network.products import ByProduct, Products, pair_keys
@@ -75,11 +76,22 @@ class ProductReading:
 
     def _part(self, joined: Joined[Any], table: Columns, column: int, values: Floats) -> _Part:
         labels, codes = table.products(column)
-        numbers = [self._numbers.setdefault(label, len(self._numbers)) for label in labels]
+        numbers = self._numbered(labels)
         entries = joined.entries(table)
         rows = np.flatnonzero((codes >= 0) & ~np.isnan(values) & (entries != NOWHERE))
         product = np.array(numbers, dtype=np.int32)[codes[rows]]
         return _Part(table, column, rows, entries[rows], product, values[rows])
+
+    def _numbered(self, labels: list[str]) -> list[int]:
+        """Return the products of a column. Letter case counts only where it tells two apart."""
+        numbers = self._numbers
+        alike = {folded(name): numbers[name] for name in sorted(numbers.keys() - set(labels))}
+        return [
+            alike[folded(label)]
+            if label not in numbers and folded(label) in alike
+            else numbers.setdefault(label, len(numbers))
+            for label in labels
+        ]
 
     def _take(self, field: str, part: _Part) -> None:
         cells = zip(part.entry.tolist(), part.product.tolist(), part.value.tolist(), strict=True)

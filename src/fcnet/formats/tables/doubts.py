@@ -214,6 +214,8 @@ class Doubts:
         offers = []
         for column in columns:
             offers += [f"{self._using(column, f.name)} if it is {f.description}" for f in fields]
+            for field in (f.name for f in fields if f.name in ("supply", "demand")):
+                offers.append(f"{self._option(column, f'{field}:NAME')} if it is for one product")
             offers.append(f"{self._option(column, EXTRA)} to leave it out")
         return offers
 

@@ -14,6 +14,7 @@ from fcnet.formats.tables.doubts import restricts
 from fcnet.formats.tables.headings import ROWS_SEARCHED, Header, fields_in, find_header
 from fcnet.formats.tables.matrix import UNCAPTIONED
 from fcnet.formats.tables.rule_tables import TITLES as RULE_TITLES
+from fcnet.formats.tables.rule_tables import named_by
 from fcnet.formats.tables.sheet import Row, Sheet, as_text, filled, looks_numeric
 from fcnet.formats.tables.spellings import word_set
 from fcnet.formats.tables.vocabulary import ARCS, NODES, Field, Rank
@@ -37,6 +38,12 @@ class LeftOut:
         self._names, self._chosen, self._notices = names, chosen, notices
         self._fields = {field for header in used for field in header.fields}
         self._fields |= {"capacity"} if "supply" in self._fields else set()
+        self._own_headings = [
+            heading
+            for header in used
+            for column, heading in enumerate(header.headings)
+            if column not in header.uses and header.has_numbers(column)
+        ]
         self._has_bare_matrix = any(UNCAPTIONED in header.headings for header in used)
 
     def check(self, sheet: Sheet) -> None:
@@ -80,6 +87,10 @@ class LeftOut:
         found = claim(label, NODES) or claim(label, ARCS)
         words = set(wording.tokens(label[: vocabulary.LONGEST_HEADING]))
         field = found.fields[0] if found else None
+        columns = named_by(label, self._own_headings) if words & {"max", "min", "limit"} else ()
+        if columns and any(map(looks_numeric, values)):
+            cause = f"{label!r} seems to limit the sum of {columns[0]!r}, which needs a table with"
+            raise self._error(sheet, number, f"{cause} the headings Limit and Max; or give")
         if field and field.name in ("single_source", "two_way"):
             if len(values[0]) < 6 and restricts(field, label, {values[0].lower()}):
                 raise self._rule_error(sheet, number, label, field)

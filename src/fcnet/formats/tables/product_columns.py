@@ -82,7 +82,7 @@ def presume_products(sheets: Sequence[Sheet], chosen: Choices) -> None:
 
 def _product_column(title: str, headings: list[str], chosen: Choices) -> list[int]:
     """Return the column that most surely names products, if there is one."""
-    ranks = {}
+    ranks: dict[int, Rank] = {}
     for column, heading in enumerate(headings):
         if choice := chosen.column(title, heading, NODES):
             ranks |= {column: Rank.CHOSEN} if choice.meaning == "product" else {}

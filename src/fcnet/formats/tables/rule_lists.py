@@ -148,9 +148,9 @@ class Rules:
                     factor = self._factor(said, heading, table, index)
                     columns = numbers[name], member, is_node, weight * factor, on_open
                     terms.append(tuple(np.broadcast_arrays(*columns)))
-        columns = map(np.concatenate, zip(*terms, strict=True))
         keys = "limit", "member", "is_node", "weight", "on_open"
-        return Limits(**self._settings(LIMITS), **dict(zip(keys, columns, strict=True)))
+        joined = dict(zip(keys, map(np.concatenate, zip(*terms, strict=True)), strict=True))
+        return Limits(**self._settings(LIMITS) | joined)
 
     def _weights(self, text: str) -> Iterator[tuple[str, Ints, bool, Floats, bool]]:
         """Yield the terms in each of the columns that a text names."""

@@ -21,7 +21,7 @@ from fcnet.formats.tables.headings import (
     use_of,
 )
 from fcnet.formats.tables.rule_vocabulary import GROUPS, LIMITS
-from fcnet.formats.tables.sheet import Sheet, as_text, cell_at, filled
+from fcnet.formats.tables.sheet import Sheet, as_text, cell_at, filled, looks_numeric
 from fcnet.formats.tables.vocabulary import (
     ARCS,
     EXTRA,
@@ -41,6 +41,7 @@ WEIGHT_COLUMNS = {"column": "weights", "open_column": "open_weights"}
 OWN_WEIGHTS = re.compile(r"(open )?weight \[.*\]", re.DOTALL)
 _FIRST_HEADINGS = {GROUPS: {"group"}, LIMITS: {"limit", "constraint", "column"}}
 _OF_GROUPS_ALONE = {"min_open", "max_open", "budget"}
+_BOUNDING = {"max", "min", "limit", "capacity"}  # As in "Max CO2" and "CO2 cap".
 _PER = re.compile(r"(?i)(?:/|\bper\b)([^()\[\]]*)")
 
 
@@ -64,53 +65,71 @@ def _as_rule_table(sheet: Sheet, sheets: Sequence[Sheet], chosen: Choices) -> He
     for kind in GROUPS, LIMITS:
         if given and given.meaning != kind.noun:
             continue
-        header = _read_header(sheet, kind, chosen)
-        if header and (given or _is_meant(header, sheets, chosen)):
-            return header
+        for header in _headers(sheet, kind, chosen):
+            if (given and _has_bounds(header)) or _is_meant(header, sheets, chosen):
+                return header
         if given:
             known = ", ".join(name for name, field in kind.fields.items() if field.is_numeric)
             raise sheet.error(f"a table of {kind.noun} needs a column of names, and one of {known}")
     return None
 
 
-def _read_header(sheet: Sheet, kind: Kind, chosen: Choices) -> Header | None:
-    """Read the first row that has several cells. Its first column has the names."""
-    rows = (row for row in islice(sheet.rows(), ROWS_SEARCHED) if len(filled(row[1])) > 1)
-    number, cells = next(rows, (0, []))
-    if not 0 < len(cells) <= ROWS_SEARCHED:
-        return None
-    headings, (first, *others) = list(map(sheet.name, cells)), filled(cells)
-    uses = {first: Use(kind.fields["name"], Rank.CLEAR, headings[first])}
-    for column in others:
-        use = use_of(sheet.title, headings[column], kind, chosen, with_labels=True)
-        if use and all(use.field != other.field for other in uses.values()):
-            uses[column] = use
-    claims = (claim(headings[column], kind) for column in others)
-    meanings = [use.field for use in uses.values()] + [each.fields[0] for each in claims if each]
-    if not any(field.is_numeric for field in meanings):
-        return None
-    return Header(sheet, kind, number, headings, sample_of(sheet, number), uses=uses)
+def _headers(sheet: Sheet, kind: Kind, chosen: Choices) -> Iterator[Header]:
+    """Yield the rows above the first number as headers. The first column has the names."""
+    for number, cells in islice(sheet.rows(), ROWS_SEARCHED):
+        if any(map(looks_numeric, cells)) or len(cells) > ROWS_SEARCHED:
+            return
+        if len(used := filled(cells)) < 2:
+            continue
+        headings = sheet.names(cells)
+        uses = {used[0]: Use(kind.fields["name"], Rank.CLEAR, headings[used[0]])}
+        for column in used[1:]:
+            use = use_of(sheet.title, headings[column], kind, chosen, with_labels=True)
+            if use and all(use.field != other.field for other in uses.values()):
+                uses[column] = use
+        sample = sample_of(sheet, number)
+        yield Header(sheet, kind, number, headings, sample, uses=uses)
+        if any(map(looks_numeric, sample[0] if sample else ())) or not sheet.is_typed:
+            return
+
+
+def _has_bounds(header: Header) -> bool:
+    """Whether some heading after the first seems to be for the numbers of a rule."""
+    claims = (claim(each, header.kind) for each in header.headings[header.fields["name"] + 1 :])
+    fields = [use.field for use in header.uses.values()] + [c.fields[0] for c in claims if c]
+    return any(field.is_numeric for field in fields)
 
 
 def _is_meant(header: Header, sheets: Sequence[Sheet], chosen: Choices) -> bool:
     """Whether a table that could be one of groups or limits is not one of sites or lanes."""
     sheet, kind = header.sheet, header.kind
     first = header.headings[header.fields["name"]]
-    names = [each for each in header.headings if heads_names(each) and each.lower() != "name"]
-    is_lanes = fields_in(sheet.title, header.headings, ARCS, chosen) >= set(ARCS.required)
-    amounts = fields_in(sheet.title, header.headings, NODES, chosen) & {"supply", "demand"}
-    if names or is_lanes or amounts:
-        return False
-    if set(_words(first)) - {"name", "id"} <= _FIRST_HEADINGS[kind] and first.lower() != "name":
-        return bool(_FIRST_HEADINGS[kind].intersection(_words(first)))
+    words = set(_words(first)) - {"name", "id"}
+    is_headed = bool(words) and words <= _FIRST_HEADINGS[kind]
     is_titled = TITLES[kind].search(sheet.title.rpartition("/")[2]) is not None
-    if kind is GROUPS and is_titled:
+    has_numbers = any(map(header.has_numbers, range(1, len(header.headings))))
+    if not (_has_bounds(header) or (is_headed and is_titled and has_numbers)):
+        return False
+    has_counts = bool(_OF_GROUPS_ALONE & header.fields.keys())
+    if _is_of_the_network(header, chosen) and not (is_headed and has_counts):
+        return False
+    if is_headed or (is_titled and kind is GROUPS):
         return True
-    headings = [each for s in sheets if s is not sheet for each in headings_of(s, chosen)]
+    if not (is_titled or has_counts):
+        return False
+    others = [headings_of(each, chosen) for each in sheets if each is not sheet]
     if kind is GROUPS:
-        is_own = bool(_OF_GROUPS_ALONE & header.fields.keys()) and first.lower() != "name"
-        return is_own and any(_words(each) == _words(first) != () for each in headings)
-    return is_titled and any(named_by(text, headings) for *_, text in weight_headings(header))
+        return bool(words) and any(named_by(first, own) for own in others)
+    return any(named_by(text, own) for *_, text in weight_headings(header) for own in others)
+
+
+def _is_of_the_network(header: Header, chosen: Choices) -> bool:
+    title, headings = header.sheet.title, header.headings
+    return (
+        any(heads_names(each) and each.lower() != "name" for each in headings)
+        or fields_in(title, headings, ARCS, chosen) >= set(ARCS.required)
+        or not fields_in(title, headings, NODES, chosen).isdisjoint({"supply", "demand"})
+    )
 
 
 def _refuse_other_numbers(header: Header, chosen: Choices) -> None:
@@ -155,7 +174,8 @@ def named_by(text: str, headings: Sequence[str]) -> list[str]:
     """Return those of a table's headings that a text names, to the letter or but for units."""
     if text in headings or OWN_WEIGHTS.fullmatch(text):
         return [text] if text in headings else []
-    return [each for each in dict.fromkeys(headings) if _words(each) == _words(text) != ()]
+    words = tuple(word for word in _words(text) if word not in _BOUNDING)
+    return [each for each in dict.fromkeys(headings) if _words(each) == words != ()]
 
 
 def _presume_weights(header: Header, headings: Mapping[Sheet, list[str]], chosen: Choices) -> None:

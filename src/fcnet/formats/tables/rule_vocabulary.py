@@ -40,7 +40,7 @@ GROUPS = Kind(
             " shared|group fixed cost|charge",
             doubtful="cost",
         ),
-        Field("members", "label", "the sites that belong to it", "members, member"),
+        Field("members", "label", "the sites that belong to it", f"members, member, {ANY_SITE}"),
     ),
 )
 LIMITS = Kind(
