@@ -16,7 +16,9 @@ from fcnet.report.chart import Series, line_chart
 from fcnet.report.picture import BOX_HEIGHT, draw
 from fcnet.report.scene import flow_scene
 from fcnet.result.breakdown import CostBreakdown
+from fcnet.result.rule_cause import Conflict, Rule
 from oracles import KINDS, random_network, transportation
+from plans import with_every_rule, without_solution
 
 NAMES = ["<script>alert(1)</script>", '"><img src=x onerror=alert(2)>', "{{ 7*7 }}", "$x^$ & co"]
 NAMES += ["</title></svg>\x1b", "東京\ud800"]
@@ -154,6 +156,17 @@ def test_without_a_solution_the_page_says_why(report, case, pictures):
     assert result.causes[0].message in page.inner_text(".cause")
     assert page.locator("#nodes-and-arcs tbody tr").count() > 1
     assert page.locator(".flows").count() == pictures
+
+
+def test_the_page_of_rules_that_conflict_names_each_with_its_value(report):
+    result = without_solution(with_every_rule(), "infeasible")
+    rules = Rule("limits.at_most", 0, 30), Rule("groups.min_open", 0, 2)
+    page = report(attrs.evolve(result, causes=(Conflict(result.network, rules, True),)))
+    rows = page.locator("#nodes-and-arcs tbody tr").all_inner_texts()
+    assert [row.split() for row in rows] == [
+        ["1", "rule", "CO2", "30"],
+        ["1", "rule", "depots", "2"],
+    ]
 
 
 def test_every_case_has_a_page_and_a_display(tmp_path):

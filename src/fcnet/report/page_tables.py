@@ -47,28 +47,24 @@ def _cells(column: decision.Column) -> list[Cell]:
 
 def solution_tables(breakdown: CostBreakdown) -> list[TitledTable]:
     """Return the open arcs and the nodes, or as many as a page can hold."""
-    open_arcs, nodes = breakdown.open_arcs, breakdown.network.num_nodes
-    arcs = open_arcs[_largest_rows(np.abs(np.add(*breakdown.arc_costs(open_arcs))))]
+    network, units = breakdown.network, Units.of(breakdown.network)
+    flows = flow_table(breakdown, breakdown.open_arcs)
+    costliest = _largest_rows(np.abs(flows["total_cost"]))
+    lanes = _table({heading: column[costliest] for heading, column in flows.items()}, units)
     busiest = _largest_rows(np.maximum(breakdown.sent, breakdown.received) + breakdown.unmet)
-    flows, units = flow_table(breakdown, arcs), Units.of(breakdown.network)
-    flows_note = _note("costliest", len(open_arcs))
-    if (rows := len(flows["flow"])) > _MOST_ROWS and len(arcs) < rows:
-        kept = _largest_rows(np.abs(flows["total_cost"]))
-        flows = {heading: column[kept] for heading, column in flows.items()}
-        flows_note = _note("costliest", max(len(breakdown.plan.arc), rows))
-    nodes_table = _table(node_table(breakdown, busiest), units)
+    nodes = _table(node_table(breakdown, busiest), units)
     return [
-        TitledTable("open-arcs", "Open lanes", _table(flows, units), flows_note),
-        TitledTable("nodes", "Nodes", nodes_table, _note("busiest", nodes)),
+        TitledTable("open-arcs", "Open lanes", lanes, _note("costliest", len(flows["flow"]))),
+        TitledTable("nodes", "Nodes", nodes, _note("busiest", network.num_nodes)),
     ]
 
 
 def cause_tables(causes: tuple[Cause, ...]) -> list[TitledTable]:
-    """Return the nodes and arcs that have a part in some causes."""
+    """Return the nodes, arcs and rules that have a part in some causes."""
     if not (columns := cause_table(causes)):
         return []
     note = _note("first", len(columns["cause"]))
-    return [TitledTable("nodes-and-arcs", "Nodes and arcs", _table(columns, Units()), note)]
+    return [TitledTable("nodes-and-arcs", "What is involved", _table(columns, Units()), note)]
 
 
 def _largest_rows(sizes: Floats) -> Ints:
@@ -85,7 +81,7 @@ def _table(columns: Mapping[str, Column | Sequence[Any]], units: Units) -> Table
     """Return the first rows, without the columns that are empty in all of them."""
     headings, kept = [], []
     for heading, column in columns.items():
-        cells = [None if _is_gap(cell) else cell for cell in column[:_MOST_ROWS]]
+        cells = [_shown(cell) for cell in column[:_MOST_ROWS]]
         if cells and set(cells) == {None}:
             continue
         # The user's own columns may hold postcodes or coordinates, so they stay as they are.
@@ -96,7 +92,6 @@ def _table(columns: Mapping[str, Column | Sequence[Any]], units: Units) -> Table
     return Table(headings, list(zip(*kept, strict=True)))
 
 
-def _is_gap(cell: Any) -> bool:
-    if isinstance(cell, bool | np.bool_):
-        return not cell
-    return math.isnan(cell) if isinstance(cell, float) else cell == ""
+def _shown(cell: Any) -> Any:
+    is_gap = math.isnan(cell) if isinstance(cell, float) else cell == ""
+    return None if is_gap else "yes" if cell is True else cell

@@ -14,6 +14,7 @@ from fcnet.network.plan import Plan
 from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.cause import Cause
 from fcnet.result.entries import flow_rows, idle_arcs, solution_version
+from fcnet.result.rule_cause import FIELDS
 
 # A table without this column is of version 1. The first that differs must have it.
 VERSION_HEADING = "solution_version"
@@ -123,7 +124,7 @@ def node_table(breakdown: CostBreakdown, nodes: Ints) -> dict[str, Column]:
 
 
 def cause_table(causes: tuple[Cause, ...]) -> dict[str, list[Any]]:
-    """Return a row for each node and arc that has a part in a cause."""
+    """Return a row for each node, arc and rule that has a part in a cause."""
     rows = [
         {"cause": number, "part": part.removesuffix("s"), **entry}
         for number, cause in enumerate(causes, 1)
@@ -131,7 +132,8 @@ def cause_table(causes: tuple[Cause, ...]) -> dict[str, list[Any]]:
         if isinstance(entries, list)
         for entry in entries
     ]
-    headings = "cause", "part", "kind", *_PLACE_HEADINGS, "amount", "weight", "flow"
+    headings: tuple[str, ...] = "cause", "part", "kind", *_PLACE_HEADINGS, "group", "limit"
+    headings += "amount", "weight", "flow", *dict.fromkeys(key for _, key, _ in FIELDS.values())
     used = set().union(*rows)
     return {heading: [row.get(heading) for row in rows] for heading in headings if heading in used}
 

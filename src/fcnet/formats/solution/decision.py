@@ -30,6 +30,8 @@ PARTS = {
     "groups": "Shared charges",
     "shortage": "Unmet demand",
 }
+# The arcs of a MIP model are its columns, which need not be lanes.
+_PARTS_OF_A_MODEL = {"transport": "Variable costs", "lanes": "Fixed charges"}
 _MEASURES = {
     "open": "Members open",
     "charges": "Charges",
@@ -174,7 +176,8 @@ def _first_of(count: int, things: str) -> str:
 
 
 def _costs(breakdown: CostBreakdown, units: Units) -> Section:
-    parts = {PARTS[key]: cost for key, cost in breakdown.parts()._asdict().items() if cost}
+    names = PARTS | _PARTS_OF_A_MODEL if breakdown.network.model else PARTS
+    parts = {names[key]: cost for key, cost in breakdown.parts()._asdict().items() if cost}
     total = math.fsum(parts.values())
     # Shares of a total mean nothing where some parts are earnings.
     has_shares = total > 0 and min(parts.values()) > 0
