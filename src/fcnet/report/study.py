@@ -101,8 +101,8 @@ def _scenario_chapters(scenarios: Scenarios) -> Iterator[_Chapter]:
                 for each in sections
                 if each.columns[0].cells
             ]
-            changes = "; ".join(map(str, scenarios.changes[name])) or "No changes"
-            yield _Chapter(name, f"{words}. {changes}", drawn, tables)
+            changes = "; ".join(map(str, scenarios.changes[name])) or "no changes"
+            yield _Chapter(name, f"With {changes}: {words[0].lower()}{words[1:]}.", drawn, tables)
         elif drawn:
             yield _Chapter(name, map=drawn)
 
