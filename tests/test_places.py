@@ -130,7 +130,11 @@ def test_sheets_tell_plants_from_depots_and_a_town_may_be_two_things(tmp_path):
     sheets = {
         "Plants": [["Name", "X", "Y", "Capacity"], ["P", 0, 0, 50]],
         "Warehouses": [["Name", "X", "Y", "Capacity", "Fixed cost"], ["Ulm", 3, 4, 40, 9]],
-        "Customers": [["Name", "X", "Y", "Demand"], ["Ulm", 3, 5, 10], ["Aalen", 3, 7, None]],
+        "Customers": [
+            ["Name", "X", "Y", "Demand", "Single source"],
+            ["Ulm", 3, 5, 10, "yes"],
+            ["Aalen", 3, 7],
+        ],
     }
     network = fcnet.read(save_workbook(tmp_path / "a.xlsx", sheets), rate=1)
     assert lanes(network) == {("P", "Ulm"): 5, ("Ulm", "Ulm (destination)"): 1, ("Ulm", "Aalen"): 3}

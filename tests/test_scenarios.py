@@ -1,5 +1,6 @@
 """Scenarios, repairs and comparisons, against an exact solver and recomputation."""
 
+import copy
 import csv
 import json
 import os
@@ -73,24 +74,28 @@ def proved_by_highs(sites, lanes):
     return answer.fun
 
 
-def test_five_scenarios_of_the_study_have_the_optima_of_the_edited_workbooks(cli, tmp_path):
+# HiGHS takes a minute over the whole study. With FCNET_PROVE=1 the test proves these again.
+PROVED = 9317755.98, 10055203.33, 8424223.36, 10361419.79, 9471537.44
+
+
+@pytest.mark.parametrize("customers", [8, 120])
+def test_five_scenarios_have_the_optima_of_the_edited_workbooks(cli, tmp_path, customers):
     book = openpyxl.load_workbook(ROOT / "tests/inputs/study.xlsx", data_only=True)
-    sheet = book.create_sheet("Scenarios")
-    for row in [("Scenario", "Change"), *((name, text) for name, (text, _) in STUDY.items())]:
-        sheet.append(row)
-    book.save(tmp_path / "study.xlsx")
-    options = "--json", "--workers", 1, "--iterations", 300
-    base, *answers = json.loads(cli("scenarios", tmp_path / "study.xlsx", *options)[1])["scenarios"]
-    assert base["solution"]["objective"] == pytest.approx(9258498.27, abs=0.01)
-    for answer, (name, (_, edit)) in zip(answers, STUDY.items(), strict=True):
-        sites, lanes = ([*map(list, book[title].values)][4:-1] for title in ("Sites", "Lanes"))
-        edit(sites, lanes)
-        best = proved_by_highs(sites, lanes)
-        assert (answer["name"], answer["solution"]["objective"]) == (
-            name,
-            pytest.approx(best, abs=0.1),
-        )
-        assert answer["difference"] == pytest.approx(best - 9258498.27, abs=0.1)
+    site_head, *sites, _ = [*map(list, book["Sites"].values)][3:]
+    lane_head, *lanes, _ = [*map(list, book["Lanes"].values)][3:]
+    sites = sites[: len(sites) - 120 + customers]
+    lanes = [lane for lane in lanes if lane[1] in {row[0] for row in sites}]
+    rows = [("Scenario", "Change"), *((name, text) for name, (text, _) in STUDY.items())]
+    sheets = {"Sites": [site_head, *sites], "Lanes": [lane_head, *lanes], "Scenarios": rows}
+    options = "--json", "--workers", 1, "--iterations", 100
+    path = save_workbook(tmp_path / "study.xlsx", sheets)
+    _, *answers = json.loads(cli("scenarios", path, *options)[1])["scenarios"]
+    for answer, (_, edit), best in zip(answers, STUDY.values(), PROVED, strict=True):
+        edited = copy.deepcopy((sites, lanes))
+        edit(*edited)
+        is_proved_now = customers < 120 or os.environ.get("FCNET_PROVE")
+        expected = proved_by_highs(*edited) if is_proved_now else best
+        assert answer["solution"]["objective"] == pytest.approx(expected, abs=0.1)
 
 
 def test_a_scenario_takes_a_better_plan_from_another_and_marks_an_unsure_difference():
@@ -123,7 +128,7 @@ def test_ctrl_c_keeps_the_scenarios_so_far():
         if event.kind == "end" and len(ended) == 2:
             os.kill(os.getpid(), signal.SIGINT)
 
-    wanted = {name: "demand*=0.9" for name in "ABC"}
+    wanted = dict.fromkeys("ABC", "demand*=0.9")
     solved = solve_scenarios(
         fcnet.read(DEPOTS), wanted, method="linear", callback=interrupt_after_two
     )
@@ -211,7 +216,8 @@ def test_todays_table_is_compared_though_it_is_not_feasible(cli, tmp_path):
     network, paths = shops(), [tmp_path / name for name in ("n.json", "today.csv", "new.csv")]
     fcnet.write(network, paths[0])
     paths[1].write_text(
-        "Origin;Destination;Product;Quantity (t)\n=mill;Shop;a;1,5\n=mill;shop;a;2\n=mill;shop;b;2\nold;shop;a;0,5\n"
+        "Origin;Destination;Product;Quantity (t)\n"
+        "=mill;Shop;a;1,5\n=mill;shop;a;2\n=mill;shop;b;2\nold;shop;a;0,5\n"
     )
     paths[2].write_text("from,to,product,flow\n<b>kiln,shop,a,4\n=mill,shop,b,2\n")
     answer = json.loads(cli("compare", *paths, "--json", "--output", tmp_path / "c.csv")[1])

@@ -15,7 +15,7 @@ from .formats.graphs import from_networkx as from_networkx, to_networkx as to_ne
 from .formats.reading import read as read
 from .formats.solution import read_solution as read_solution, write_solution as write_solution
 from .formats.study.plans import read_plan as read_plan
-from .formats.study.scenario_sheet import read_scenarios as read_scenarios
+from .formats.tables.scenario_sheet import read_scenarios as read_scenarios
 from .formats.study.writing import write_tables as write_tables
 from .formats.writing import write as write
 from .network.builder import NetworkBuilder as NetworkBuilder

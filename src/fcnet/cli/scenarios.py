@@ -58,7 +58,7 @@ def command(
             solved = fcnet.study.solve_scenarios(
                 network,
                 wanted,
-                start=start and searching.starting_plan(start, network, time_limit, iterations),
+                start=searching.starting_plan(start, network, time_limit, iterations),
                 method=chosen,
                 time_limit=time_limit,
                 iterations=iterations,
@@ -77,7 +77,7 @@ def named_scenarios(
     file: Path, table: Path | None, names: list[str] | None, encoding: str | None
 ) -> "dict[str, list[Change]]":
     """Return the scenarios with some names, or all, from their own file or else the network's."""
-    from fcnet.formats.study.scenario_sheet import read_scenarios
+    from fcnet.formats.tables.scenario_sheet import read_scenarios
 
     if table is None and file.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".ods"):
         raise InputError(f"{file}: only a workbook can hold scenarios; give --scenarios FILE")

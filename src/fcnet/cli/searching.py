@@ -49,9 +49,11 @@ Quiet = Annotated[bool, writing("--quiet", "Print no progress.")]
 
 
 def starting_plan(
-    path: Path, network: "Network", time_limit: float | None, iterations: int | None
+    path: Path | None, network: "Network", time_limit: float | None, iterations: int | None
 ) -> "Plan | None":
     """Read a start, and say so if it has to be repaired or cannot be."""
+    if path is None:
+        return None
     from fcnet.formats.study.plans import read_plan
     from fcnet.network.plan import as_plan
     from fcnet.settings import number, validate

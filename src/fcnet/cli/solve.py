@@ -91,7 +91,7 @@ def command(
                 from fcnet.study.changing import refuse_model
 
                 refuse_model(network)
-            given = start and searching.starting_plan(start, network, time_limit, iterations)
+            given = searching.starting_plan(start, network, time_limit, iterations)
             shared: dict[str, Any] = {
                 "iterations": iterations,
                 "gap": gap,

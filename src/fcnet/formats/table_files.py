@@ -10,12 +10,12 @@ from pathlib import Path
 from fcnet.errors import InputError
 from fcnet.formats import fields, sheet_writing
 from fcnet.formats.notices import Notices
-from fcnet.formats.study.lane_making import LaneMaker
 from fcnet.formats.table_layout import tables_of
 from fcnet.formats.tables import roles, version_1
 from fcnet.formats.tables.assembly import assemble, two_lists
 from fcnet.formats.tables.choices import Choices
 from fcnet.formats.tables.delimited import Delimited
+from fcnet.formats.tables.lane_making import LaneMaker
 from fcnet.formats.tables.numbers import decimal_mark
 from fcnet.formats.tables.regions import tables_on
 from fcnet.formats.tables.sheet import Sheet, wrap

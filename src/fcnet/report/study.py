@@ -9,9 +9,9 @@ from typing import Any
 import attrs
 
 from fcnet.formats.solution.decision import Section
+from fcnet.formats.solution.sections import first_rows
+from fcnet.formats.solution.why_sections import why_sections
 from fcnet.formats.study import comparison_sections
-from fcnet.formats.study.sections import first_rows
-from fcnet.formats.study.why_sections import why_sections
 from fcnet.formats.study.writing import Study, summed_up
 from fcnet.formats.units import Units
 from fcnet.report.maps.drawing import Map, draw_map

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import attrs
 import numpy as np
@@ -56,7 +57,8 @@ def add_lanes(network: Network, *rates: Rate | float, nearest: int | None = None
 
 def with_lanes(network: Network, made: MadeLanes, gaps: Mapping[str, Bools]) -> Network:
     """Append made lanes. `gaps` marks, by field, the listed lanes that leave it to a rate."""
-    count, columns = made.ends.shape[1], {}
+    count = made.ends.shape[1]
+    columns: dict[str, Any] = {}
     for field, blank in (ARC_RULES | _BLANKS).items():
         old = getattr(network, field)
         is_used = (compact(old) != blank).any()
@@ -76,7 +78,7 @@ def with_lanes(network: Network, made: MadeLanes, gaps: Mapping[str, Bools]) -> 
         extras[heading] = np.where(
             is_priced, distance.round(3), own if heading in extras else np.nan
         )
-    tail, head = np.append([network.tail, network.head], made.ends, axis=1)
+    tail, head = np.append(np.array([network.tail, network.head]), made.ends, axis=1)
     whole = attrs.evolve(network, tail=tail, head=head, arc_extras=extras, **columns)
     limits = network.limits
     if not count or not len(on_lanes := limits.limit[~limits.is_node]):

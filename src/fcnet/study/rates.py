@@ -18,7 +18,7 @@ from fcnet.study import place_checks
 from fcnet.study.node_sets import NodeSets
 from fcnet.study.place_checks import some
 from fcnet.study.targets import nearest as nearest_word
-from fcnet.words import counted, figure
+from fcnet.words import counted, rounded
 
 # A rate that would make more lanes than this makes only the nearest, unless told how many.
 MANY_PAIRS = 1_000_000
@@ -175,7 +175,7 @@ class MadeLanes:
         for _, later_tails, later_heads, _ in self._legs[leg + 1 :]:
             is_kept &= ~(later_tails[ends[0]] & later_heads[ends[1]])
         unit = "km" if places.is_geographic else "unit of distance"
-        price = f"at {figure(rate.rate)} for each unit and {unit}"
+        price = f"at {rounded(rate.rate)} for each unit and {unit}"
         self.notes.append(f"made {counted(int(is_kept.sum()), 'lane')} {words}, {price}")
         return np.asarray(ends[:, is_kept], dtype=np.int32)
 

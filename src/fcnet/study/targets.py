@@ -156,9 +156,7 @@ class Targets:
         known = [*nodes, *self._draft.names(LIMIT), "nodes", *_ALL]
         if ":" in target:
             known += [f"members:{name}" for name in self._draft.names(GROUP)]
-            for heading, cells in (
-                self._network.node_extras | {**self._network.arc_extras}
-            ).items():
+            for heading, cells in {**self._network.node_extras, **self._network.arc_extras}.items():
                 values = dict.fromkeys(cells[:100_000].tolist()) if cells.dtype == TEXT else ()
                 known += [f"{heading}:{value}" for value in values if value]
         raise NearMissError(f"nothing is called {target!r}", target=nearest(target, known))

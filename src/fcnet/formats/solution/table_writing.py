@@ -49,8 +49,8 @@ def write_sheets(result: Result, path: PathLike) -> None:
     if cells > _QUICK_CELLS:
         _log.info("a workbook of %s cells takes a while; CSV is far quicker", f"{cells:,}")
     # These load openpyxl and the table reader, which most solves never need.
+    from fcnet.formats.solution import sections, why_sections  # noqa: PLC0415
     from fcnet.formats.solution.overview_sheet import fill_overview  # noqa: PLC0415
-    from fcnet.formats.study import sections, why_sections  # noqa: PLC0415
     from fcnet.formats.units import MEASURED  # noqa: PLC0415
 
     reasons = why_sections.why_sections(result)

@@ -1,1 +1,1 @@
-"""The files of a study: sheets of rates and scenarios, plans by name, and the template."""
+"""The files of a study: plans by name, comparisons, scenarios, and the template."""

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 from fcnet.formats.solution.decision import PARTS, Column, Decision, Section
-from fcnet.formats.study.sections import WITHIN_GAPS, some_of
+from fcnet.formats.solution.sections import WITHIN_GAPS, some_of
 from fcnet.formats.units import Units, with_unit
 from fcnet.study.comparison import Comparison, Side, SiteChange
 from fcnet.words import counted, grouped, percent

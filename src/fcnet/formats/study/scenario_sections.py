@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from fcnet.formats.solution.decision import PARTS, Column, Decision, Section, decision
+from fcnet.formats.solution.sections import WITHIN_GAPS, gaps_note, nan_for_none, site_changes
 from fcnet.formats.study.comparison_sections import relative
-from fcnet.formats.study.sections import WITHIN_GAPS, gaps_note, nan_for_none, site_changes
 from fcnet.formats.units import Units, with_unit
 from fcnet.result.breakdown import CostBreakdown
 from fcnet.result.result import breakdown_of
@@ -116,7 +116,9 @@ def _sites(accounts: _Accounts, units: Units) -> Section:
     solved = {name: each for name, each in accounts.items() if each}
     names = next(iter(solved.values())).network.names if solved else ()
     sites = np.flatnonzero(np.logical_or.reduce([each.network.is_site for each in solved.values()]))
-    times_open = sum((each.usage.is_open_node[sites] for each in solved.values()), 0 * sites)
+    times_open = np.zeros(len(sites))
+    for each in solved.values():
+        times_open += each.usage.is_open_node[sites]
     sites = sites[np.argsort(-times_open, kind="stable")]
     columns = [Column("Site", [names[site] for site in sites], "text")]
     for name, each in solved.items():

@@ -8,8 +8,8 @@ from pathlib import Path
 from fcnet.errors import InputError
 from fcnet.formats.sheet_writing import Table, write_csv, write_workbook
 from fcnet.formats.solution.decision import Decision
+from fcnet.formats.solution.sections import as_table, measured
 from fcnet.formats.study import comparison_sections, scenario_sections
-from fcnet.formats.study.sections import as_table, measured
 from fcnet.formats.text import PathLike, naming, write_text
 from fcnet.study.comparison import Comparison
 from fcnet.study.scenarios import Scenarios

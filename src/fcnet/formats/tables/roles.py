@@ -8,13 +8,13 @@ import attrs
 
 from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
-from fcnet.formats.study.lane_making import LaneMaker, has_places
 from fcnet.formats.tables.choices import IGNORE, MATRIX_ROLES, Choice, Choices, sheet_option
 from fcnet.formats.tables.claims import counts_goods
 from fcnet.formats.tables.doubts import Doubts
 from fcnet.formats.tables.ends import presume_ends, with_ends_repeated
 from fcnet.formats.tables.flat import site_lists
 from fcnet.formats.tables.headings import Header, Use, fields_in, find_header, read_header
+from fcnet.formats.tables.lane_making import LaneMaker, has_places
 from fcnet.formats.tables.left_out import LeftOut, is_outcome
 from fcnet.formats.tables.matrices import Matrices
 from fcnet.formats.tables.matrix import Matrix, folded

@@ -16,7 +16,7 @@ from fcnet.formats.tables.matrix import Margins, MatrixCells
 
 SECOND = " (destination)"
 _SENDING = "supply", "capacity", "fixed"
-_RECEIVING = {"name", "demand", "shortage_cost"}
+_RECEIVING = {"name", "demand", "shortage_cost", "single_source", "product"}
 
 
 def part_towns(

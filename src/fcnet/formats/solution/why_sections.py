@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 
 from fcnet.formats.solution.decision import Column, Section
-from fcnet.formats.study.sections import WITHIN_GAPS, gaps_note, nan_for_none, site_changes
+from fcnet.formats.solution.sections import WITHIN_GAPS, gaps_note, nan_for_none, site_changes
 from fcnet.formats.units import Units, with_unit
 from fcnet.result.result import Result
 from fcnet.result.why import Reversal, UnitValue

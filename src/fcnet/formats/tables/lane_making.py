@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
@@ -12,10 +11,12 @@ import numpy as np
 from fcnet.arrays import Bools, Ints
 from fcnet.errors import InputError
 from fcnet.formats.notices import Notices
-from fcnet.formats.study.rate_sheet import RateSheet
-from fcnet.formats.study.scenario_sheet import header_of
 from fcnet.formats.tables import wording
 from fcnet.formats.tables.headings import ROWS_SEARCHED
+from fcnet.formats.tables.joining import Joined
+from fcnet.formats.tables.lists import LaneList, SiteList
+from fcnet.formats.tables.rate_sheet import RateSheet
+from fcnet.formats.tables.scenario_sheet import header_of
 from fcnet.formats.tables.sheet import Sheet, as_text, cell_at
 from fcnet.formats.tables.vocabulary import LONGEST_HEADING, TIERS
 from fcnet.network.columns import TEXT, Column
@@ -27,10 +28,6 @@ from fcnet.study.node_sets import TYPE_HEADING, NodeSets
 from fcnet.study.place_checks import some
 from fcnet.study.rates import MadeLanes, Rate, RateError
 from fcnet.words import counted, figure
-
-if TYPE_CHECKING:
-    from fcnet.formats.tables.joining import Joined
-    from fcnet.formats.tables.lists import LaneList, SiteList
 
 _ROLES = "supplies", "plants", "sources", "depots", "warehouses", "customers"
 _PRICES = "cost", "fixed", "fixed_per"
@@ -192,7 +189,10 @@ def _node_sets(
     titled: dict[str, Bools] = {}
     for table in sites.tables:
         title = table.header.sheet.title.partition(":")[0]
-        titled.setdefault(title, np.zeros(len(names), dtype=bool))[sites.entries(table)] = True
+        is_listed = titled.setdefault(title, np.zeros(len(names), dtype=bool))
+        is_listed[sites.entries(table)] = True
+        if "demand" in table.header.fields:
+            is_listed[lasts] |= is_listed[firsts]
     tiers, get = _tiers(sites, extras), sites.largest
     is_signed = (get("amount") < 0).any() and (get("amount") > 0).any()
     has_site_data = (get("fixed") > 0) | (get("capacity") > 0) | ~np.isnan(get("cost"))
