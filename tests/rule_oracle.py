@@ -56,7 +56,8 @@ def random_mix(seed, among=EVERYTHING):
 def random_rule_network(seed, mix=None, nodes=6, arcs=14):
     """Draw a network with the rules and features that `mix` names, or with a `random_mix`.
 
-    Most are feasible. Only those with ``negative_costs`` can be unbounded.
+    Most are feasible. Only those with ``negative_costs`` can be unbounded. With ``tight`` in
+    the mix, the cheap arcs are narrow and the limits low, so that the rules bind more often.
     """
     return _Draw(seed, random_mix(seed) if mix is None else set(mix), nodes, arcs).network
 
@@ -132,6 +133,11 @@ class _Draw:
             fields["fixed"] = self.number(1, 40)
         if self.rng.random() < (0.8 if least else 0.1 if is_trunk else 0.5):
             fields["capacity"] = self.number(5, 20)
+        if "tight" in self.mix and is_trunk:
+            fields["cost"] = self.number(10, 20)
+        elif "tight" in self.mix:
+            fields["capacity"], fields["fixed"] = int(self.rng.integers(5, 7)), self.number(0, 6)
+            fields["capacity"] -= 0 if self.mix & {"min_if_open", "lower"} else 3
         if self.has("min_if_open", 0.2 if is_trunk else 0.5):
             fields["min_if_open"] = self.number(1, 4)
         if self.has("fixed_per", 0.6):
@@ -164,19 +170,20 @@ class _Draw:
         return {"groups": groups, **terms}
 
     def add_groups_and_limits(self):
+        room = 1 if "tight" in self.mix else 3
         for name, charges in self.groups.items():
             if size := len(charges):
                 settings = {
                     "min_open": int(self.rng.integers(1, (3 * size + 7) // 4)),
                     "max_open": int(self.rng.integers(size // 3, size // 2 + 2)),
                     "budget": round(sum(charges) * self.rng.uniform(0.4, 0.95)),
-                    "group_capacity": self.number(2 * size, 6 * size),
+                    "group_capacity": self.number(2 * size, 6 * size) * room / 3,
                     "group_fixed": self.number(5, 50),
                 }
                 self.builder.add_group(name, **{name.removeprefix("group_"): settings[name]})
         for name, size in self.limits.items():
             if size:
-                side = self.number(size, 3 * size) * (3 if name == "at_most" else 1)
+                side = self.number(size, 3 * size) * (room if name == "at_most" else 1)
                 self.builder.add_limit(name, **{name: side})
 
 

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from fcnet import Basis, Bound, Bounder, Problem, Routing, RoutingProblem, Search
+from fcnet.kernels import Bools
 from fcnet.mip import count_pairs, is_well_scaled
 from fcnet.settings import whole
 from fcnet_plugins.bounders.mip import MipBound
@@ -18,7 +19,7 @@ _CHARGES_PER_SECOND = 1000  # With more, the short attempt would not get through
 # it gets at most so many charges, and above a few it waits until the run is long beside that.
 _MOST_UNTIMED, _QUICK_ROOT, _ROOT_SECONDS_PER_CHARGE = 2000, 60, 5e-3
 # With rules or products, the size of the linear problems counts too.
-_PAIRS_PER_CHARGE, _PAIRS_PER_ARC = 30, 5
+_PAIRS_PER_CHARGE, _SOURCES_PER_CHARGE, _PAIRS_PER_ARC = 10, 5, 5
 _PATIENCE = 0.1  # The share of the budget after which HiGHS is asked for a first solution.
 
 
@@ -43,8 +44,9 @@ class MipAttempts:
     Arcs that a bound has closed do not count, and whenever half of the charges have been
     closed since the last short attempt, it makes another.
 
-    With rules or products, 30 pairs of an arc and a product weigh as much as a charge. If a
-    tenth of the budget has brought no solution, HiGHS gets both attempts to find one.
+    With rules or products, a minimum or a whole load weighs as much as a charge, and so do five
+    arcs into single-source nodes, or ten pairs of an arc and a product. If a tenth of the budget
+    has brought no solution, HiGHS gets both attempts to find one.
 
     Parameters
     ----------
@@ -106,9 +108,16 @@ def _count_open(memory: _Memory, search: Search) -> None:
         memory.arcs = int(np.count_nonzero(is_open))
         memory.charges = int(np.count_nonzero(search.problem.fixed[is_open]))
         if isinstance(search.problem, RoutingProblem):
-            pairs = count_pairs(search.problem) * is_open.mean() if memory.arcs else 0
-            memory.charges = max(memory.charges, int(pairs / _PAIRS_PER_CHARGE))
+            memory.charges = _weight(search.problem, is_open)
         memory.counted_at = bounds
+
+
+def _weight(problem: RoutingProblem, is_open: Bools) -> int:
+    """Return the number of charges in a plain problem that is about as hard."""
+    is_decided = (problem.fixed > 0) | (problem.minimum > 0) | problem.is_whole
+    sources = np.count_nonzero(is_open & (problem.sole_inflow >= 0)) / _SOURCES_PER_CHARGE
+    pairs = count_pairs(problem) * np.count_nonzero(is_open) / max(len(is_open), 1)
+    return int(max(np.count_nonzero(is_decided & is_open), sources, pairs / _PAIRS_PER_CHARGE))
 
 
 def _can_afford(charges: int, search: Search) -> bool:

@@ -45,8 +45,10 @@ def keep_open(problem: RoutingProblem, flows: ProductFlows, is_open: Bools) -> P
     rows, columns = problem.rows, (flows.arc, flows.product, flows.amount)
     sums = problem.row_sums(ProductFlows(*columns, idle))
     entries = np.flatnonzero((rows.term != Term.LOAD) & np.isin(rows.arc, idle))
+    entries = entries[np.argsort(rows.arc[entries], kind="stable")]
+    owners = rows.arc[entries]
     for arc in idle[np.argsort(-problem.fixed[idle], kind="stable")].tolist():
-        own = entries[rows.arc[entries] == arc]
+        own = entries[slice(*np.searchsorted(owners, [arc, arc + 1]))]
         touched, place = np.unique(rows.row[own], return_inverse=True)
         after = sums[touched] - sum_by(place, rows.weight[own], len(touched))
         if ((after >= rows.lower[touched]) & (after <= rows.upper[touched])).all():

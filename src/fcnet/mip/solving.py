@@ -16,7 +16,7 @@ from fcnet.mip.child import highs_reports, objective_scale, reports
 from fcnet.mip.formulation import Cuts, Formulation, formulate
 from fcnet.mip.gated_search import GatedSearch
 from fcnet.mip.narrowing import narrow
-from fcnet.mip.pairs import Pairs
+from fcnet.mip.pairs import Pairs, count_pairs
 from fcnet.mip.routing_formulation import RoutingFormulation
 from fcnet.mip.scaling import estimated_loads
 from fcnet.mip.structure import gated_arcs
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 # The flow that counts as none on an arc whose switch is off: by HiGHS's tolerance for a
 # linear problem, and by the widest tolerance of any solver.
 _TOLERANCE, _WIDEST_TOLERANCE = 1e-7, 1e-6
+_SECONDS_PER_PAIR = 4e-6  # What stating a model takes, which cannot be stopped.
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -181,6 +182,8 @@ def solve_whole(search: Search, *, seconds: float, nodes: int) -> Iterator[Answe
         The `flows` of each better solution, and last a bound, which rests on no estimate.
     """
     problem, is_open = _routing_problem(search), ~search.closed_arcs()
+    if not _has_time_to_build(problem, search):
+        return
     is_open = np.isin(problem.holder, problem.holder[is_open])
     start = getattr(search.best, "flows", None) if search.has_solution else None
     whole = WholeProblem(search, problem, Pairs.on(problem, np.flatnonzero(is_open)), start)
@@ -255,7 +258,8 @@ def _answers(
 def _routing_answers(
     search: Search, solver: str, settings: tuple[int, float, float, int], is_strong: bool
 ) -> Iterator[Answer]:
-    problem = _routing_problem(search)
+    if not _has_time_to_build(problem := _routing_problem(search), search):
+        return
     most = estimated_loads(problem, problem.max_flow)
     stated = RoutingFormulation(problem, most_load=most, is_strong=is_strong)
     is_guessed, known, flows = (most < problem.max_flow).any(), None, None
@@ -277,6 +281,10 @@ def _routing_problem(search: Search) -> RoutingProblem:
     if not isinstance(search.problem, RoutingProblem):
         raise InputError("this is for a problem with rules or products; use solve_subset")
     return search.problem
+
+
+def _has_time_to_build(problem: RoutingProblem, search: Search) -> bool:
+    return search.seconds_left > _SECONDS_PER_PAIR * count_pairs(problem)
 
 
 def _seed(search: Search) -> int:
