@@ -20,7 +20,7 @@ _CHARGES_PER_SECOND = 1000  # With more, the short attempt would not get through
 _MOST_UNTIMED, _QUICK_ROOT, _ROOT_SECONDS_PER_CHARGE = 2000, 60, 5e-3
 # With rules or products, the size of the linear problems counts too.
 _PAIRS_PER_CHARGE, _SOURCES_PER_CHARGE, _PAIRS_PER_ARC = 10, 5, 5
-_PATIENCE = 0.1  # The share of the budget after which HiGHS is asked for a first solution.
+_PATIENCE = 0.2, 0.6  # Shares of the budget after which each attempt seeks a first solution.
 
 
 @attrs.define
@@ -45,8 +45,8 @@ class MipAttempts:
     closed since the last short attempt, it makes another.
 
     With rules or products, a minimum or a whole load weighs as much as a charge, and so do five
-    arcs into single-source nodes, or ten pairs of an arc and a product. If a tenth of the budget
-    has brought no solution, HiGHS gets both attempts to find one.
+    arcs into single-source nodes, or ten pairs of an arc and a product. While there is no
+    solution, the short attempt comes after 20% of the budget, and the long one after 60%.
 
     Parameters
     ----------
@@ -76,9 +76,9 @@ class MipAttempts:
         _count_open(memory, search)
         is_few = memory.charges <= _FEW
         if not search.has_solution:
-            is_untried = memory.is_promising or memory.tried_charges == math.inf
-            is_time = is_few or search.progress > _PATIENCE
-            return not search.problem.is_plain and is_untried and is_time
+            is_untried = memory.tried_charges == math.inf
+            is_time = is_few or search.progress > _PATIENCE[not is_untried]
+            return not search.problem.is_plain and (is_untried or memory.is_promising) and is_time
         if memory.arcs > self.max_arcs:
             return False
         has_stalled = search.progress > 0.05 + 2.5 * memory.improved_at

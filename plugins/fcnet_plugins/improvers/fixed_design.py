@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
+
 import attrs
 
-from fcnet import LinearStatus, Problem, Routing, RoutingProblem, RoutingSnapshot, Search
+from fcnet import LinearStatus, Problem, Routing, RoutingProblem, Search
 from fcnet.mip import can_formulate, keep_open
 from fcnet.settings import whole
 from fcnet_plugins.solvers import LoadLimits, NetworkSimplex
@@ -14,7 +16,8 @@ _SOLVER = NetworkSimplex()
 
 @attrs.define
 class _Memory:
-    last: RoutingSnapshot | None = None  # Where the last call ended.
+    cost: float | None = None  # That of the solution at which the last call ended.
+    tried_best: float | None = None  # The cost of the best solution, when it was last given.
 
 
 @attrs.frozen(kw_only=True)
@@ -42,11 +45,17 @@ class FixedDesign:
         is_small = problem.num_products == 1 or len(problem.balances) <= self.max_balances
         return is_small and (problem.is_pure or can_formulate(problem))
 
+    def is_due(self, search: Search) -> bool:
+        """Say whether the best solution is a new one."""
+        return search.memory(self, _Memory).tried_best != search.upper_bound
+
     def improve(self, routing: Routing, search: Search) -> None:
         """Make one linear solve."""
         problem, memory = routing.problem, search.memory(self, _Memory)
         before, was_feasible = routing.snapshot(), routing.is_feasible
-        if not len(before.arcs) or (memory.last and memory.last.objective == before.objective):
+        if math.isclose(before.objective, search.upper_bound):
+            memory.tried_best = search.upper_bound
+        if not len(before.arcs) or memory.cost == before.objective:
             return
         limits = LoadLimits.keeping(problem, before.flows)
         if _SOLVER.solve_within(routing, problem.cost, limits, search) is LinearStatus.OPTIMAL:
@@ -56,4 +65,4 @@ class FixedDesign:
                 routing.load(kept)
             if was_feasible and not (routing.is_feasible and routing.objective < before.objective):
                 routing.restore(before)
-        memory.last = routing.snapshot() if routing.is_feasible else None
+        memory.cost = routing.objective if routing.is_feasible else None

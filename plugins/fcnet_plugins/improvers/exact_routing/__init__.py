@@ -102,12 +102,13 @@ class ExactRouting:
             return
         pairs, is_free = chosen
         paid = subset.is_open & ~is_free
-        seconds = self.expected_seconds(search)
+        seconds, began = self.expected_seconds(search), search.elapsed
         settings = {"spare": _SPARE_PER_DECISION * size, "nodes": self.nodes}
         answer = solve_pairs(search, pairs, paid=paid, start=own.flows, seconds=seconds, **settings)
         if answer.flows:
             adopt_flows(routing, answer.flows, search)
-        grown = memory.size * (1.25 if answer.is_solved else 0.7)
+        growth = 1.6 if search.elapsed - began < seconds / 4 else 1.2
+        grown = memory.size * (growth if answer.is_solved else 0.7)
         memory.size = min(max(grown, _LEAST_SIZE), max(problem.num_arcs, _LEAST_SIZE))
 
     def _others(
