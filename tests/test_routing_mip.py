@@ -91,7 +91,8 @@ def test_ten_million_pairs_are_declined():
     network = fcnet.Network(tail=[0] * arcs, head=[1] * arcs, cost=1, fixed=5, **net)
     problem = RoutingReduction(network).problem
     assert mip.count_pairs(problem) == count * arcs
-    assert not (MipBound().supports(problem) or MipAttempts().supports(problem))
+    assert not MipBound().supports(problem)
+    assert not MipAttempts().supports(problem)
     with pytest.raises(fcnet.InputError, match="does not support"):
         fcnet.solve(network, "highs")
 
