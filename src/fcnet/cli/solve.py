@@ -51,7 +51,7 @@ def command(
     solution_files: Annotated[
         list[Path] | None,
         searching.writing(
-            "--output", "Write the solution: .json, .csv, .xlsx or .sol. Repeatable.", "FILE"
+            "--output", "Write the plan: .json, .csv, .xlsx, .geojson or .sol. Repeatable.", "FILE"
         ),
     ] = None,
     report: searching.Report = None,

@@ -212,7 +212,7 @@ def _sites(breakdown: CostBreakdown, units: Units) -> Section:
     nodes = nodes[np.lexsort((-breakdown.sent[nodes], ~is_open[nodes]))]
     columns = [
         Column("Site", [network.names[node] for node in nodes], "text"),
-        Column("Decision", [_state(breakdown, node) for node in nodes], "state"),
+        Column("Decision", [_state(breakdown, node) for node in nodes.tolist()], "state"),
         _numbers("Charge if open", units.currency, network.node_fixed[nodes]),
         *_use(breakdown, nodes, units),
     ]

@@ -47,8 +47,8 @@ def place_labels(
             clear = _clear_from(
                 points[own] - anchors[others], offset - offsets[others], half + halves[others]
             )
-            zoom = clear[clear > shown_from[others]].max(initial=least_zoom[own])
-            choices.append((float(zoom), offset))
+            zoom = float(clear[clear > shown_from[others]].max(initial=least_zoom[own]))
+            choices.append((zoom, offset))
         zoom, offset = min(choices, key=lambda choice: max(choice[0], _SMALLEST_ZOOM))
         offsets[count + own], halves[count + own], shown_from[count + own] = offset, half, zoom
         labels.append(Label(text, (offset[0], offset[1]), zoom))

@@ -72,7 +72,7 @@ def marks(breakdown: CostBreakdown, nodes: Ints, points: Floats, units: Units) -
     if is_symbol.sum() > _ALL_LABELLED_UP_TO:
         least_zoom[[KINDS[kind].layer == "closed" for kind in kinds]] = 2.0
     named = slice(
-        _MOST_LABELS if len(nodes) <= _MOST_LABELS else min(is_symbol.sum(), _MOST_LABELS)
+        _MOST_LABELS if len(nodes) <= _MOST_LABELS else min(int(is_symbol.sum()), _MOST_LABELS)
     )
     labels = place_labels(
         names[named], points[named], radii[named], least_zoom[named], is_symbol[named]
@@ -117,7 +117,7 @@ def _sizes(breakdown: CostBreakdown) -> Floats:
 
 def _radii(sizes: Floats, among: Bools, largest: float, room: float) -> Floats:
     """Return radii that grow with the root of the size, and shrink as more marks share the map."""
-    most = np.clip(room / np.sqrt(max(among.sum(), 1)), largest * 0.3, largest)
+    most = np.clip(room / np.sqrt(max(int(among.sum()), 1)), largest * 0.3, largest)
     shares = np.minimum(sizes / (sizes[among].max(initial=0) or 1), 1)
     return np.asarray(most * (0.55 + 0.45 * np.sqrt(shares)))
 
