@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
@@ -13,10 +12,8 @@ import attrs
 from fcnet import Bounder, Improver, Problem, Routing, Search
 from fcnet.settings import number, several, whole
 from fcnet.toolkit import BoundScheduler, OperatorSelector, Step
+from fcnet_plugins.methods.bound_credit import BoundCredit
 from fcnet_plugins.methods.routed_population import RoutedPopulation
-
-_USUAL_SECONDS = 10.0  # Stands for the budget of a run that has none.
-_PATIENCE, _LEAST_GAIN = 3, 0.02  # An opening ends when so many calls close so little of the gap.
 
 
 @attrs.frozen(kw_only=True)
@@ -39,11 +36,12 @@ class Routed:
     best_improvers
         These work on the best solution, and compete with `improvers` for the time.
     bounders
-        These prove lower bounds, when `fcnet.toolkit.BoundScheduler` finds them due.
+        These prove lower bounds. One that has ``is_due(search)`` is called when that says so. The
+        others get from 2% to 60% of the time, by the pace at which their bounds rise.
     size
         The number of founders. By default it grows with the root of the budget.
     opening
-        The share of the budget until which the founders wait for bounders that are still gaining.
+        The share of the budget that those get before the founding, for as long as they gain well.
     """
 
     founder_improvers: tuple[Improver | str, ...] = attrs.field(default=(), converter=several)
@@ -73,35 +71,19 @@ class Routed:
         if not search.has_solution and search.next_iteration():
             found()
         bounders = _usable(self.bounders, search)
-        bounds = BoundScheduler(self._open(bounders, routing, search), routing, search)
+        sharing = [each for each in bounders if not hasattr(each, "is_due")]
+        credit = BoundCredit(sharing, self.opening, routing, search)
+        bounds = BoundScheduler([each for each in bounders if each not in sharing], routing, search)
         steps = self._steps(population, final, search) + [Step(found)] * bool(founders)
         selector = OperatorSelector(steps, search)
         while search.next_iteration():
-            wants_founders = population.wants_founders()
-            if bounds.run_due():
+            if credit.run_due() or bounds.run_due():
                 continue
+            wants_founders = population.wants_founders()
             if not search.has_solution or (wants_founders and founders):
                 found()
             else:
                 selector.run_next()
-
-    def _open(self, bounders: list[Any], routing: Routing, search: Search) -> list[Any]:
-        """Call the bounders that share the time while they gain, and return all that can go on."""
-        if search.worker < search.workers - 1 or not search.has_solution:
-            return bounders
-        waiting = [(each, []) for each in bounders if not hasattr(each, "is_due")]
-        while waiting and (search.progress or search.elapsed / _USUAL_SECONDS) < self.opening:
-            if not search.next_iteration():
-                break
-            bounder, values = waiting.pop(0)
-            if not ((bound := search.bound(bounder, routing)) and bound.can_improve):
-                bounders = [each for each in bounders if each is not bounder]
-                continue
-            values.append(bound.value)
-            gain = bound.value - values[-1 - _PATIENCE] if len(values) > _PATIENCE else math.inf
-            if not gain < _LEAST_GAIN * (search.upper_bound - bound.value):
-                waiting.append((bounder, values))
-        return bounders
 
     def _steps(self, population: RoutedPopulation, final: list[Any], search: Search) -> list[Step]:
         def step(action: Callable[[Sequence[Any]], float], improvers: list[Any]) -> Step:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from fcnet.routing.handle import RoutingHandle
 
 MOST_BALANCES = 5_000_000
+_STEPS_PER_WORK = 5  # What the handle counts takes as long as so many steps of a basis.
 
 
 class Demands(NamedTuple):
@@ -115,7 +116,7 @@ class Routing:
     @property
     def work(self) -> int:
         """A count of the steps that kernels have made, which stands in for time."""
-        return self._handle.work
+        return _STEPS_PER_WORK * self._handle.work
 
     def demands_on(self, arc: int) -> Ints:
         """Return the demands that have a path over an arc, in rising order."""

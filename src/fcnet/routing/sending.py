@@ -8,7 +8,7 @@ from fcnet.routing.capacities import room
 from fcnet.routing.finding import find_path
 from fcnet.routing.handle import NOISE, NONE, RoutingHandle
 from fcnet.routing.paths import add_found, energy, has_memory, remove_path
-from fcnet.routing.rules import LOAD
+from fcnet.routing.rules import LOAD, arc_breach
 
 _MOST_PATHS = 1000  # For one call of `route`, which must stay short.
 
@@ -82,6 +82,13 @@ def _what_fits(handle: RoutingHandle) -> float:
         if handle.stiffness:  # The price rises with the load, so a large amount chooses in steps.
             free = handle.capacity[arc] - handle.load[arc]
             space = min(space, max(free, handle.step_share * handle.capacity[arc]))
+        if (
+            handle.has_rules[arc]
+            and handle.users[arc]
+            and arc_breach(handle, arc, handle.load[arc])
+        ):
+            shortfall = handle.minimum[arc] - handle.load[arc]  # Only so much is rewarded.
+            space = min(space, shortfall) if shortfall > 0 else space
         amount = min(amount, space / handle.found_rate[place])
     return amount
 

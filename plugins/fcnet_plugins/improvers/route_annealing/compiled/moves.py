@@ -161,7 +161,7 @@ def shrink(handle: RoutingHandle, walker: Walker, arc: int) -> None:
 def lift_neighbours(handle: RoutingHandle, walker: Walker) -> None:
     """Lift a demand, the likelier if it is on a full arc, and perhaps some on arcs with it."""
     demand = below(walker, handle.num_demands)
-    if handle.overloads and uniform(walker) < 0.5:
+    if handle.overloads and walker.num_limited and uniform(walker) < 0.5:
         arc = walker.limited[below(walker, walker.num_limited)]
         if handle.load[arc] > handle.capacity[arc]:
             path = random_path_on(handle, walker, arc)
