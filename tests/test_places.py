@@ -141,6 +141,17 @@ def test_sheets_tell_plants_from_depots_and_a_town_may_be_two_things(tmp_path):
     assert network.max_net.tolist() == [50, 0, -10, 0]
 
 
+def test_a_depot_and_a_customer_in_one_town_stay_apart_with_products(tmp_path):
+    sheets = {
+        "Plants": [["Name", "X", "Y", "Steel supply", "Glass supply"], ["P", 0, 0, 5, 5]],
+        "Warehouses": [["Name", "X", "Y", "Fixed cost"], ["Ulm", 3, 4, 9]],
+        "Customers": [["Name", "X", "Y", "Steel demand", "Glass demand"], ["Ulm", 3, 5, 1, 2]],
+    }
+    network = fcnet.read(save_workbook(tmp_path / "a.xlsx", sheets), rate=1)
+    assert lanes(network) == {("P", "Ulm"): 5, ("Ulm", "Ulm (destination)"): 1}
+    assert (network.num_products, network.max_net.tolist()) == (2, [10, 0, -3])
+
+
 def test_each_town_of_a_list_may_be_both_a_candidate_and_a_customer(tmp_path):
     path = tmp_path / "towns.csv"
     path.write_text("Town;X;Y;Demand;Fixed cost\nA;0;0;10;30\nB;1,5;2;10;40\nC;0;1;1;\n")

@@ -12,7 +12,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from fcnet.words import decimals_for
 
 INK, FAINT, ACCENT = "1C2530", "5B6673", "2F62B3"
-LEFT = Alignment("left")
+LEFT, INDENTED = Alignment("left"), Alignment("left", indent=1)
 _HEADING_FILL = PatternFill("solid", fgColor="E8EDF4")
 
 

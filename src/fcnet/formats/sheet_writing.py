@@ -108,7 +108,7 @@ def _fill(sheet: Any, table: Table, measured: Collection[str]) -> None:
 
     from fcnet.formats import sheet_style as style  # noqa: PLC0415
 
-    looks, headings = [], []
+    looks, headings, follows_numbers = [], [], False
     for number, (heading, cells) in enumerate(table.items(), start=1):
         sample = list(map(cell_value, cells[:_SAMPLE]))
         looks.append({"number_format": style.number_format(sample)} if heading in measured else {})
@@ -119,6 +119,9 @@ def _fill(sheet: Any, table: Table, measured: Collection[str]) -> None:
         if number == 1 and is_numeric:  # It numbers the rows, and would touch the text beside it.
             looks[0]["alignment"], is_numeric = style.LEFT, False
         headings.append(style.heading_cell(sheet, cell_value(heading), is_numeric=is_numeric))
+        if follows_numbers and not is_numeric:
+            looks[-1]["alignment"] = headings[-1].alignment = style.INDENTED
+        follows_numbers = is_numeric
     sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     style.fit_to_paper(sheet, is_landscape=True)
     sheet.append(headings)

@@ -69,7 +69,7 @@ class Sites:
 
     def move_demands(self, seconds: dict[int, int]) -> None:
         """Move a town's demand to its second node, where one row gave both its sides."""
-        for field in self.joined.values.keys() & {"demand", "shortage_cost"}:
+        for field in self.joined.values.keys() & {"demand", "shortage_cost", "single_source"}:
             values = self.joined.values[field]
             for first, second in seconds.items():
                 if not np.isnan(values[first]):

@@ -29,7 +29,8 @@ def part_towns(
     """Add the second nodes to `names`, point the lists at them, and return them by the first."""
     both = [_on_both_sides(table, names) for table in lanes]
     # With products, one node may well supply some and demand others.
-    if any(table.header.has_products for table in sites):
+    has_products = any(table.header.has_products for table in sites)
+    if has_products and not makes_lanes:
         return {}
     if len(sites) == 1 and not makes_lanes and not any(each.any() for each in both):
         return {}
@@ -38,6 +39,8 @@ def part_towns(
     has_demand = np.logical_or.reduce(list(demands.values()))
     supplies = np.logical_or.reduce([_positive(t, ["supply"], len(names)) for t in sites])
     is_apart = has_demand & np.logical_or.reduce([sending[t] & ~demands[t] for t in sites])
+    for table in sites if has_products else ():  # Demands by product move only with their list.
+        is_apart &= ~demands[table] | (table.header.fields.keys() <= _RECEIVING)
     is_dual = has_demand & np.logical_or.reduce(list(sending.values()))
     is_dual &= is_apart | supplies | ~supplies.any()
     # In a matrix that has one such town, every name on both sides is two nodes.
@@ -49,7 +52,7 @@ def part_towns(
     if lanes:
         _check_sources(names, is_apart & ~in_matrices, sending, has_demand, lanes)
     is_parted = in_matrices | is_apart
-    if makes_lanes:  # In a list of towns, each may be both a candidate and a customer.
+    if makes_lanes and not has_products:  # Each town may be both a candidate and a customer.
         is_candidate = np.logical_or.reduce([_positive(t, ["fixed"], len(names)) for t in sites])
         is_apart |= has_demand & (is_candidate | supplies)
         is_parted |= is_apart
