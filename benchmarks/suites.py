@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import families
+import model_suites
 import product_suites
 from runs import PEER
 
@@ -23,7 +24,7 @@ class Instances:
     """The public instances, their groups, and a way to measure gaps on them."""
 
     def __init__(self, bench):
-        self.measure = bench.measure
+        self.measure, self.folder = bench.measure, bench.instances
         self.known = cache(bench.references)
         sun = self.known("sun")
         self.large = [name for name in sun if sun[name]["gip_2005"]]
@@ -250,5 +251,6 @@ SUITES = {
         *(gip, gip_speed, sun, sample, fcnetlib, structured, structured_peers, study),
         *(generated, generated_bounds, parts, methods),
         *product_suites.SUITES,
+        model_suites.miplib,
     )
 }

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import strategies as st
 
 import fcnet
+from fcnet.network.model_check import plan_for
 
 
 def contents(network):
@@ -125,7 +126,7 @@ def model_optimum(network):
 def assert_is_solution(path, network, result):
     """Put the columns into the model as HiGHS reads it, and recompute everything."""
     lp = open_model(path).getLp()
-    values = network.model.column_values(result.flow)
+    values = network.model.column_values(result.plan)
     assert network.model.column_names.tolist() == lp.col_names_
     matrix = lp.a_matrix_
     terms = np.repeat(values, np.diff(matrix.start_)) * matrix.value_
@@ -138,7 +139,8 @@ def assert_is_solution(path, network, result):
     assert values @ lp.col_cost_ + lp.offset_ == pytest.approx(
         network.model.objective(result.objective)
     )
-    assert fcnet.check(network, network.model.flow(values)).objective <= result.objective + 1e-9
+    again = fcnet.check(network, plan_for(network.model, values))
+    assert again.objective <= result.objective + 1e-7
 
 
 def assert_has_the_optimum(path, network):

@@ -13,15 +13,6 @@ SAMPLES = [
 REFUSALS = {
     "bound-on-unknown-column.mps": "line 21: .*a bound is on an unknown column 'X1'.*'x1'",
     "entry-without-value.mps": "line 8: .*the row 'd' has no value",
-    "budget-pulp.lp": "row 'budget' limits the binaries together",
-    "capacity-options-pulp.lp": "row 'limit_Alderwick' has several binaries that give a capacity",
-    "cost-per-truck-pulp.lp": "row 'load_Alderwick_Fenby' counts loads with the integer",
-    "minimum-if-used-pulp.lp": "row 'least_Alderwick_Fenby' sets a minimum",
-    "number-of-sites-pulp.lp": "row 'how_many' limits the binaries together",
-    "single-sourcing-pulp.lp": "'serve_Alderwick_Fenby' is an integer.* row 'limit_Alderwick'",
-    "undirected-links-pulp.lp": "'flow_Fenby_Quarnby' is in 3 rows .*'pipe_Quarnby_Fenby'",
-    "volume-discount-pulp.lp": "row 'one_tier_Alderwick' limits the binaries together",
-    "several-products-pulp.lp": "is in 3 rows .*'link_Alderwick_Garth'.*several products",
 }
 
 # Ten units go by x1 at 2 or by x2 at 3, and each lane costs 5: from 25 to 40. `other` gives 10.
@@ -75,7 +66,7 @@ def read(folder, text, *changes):
 def test_a_sample_is_solved_to_its_optimum_or_refused_with_the_cause(row):
     path = INPUTS / row["file"]
     if row["file"] in REFUSALS:
-        assert row["needs"] != "network" or row["status"] == "refused"
+        assert row["status"] == "refused"
         with pytest.raises(fcnet.InputError, match=REFUSALS[row["file"]]):
             fcnet.read(path)
     else:

@@ -104,26 +104,19 @@ def test_a_copy_with_other_demands_is_not_held_to_the_model(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        (
-            "a1 + a2 - 20",
-            "a1 + 1.5 a2 - 20",
-            "is an integer.* row 'room_a' weighs its flows unequally",
-        ),
-        ("b2 = 15", "b2 = 14.5", "is an integer.* the limit of row 'need_2' is not a whole number"),
-    ],
+    ("old", "new"), [("a1 + a2 - 20", "a1 + 1.5 a2 - 20"), ("b2 = 15", "b2 = 14.5")]
 )
-def test_integer_flows_are_refused_where_integrality_is_not_free(tmp_path, old, new, message):
-    with pytest.raises(fcnet.InputError, match=message):
-        fcnet.read(saved(tmp_path, INTEGERS.replace(old, new)))
+def test_integer_flows_are_whole_where_integrality_is_not_free(tmp_path, old, new):
+    path = saved(tmp_path, INTEGERS.replace(old, new))
+    network = fcnet.read(path)
+    assert network.whole.all()
+    assert_has_the_optimum(path, network)
 
 
-def test_a_bound_on_a_variable_for_the_profit_is_named(tmp_path):
+def test_a_bound_on_a_variable_for_the_profit_is_a_limit(tmp_path):
     text = SHARES.replace("Minimize", "Maximize").replace("= 1\n", "<= 1\n")
     text = text.replace("- 90 a - 70 b", "+ 90 a + 70 b")
-    with pytest.raises(fcnet.InputError, match="row 'define' puts a bound on the objective"):
-        fcnet.read(saved(tmp_path, text))
+    assert fcnet.read(saved(tmp_path, text)).limits.names == ("define",)
     path = saved(tmp_path, text.replace("Binaries", "Bounds\n total free\nBinaries"))
     assert assert_has_the_optimum(path, fcnet.read(path)).objective == -5
 

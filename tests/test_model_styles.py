@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import fcnet
-from files import assert_has_the_optimum, highs_optimum
+from files import assert_has_the_optimum
 from modellers import (
     STYLES,
     disguised,
@@ -44,24 +44,11 @@ def changed_location_model(rng):
     return model
 
 
-def is_solved(folder, draw, seed):
-    """Fail unless a model is refused or has the right optimum, and return which."""
-    rng = np.random.default_rng(seed)
-    model = draw(rng)
-    path = written(disguised(model, rng) if rng.random() < 0.5 else model, seed, folder)
-    try:
-        network = fcnet.read(path)
-    except fcnet.InputError as error:
-        message = str(error)
-    else:
-        assert_has_the_optimum(path, network)
-        return True
-    assert "'" in message  # It names a row or a column.
-    assert "not a fixed-charge network" in message or highs_optimum(path) is None
-    return False
-
-
 @pytest.mark.parametrize("batch", range(4))
 @pytest.mark.parametrize("draw", [changed_location_model, tiny_model])
-def test_any_other_model_is_refused_or_has_its_own_optimum(tmp_path, draw, batch):
-    assert {is_solved(tmp_path, draw, 25 * batch + seed) for seed in range(25)} == {True, False}
+def test_any_other_model_has_its_own_optimum(tmp_path, draw, batch):
+    for seed in range(25 * batch, 25 * batch + 25):
+        rng = np.random.default_rng(seed)
+        model = draw(rng)
+        path = written(disguised(model, rng) if rng.random() < 0.5 else model, seed, tmp_path)
+        assert_has_the_optimum(path, fcnet.read(path))

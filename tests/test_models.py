@@ -15,6 +15,7 @@ from files import (
     damaged,
     edits,
     highs_optimum,
+    model_optimum,
     network_or_message,
     open_model,
 )
@@ -145,39 +146,32 @@ def test_a_sense_that_stands_only_in_a_comment_counts(tmp_path, caplog):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("old", "new"),
     [
-        (
-            " link11",
-            " extra: x11 + x22 <= 9\n link11",
-            r"column 'x11' is in 3 rows \('plant1', 'market1', 'extra'\)",
-        ),
-        (
-            " link11",
-            " budget: y11 + y12 <= 1\n link11",
-            r"row 'budget' limits the binaries .*reads \+1 y11 \+1 y12 <= 1",
-        ),
-        ("35 y12", "35 y21", r"the binary 'y21' opens 'x12', 'x21' \(see 'link12', 'link21'\)"),
-        ("35 y12 <= 0", "35 y12 = 0", "row 'link12'"),
-        ("35 y12 <= 0", "35 y12 >= 0", "row 'link12'"),
-        ("35 y12 <= 0", "35 y12 <= 2", "row 'link12'"),
-        (
-            "Binaries\n y11",
-            "Generals\n y11\nBinaries\n",
-            "row 'link11' counts loads with the integer 'y11'",
-        ),
-        (
-            "Binaries",
-            "Bounds\n 2 <= x11 <= 9\nSemi-continuous\n x11\nBinaries",
-            "'x11' is semi-continuous",
-        ),
-        ("110 y23", "110 y23 + [ x11^2 ] / 2", "objective is quadratic"),
+        (" link11", " extra: x11 + x22 <= 9\n link11"),
+        (" link11", " budget: y11 + y12 <= 1\n link11"),
+        ("35 y12", "35 y21"),
+        ("35 y12 <= 0", "35 y12 = 0"),
+        ("35 y12 <= 0", "35 y12 >= 0"),
+        ("35 y12 <= 0", "35 y12 <= 2"),
+        ("Binaries\n y11", "Generals\n y11\nBinaries\n"),
+        ("Binaries", "Bounds\n 2 <= x11 <= 9\nSemi-continuous\n x11\nBinaries"),
     ],
 )
-def test_a_model_outside_the_pattern_is_refused_with_the_row_or_column(tmp_path, old, new, message):
-    with pytest.raises(
-        fcnet.InputError, match=f"a.lp: the model is not a fixed-charge network: .*{message}"
-    ):
+def test_a_model_beyond_a_plain_network_has_its_optimum(tmp_path, old, new):
+    network = read(tmp_path, PLANTS.replace(old, new))
+    assert model_optimum(network) == pytest.approx(highs_optimum(tmp_path / "a.lp"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("110 y23", "110 y23 + [ x11^2 ] / 2", "not linear: its objective is quadratic"),
+        ("End", "SOS\n one: S1:: x11:1 x12:2\nEnd", "SOS"),
+    ],
+)
+def test_a_model_that_is_not_linear_is_refused(tmp_path, old, new, message):
+    with pytest.raises(fcnet.InputError, match=f"a.lp: .*{message}"):
         read(tmp_path, PLANTS.replace(old, new))
 
 
@@ -218,13 +212,13 @@ def test_a_damaged_model_gives_a_network_or_a_clear_error(tmp_path_factory, name
     network_or_message(path)
 
 
-def test_the_public_models_are_pure_networks_or_are_refused(instances):
+def test_the_public_models_are_networks(instances):
     for row in read_table(instances / "mps" / "reference.csv"):
         path = instances / "mps" / f"{row['name']}.mps"
+        network = fcnet.read(path)
         if row["name"] == "modglob":
-            with pytest.raises(fcnet.InputError, match="network: the binary 'D01DHT' opens"):
-                fcnet.read(path)
+            assert (network.rules_in_use, len(network.groups)) == (("groups",), 98)
+            assert model_optimum(network) == pytest.approx(float(row["best_known"]))
         else:
-            network = fcnet.read(path)
-            assert network.is_pure
+            assert (network.is_pure, network.rules_in_use) == (True, ())
             assert_is_solution(path, network, fcnet.solve(network, "linear"))

@@ -9,6 +9,7 @@ from fcnet_plugins.improvers.descent import Descent
 from fcnet_plugins.improvers.exact import ExactSubset
 from fcnet_plugins.improvers.exact_routing import ExactRouting
 from fcnet_plugins.improvers.fixed_design import FixedDesign
+from fcnet_plugins.improvers.free_integers import FreeIntegers
 from fcnet_plugins.improvers.location import Reassignment, Relocation
 from fcnet_plugins.improvers.paths import PathExchange
 from fcnet_plugins.improvers.rerouting import Rerouting
@@ -25,6 +26,7 @@ __all__ = [
     "ExactRouting",
     "ExactSubset",
     "FixedDesign",
+    "FreeIntegers",
     "PathExchange",
     "Reassignment",
     "Relocation",
@@ -48,6 +50,7 @@ def fcnet_improvers() -> dict[str, Callable[..., fcnet.Improver]]:
         "exact": ExactSubset,
         "exact-routing": ExactRouting,
         "fixed-design": FixedDesign,
+        "free-integers": FreeIntegers,
         "path-exchange": PathExchange,
         "reassignment": Reassignment,
         "relocation": Relocation,

@@ -5,6 +5,7 @@ from functools import partial
 
 import fcnet
 from fcnet_plugins.methods.auto import Auto
+from fcnet_plugins.methods.general import General
 from fcnet_plugins.methods.linear import Linear
 from fcnet_plugins.methods.mip import Mip
 from fcnet_plugins.methods.peers import CpSat, Highs, Scip
@@ -17,6 +18,7 @@ from fcnet_plugins.updaters import SlopeScaling
 __all__ = [
     "Auto",
     "CpSat",
+    "General",
     "Highs",
     "Linear",
     "Mip",
@@ -38,6 +40,7 @@ def fcnet_methods() -> dict[str, Callable[..., fcnet.Method]]:
     return {
         "auto": Auto,
         "cp-sat": CpSat,
+        "general": General,
         "gip": fcnet.GhostImage,
         "highs": Highs,
         "linear": Linear,

@@ -36,6 +36,7 @@ from fcnet_plugins.improvers import (
     RouteAnnealing,
     SiteMoves,
 )
+from fcnet_plugins.methods.general import General
 from fcnet_plugins.methods.population import FOUNDING_WALK, Population
 from fcnet_plugins.methods.population_state import PopulationState
 from fcnet_plugins.methods.regional.method import Regional
@@ -140,6 +141,9 @@ class Auto(Population):
     routed
         The loop for a problem with rules or products. To each of its fields of parts are added
         those of this method's field of the same name.
+    general
+        The loop that takes the place of `routed` where it `suits` the problem. To its improvers
+        and bounders are added those of this method that fcnet does not ship.
     highs
         If false, leave out the parts that have a true `uses_highs`.
     """
@@ -164,6 +168,9 @@ class Auto(Population):
     routed: Routed = attrs.field(
         default=Routed(final_improvers=FixedDesign()),
         validator=attrs.validators.instance_of(Routed),
+    )
+    general: General = attrs.field(
+        default=General(), validator=attrs.validators.instance_of(General)
     )
     highs: bool = attrs.field(default=True, validator=flag())
 
@@ -193,7 +200,9 @@ class Auto(Population):
     def run(self, basis: Basis | Routing, search: Search) -> None:
         """Search on paths, by regions, on the core or on all arcs, as suits the problem."""
         if isinstance(basis, Routing):
-            search.run(self._on_paths(basis, search), basis)
+            routed = self._on_paths(basis, search)
+            is_general = self.highs and self.general.suits(search.problem)
+            search.run(self._as_general(routed) if is_general else routed, basis)
             return
         bounders = self._usable(self.bounders, search)
         bounders = [each for each in bounders if _open_with(each, basis, search)]
@@ -227,6 +236,16 @@ class Auto(Population):
                 if not (type(part).__module__.startswith(_SHIPPED) or search.supports(part)):
                     (search.bound if field == "bounders" else search.improve)(part, routing)
         return attrs.evolve(self.routed, **parts)
+
+    def _as_general(self, routed: Routed) -> General:
+        """Return `general`, with the user's own parts of `routed`."""
+
+        def own(*parts: Any) -> list[Any]:
+            return [each for each in parts if not type(each).__module__.startswith(_SHIPPED)]
+
+        improvers = *self.general.improvers, *own(*routed.improvers, *routed.best_improvers)
+        bounders = *self.general.bounders, *own(*routed.bounders)
+        return attrs.evolve(self.general, improvers=improvers, bounders=bounders)
 
     def _wants_regions(self, search: Search) -> bool:
         nodes = search.problem.num_nodes

@@ -47,6 +47,7 @@ def fcnet_formats() -> dict[str, Format]:
                 recognise=_late("mip.reading", f"recognise_{name}"),
                 render=_late("mip.writing", f"render_{name}"),
                 extensions=(f".{name}",),
+                holds_rules=_ALL_RULES,
             )
             for name in ("mps", "lp")
         },

@@ -7,6 +7,7 @@ process imports this package, so nothing here imports numba or a solver's librar
 from fcnet.mip.adoption import adopt, adopt_bound, adopt_flows
 from fcnet.mip.cuts import CutRelaxation
 from fcnet.mip.formulation import Cuts
+from fcnet.mip.general import GeneralModel, WholeRun
 from fcnet.mip.idle import keep_open
 from fcnet.mip.linear_model import tidy
 from fcnet.mip.pairs import Pairs, count_pairs
@@ -20,7 +21,9 @@ __all__ = [
     "Answer",
     "CutRelaxation",
     "Cuts",
+    "GeneralModel",
     "Pairs",
+    "WholeRun",
     "adopt",
     "adopt_bound",
     "adopt_flows",

@@ -42,7 +42,7 @@ def reports(
 ) -> Iterator[dict[str, Any]]:
     """Run a solver, and yield what it reports. Raise `OSError` if its process fails."""
     with _process.borrow(f"{MODULES[solver]}:solve") as child:
-        _await_start(child, caller)
+        await_start(child, caller)
         if caller.stopped:
             return
         # A solver can overrun its own limit by a long way.
@@ -81,7 +81,7 @@ def objective_scale(cost: float) -> float:
     return 2.0 ** max(math.ceil(math.log2(_LEAST_OBJECTIVE / max(abs(cost), 1e-9))), 0)
 
 
-def _await_start(child: _process.Child, caller: Caller) -> None:
+def await_start(child: _process.Child, caller: Caller) -> None:
     """Wait for a new child. The first start is an import, and so off the clock.
 
     Later ones replace a solver that overran its limit, and count as its time.

@@ -217,7 +217,12 @@ class RoutingFormulation(FlowColumns):
         most = np.minimum(room[new], self._most[problem.holder[new]])
         self._link("source_link", new, choice[new], most, is_one_way=True)
         nodes, place = np.unique(problem.sole_inflow[arcs], return_inverse=True)
-        rows = self.add_rows(Run("one_source", nodes), -np.inf, 1.0)
+        # A node with a demand that nothing else can meet has just one.
+        is_needed = np.append(problem.supply < 0, False)
+        is_needed[np.delete(problem.head, arcs)] = False
+        is_needed[problem.tail[problem.tail_multiplier < 0]] = False
+        least = np.where(is_needed[nodes], 1.0, -np.inf)
+        rows = self.add_rows(Run("one_source", nodes), least, 1.0)
         self.model.add_entries(rows[place], choice[arcs], 1.0)
 
     def _add_side_rows(self) -> None:

@@ -17,11 +17,15 @@ _MOST_REPORTED = 10
 
 @attrs.frozen(kw_only=True, eq=False, repr=False)
 class Constraints:
-    """Bounds on the columns and on the rows, and the entries of the matrix."""
+    """Bounds on the columns and on the rows, and the entries of the matrix.
+
+    A column that `is_semi` may also be 0, whatever its bounds.
+    """
 
     lower: Floats
     upper: Floats
     is_integer: Bools
+    is_semi: Bools
     row_names: Sequence[str]
     row_lower: Floats
     row_upper: Floats
@@ -37,6 +41,7 @@ class Constraints:
             lower=np.full(columns, -np.inf),
             upper=np.full(columns, np.inf),
             is_integer=np.zeros(columns, dtype=bool),
+            is_semi=np.zeros(columns, dtype=bool),
             row_names=(),
             row_lower=no_numbers,
             row_upper=no_numbers,
@@ -65,7 +70,9 @@ class Constraints:
             yield f"row {self.row_names[row]!r} {fault}"
 
     def _broken_bounds(self, values: Floats, names: Column) -> Iterator[str]:
-        for column in _outside(values, self.lower, self.upper, np.abs(values)):
+        is_off = self.is_semi & (np.abs(values) <= _TOLERANCE)
+        low, high = np.where(is_off, -np.inf, self.lower), np.where(is_off, np.inf, self.upper)
+        for column in _outside(values, low, high, np.abs(values)):
             fault = _fault(values[column], self.lower[column], self.upper[column])
             yield f"column {names[column]!r} {fault}"
 

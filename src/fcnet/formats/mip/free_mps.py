@@ -189,7 +189,9 @@ class _Checker:
     def _read_stray(self, words: list[str]) -> None:
         if self._section in _FOREIGN:
             kind = "quadratic terms" if self._section[0] == "Q" else "more than linear rows"
-            raise _LineError(f"the section {self._section} holds {kind}, which no network has")
+            raise _LineError(
+                f"the section {self._section} holds {kind}, and fcnet solves only linear models"
+            )
         if self._section != "NAME" or not self._lines[self.place][0].isspace():
             raise _LineError(f"expected a section such as ROWS, not {_shown(words)}")
         if len(words) > 1 or _SENSE.fullmatch(words[0]):

@@ -11,6 +11,7 @@ from fcnet.arrays import Bools, Floats
 from fcnet.errors import InputError
 from fcnet.formats.fields import ARC_DEFAULTS
 from fcnet.formats.mip.column_names import column_names
+from fcnet.formats.mip.named_rules import named_rules
 from fcnet.formats.mip.program import OUTSIDE, senders_and_receivers
 from fcnet.mip.formulation import Formulation
 from fcnet.mip.linear_model import LinearModel
@@ -25,8 +26,12 @@ _SMALLEST, _LARGEST, _INFINITE = 1e-9, 1e15, 1e20
 def named_model(network: Network) -> tuple[LinearModel, list[str], list[str]]:
     """Return the model that minimises a network's cost, and its columns' and rows' names.
 
-    Its first columns are the arcs, and its first rows the nodes.
+    Without rules, its first columns are the arcs, and its first rows the nodes.
     """
+    if network.rules_in_use:
+        model, names, row_names = named_rules(network, _LARGEST / 2)
+        _check_sizes(model, names)
+        return model, names, row_names
     flows, switches = column_names(network)
     plain, added = _with_plain_nodes(network)
     names = flows + added

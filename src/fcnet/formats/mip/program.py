@@ -34,6 +34,8 @@ class Program:
     lower: Floats
     upper: Floats
     is_integer: Bools
+    # Whether each column may also be 0, whatever its bounds.
+    is_semi: Bools
     row_names: list[str]
     row_lower: Floats
     row_upper: Floats

@@ -21,7 +21,7 @@ from fcnet.formats.mip.lp_text import (
     without_brackets,
 )
 from fcnet.formats.mip.program import ROWS_ARE_OUTFLOW, Program
-from fcnet.formats.mip.recognition import not_a_network, recognise_network
+from fcnet.formats.mip.recognition import recognise_network
 from fcnet.formats.names import names_in_comments
 from fcnet.network.network import Network
 
@@ -160,7 +160,7 @@ def _program(text: str, ending: str) -> Program:
     limits.check_count(highs.getNumRow(), "rows", limits.MOST_ARCS)
     limits.check_count(highs.getNumCol(), "columns", limits.MOST_ARCS)
     if highs.getHessianNumNz():
-        raise not_a_network("its objective is quadratic")
+        raise InputError("the model is not linear: its objective is quadratic")
     return _arrays(highs.getLp())
 
 
@@ -181,16 +181,15 @@ def _arrays(lp: Any) -> Program:
     if len(names) != lp.num_col_ or len(rows) != lp.num_row_:
         raise InputError("its rows or columns do not have distinct names")
     kinds = _array(lp.integrality_ or [0] * len(names), np.int8)
-    is_integer = kinds == int(highspy.HighsVarType.kInteger)
-    for column in np.flatnonzero(~is_integer & (kinds != 0))[:1]:
-        raise not_a_network(f"column {names[column]!r} is semi-continuous")
+    kind = highspy.HighsVarType
     counts = np.diff(_array(lp.a_matrix_.start_, np.intp))
     return Program(
         column_names=names,
         cost=np.array(lp.col_cost_, dtype=np.float64),
         lower=_array(lp.col_lower_),
         upper=_array(lp.col_upper_),
-        is_integer=is_integer,
+        is_integer=np.isin(kinds, [int(kind.kInteger), int(kind.kSemiInteger)]),
+        is_semi=np.isin(kinds, [int(kind.kSemiContinuous), int(kind.kSemiInteger)]),
         row_names=rows,
         row_lower=_array(lp.row_lower_),
         row_upper=_array(lp.row_upper_),

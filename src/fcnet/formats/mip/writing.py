@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections.abc import Generator, Iterator
@@ -75,13 +76,18 @@ def render_lp(network: Network) -> Iterator[str]:
         _, relation, amount = _sense(low, high)
         yield f" {relation} {amount}\n"
     yield "Bounds\n"
-    binaries = dict.fromkeys(names[column] for column in np.flatnonzero(model.is_integer))
+    is_binary = model.is_integer & (model.lower == 0) & (model.upper == 1)
+    binaries, generals = (
+        dict.fromkeys(names[column] for column in np.flatnonzero(chosen))
+        for chosen in (is_binary, model.is_integer & ~is_binary)
+    )
     for name, low, high in _bounds(model, names):
         if name not in binaries:
             yield f" {low} <= {name} <= {'+inf' if high == math.inf else high}\n"
-    if binaries:
-        yield "Binaries\n"
-        yield from (f" {name}\n" for name in binaries)
+    for heading, integers in ("Binaries", binaries), ("Generals", generals):
+        if integers:
+            yield f"{heading}\n"
+            yield from (f" {name}\n" for name in integers)
     yield "End\n"
 
 
@@ -98,10 +104,16 @@ def _labelled(
         return f"_{text}" if _RESERVED.match(text) else text
 
     rows = distinct([_OBJECTIVE, *map(label, row_names)])[1:]
-    nodes = len(set(network.names).intersection(row_names[: network.num_nodes]))
+    nodes = _leading_nodes(network, row_names)
     yield f"{comment} {ROWS_ARE_OUTFLOW}\n"
     yield from name_comments(comment, rows[:nodes], row_names[:nodes])
     return model, distinct(list(map(label, column_names))), rows
+
+
+def _leading_nodes(network: Network, row_names: list[str]) -> int:
+    """Count the first rows that are named after a node."""
+    is_node = set(network.names).__contains__
+    return len(list(itertools.takewhile(is_node, row_names[: network.num_nodes])))
 
 
 def _maximises(network: Network) -> bool:
@@ -115,7 +127,9 @@ def _sense(low: float, high: float) -> tuple[str, str, float]:
 
 
 def _bounds(model: LinearModel, names: list[str]) -> Iterator[tuple[str, float, float]]:
-    for column in np.flatnonzero((model.lower != 0) | (model.upper < np.inf)).tolist():
+    # Some readers take an integer without bounds for a binary.
+    has_bounds = (model.lower != 0) | (model.upper < np.inf) | model.is_integer
+    for column in np.flatnonzero(has_bounds).tolist():
         low, high = plain_number(model.lower[column]), plain_number(model.upper[column])
         yield names[column], low, high
 

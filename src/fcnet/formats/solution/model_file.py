@@ -5,17 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+import attrs
 import numpy as np
 
-from fcnet.arrays import Floats, plain_number, runs
+from fcnet.arrays import plain_number, runs
 from fcnet.errors import InputError, unknown
 from fcnet.formats.solution.flows import StoredSolution
 from fcnet.formats.text import PathLike, write_pieces
 from fcnet.formats.words import parse_number
 from fcnet.network.check import check
 from fcnet.network.model import Model
-from fcnet.network.model_check import is_as_read
+from fcnet.network.model_check import is_as_read, plan_for
 from fcnet.network.network import Network
+from fcnet.network.plan import Plan
 from fcnet.result.result import Result
 
 _STATUSES = {"optimal": "Optimal", "infeasible": "Infeasible", "unbounded": "Unbounded"}
@@ -45,7 +47,7 @@ def _lines(result: Result, model: Model) -> Iterator[str]:
     if result.flow is None or result.objective is None:
         yield "None\n"
         return
-    values = model.column_values(result.flow)
+    values = model.column_values(result.plan or result.flow)
     yield f"Feasible\nObjective {plain_number(model.objective(result.objective))}\n"
     yield f"# Columns {len(values)}\n"
     for part in runs(len(values)):
@@ -112,16 +114,18 @@ def _stored(
             raise InputError(f"line {number}: {error}") from None
         values[places[name]], is_listed[places[name]] = value, True
     cost = None if claimed is None else model.objective(claimed)
-    flow = _without_residue(model.flow(values), network)
-    if not (np.isfinite(flow).all() and is_as_read(network)):
-        return StoredSolution(flow, cost, may_overpay=True)
+    plan = _without_residue(plan_for(model, values), network)
+    solution = plan if network.rules_in_use else plan.flow(network)
+    if not (np.isfinite(plan.amount).all() and is_as_read(network)):
+        return StoredSolution(solution, cost, may_overpay=True)
     # A file may list only the flows, and leave the binaries and totals to follow from them.
-    faults = model.violations(np.where(is_listed, values, model.column_values(flow)))
-    return StoredSolution(flow, cost, may_overpay=True, violations=faults)
+    faults = model.violations(np.where(is_listed, values, model.column_values(plan)))
+    return StoredSolution(solution, cost, may_overpay=True, violations=faults)
 
 
-def _without_residue(flow: Floats, network: Network) -> Floats:
+def _without_residue(plan: Plan, network: Network) -> Plan:
     """Drop the residue that a MIP solver leaves on closed arcs, unless a balance needs it."""
-    size = np.abs(flow)
-    clean = np.where(size < _RESIDUE * size.max(initial=0), 0.0, flow)
-    return clean if check(network, clean).feasible else flow
+    size = np.abs(plan.amount)
+    amount = np.where(size < _RESIDUE * size.max(initial=0), 0.0, plan.amount)
+    clean = attrs.evolve(plan, amount=np.where(network.whole[plan.arc], np.rint(amount), amount))
+    return clean if check(network, clean).feasible else plan

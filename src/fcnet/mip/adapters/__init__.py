@@ -47,6 +47,14 @@ class LinearRequest(NamedTuple):
     seconds: float = math.inf
 
 
+class Turn(NamedTuple):
+    """How long a waiting run is to go on: `seconds`, or if those are infinite so many callbacks."""
+
+    seconds: float
+    callbacks: int
+    solution: Floats | None
+
+
 class Reporter:
     """Tells the parent process what a solver finds."""
 

@@ -29,9 +29,9 @@ _STRICT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e
 _Status = highspy.HighsModelStatus
 
 
-def solve(request: Request | LinearRequest, report: Report) -> None:
-    """Answer a request."""
-    highs, reporter = highspy.Highs(), Reporter(report)
+def solve(request: Request | LinearRequest, report: Report, highs: Any = None) -> None:
+    """Answer a request, with a new solver unless one is given."""
+    highs, reporter = highspy.Highs() if highs is None else highs, Reporter(report)
     _set(highs, _OPTIONS)
     if isinstance(request, LinearRequest):
         _solve_linear(highs, request, report)

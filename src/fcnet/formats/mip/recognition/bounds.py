@@ -5,10 +5,18 @@ from __future__ import annotations
 import numpy as np
 
 from fcnet.arrays import Bools, Floats, plain_number, sum_by
-from fcnet.errors import InputError
 from fcnet.formats.mip.recognition.draft import NOISE, Draft, at_least
 
 _INTEGER_TOLERANCE = 1e-9
+
+
+class CrossedBoundsError(Exception):
+    """A column must be at least one number, and at most a smaller one."""
+
+    def __init__(self, name: str, least: float, most: float) -> None:
+        low, high = plain_number(least), plain_number(most)
+        super().__init__(f"column {name!r} must be at least {low}, but at most {high}")
+        self.name, self.gap = name, least - most
 
 
 def take_bounds(
@@ -38,18 +46,16 @@ def take_bounds(
 def settle_bounds(draft: Draft) -> None:
     """Round the integer columns' bounds inwards, and refuse bounds that contradict each other."""
     integers = np.flatnonzero(draft.is_integer)
-    draft.lower[integers] = _round_up(draft.lower[integers])
-    draft.upper[integers] = 0.0 - _round_up(-draft.upper[integers])
+    draft.lower[integers] = round_up(draft.lower[integers])
+    draft.upper[integers] = 0.0 - round_up(-draft.upper[integers])
     crossed = np.flatnonzero(draft.lower > draft.upper)
     for column in crossed[~at_least(draft.upper[crossed], draft.lower[crossed])][:1]:
-        raise InputError(
-            f"column {draft.column_names[column]!r} must be at least"
-            f" {plain_number(draft.lower[column])}, but at most {plain_number(draft.upper[column])}"
-        )
+        name = draft.column_names[column]
+        raise CrossedBoundsError(name, draft.lower[column], draft.upper[column])
     draft.lower[crossed] = draft.upper[crossed]
 
 
-def _round_up(values: Floats) -> Floats:
+def round_up(values: Floats) -> Floats:
     """Return the least whole numbers that reach the values, but for noise."""
     noise = np.clip(NOISE * np.abs(values), _INTEGER_TOLERANCE, 1e-3)
     return np.ceil(values - noise) + 0.0
@@ -88,8 +94,8 @@ def round_integer_rows(draft: Draft) -> None:
         return
     size = draft.common_size()
     rows = np.flatnonzero((draft.per_row(~draft.is_integer[draft.column]) == 0) & (size > 0))
-    low = _round_up(draft.row_lower[rows] / size[rows])
-    high = 0.0 - _round_up(-draft.row_upper[rows] / size[rows])
+    low = round_up(draft.row_lower[rows] / size[rows])
+    high = 0.0 - round_up(-draft.row_upper[rows] / size[rows])
     rows, low, high = rows[low <= high], low[low <= high], high[low <= high]
     draft.row_lower[rows], draft.row_upper[rows] = low * size[rows], high * size[rows]
 
@@ -103,7 +109,8 @@ def fix_constant_columns(draft: Draft, most_rows: int) -> None:
     counts = draft.per_column()
     idle = np.clip(0.0, draft.lower, draft.upper)
     best = np.where(draft.cost > 0, draft.lower, np.where(draft.cost < 0, draft.upper, idle))
-    is_constant = (counts == 0) | ((draft.lower == draft.upper) & (counts > most_rows))
+    is_free = (counts == 0) & ~draft.is_held
+    is_constant = is_free | ((draft.lower == draft.upper) & (counts > most_rows))
     is_constant[draft.switched[best[draft.switched] != 0]] = False
     is_constant &= draft.is_flow & np.isfinite(best)
     if is_constant.any():

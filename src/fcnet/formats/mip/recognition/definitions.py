@@ -7,7 +7,7 @@ import numpy as np
 from fcnet.arrays import Bools, Floats, Ints, sum_by
 from fcnet.formats.mip.recognition.draft import NOISE, Draft, at_least
 from fcnet.formats.mip.recognition.links import find_links
-from fcnet.network.model import Formula
+from fcnet.network.model_formulas import Formula
 
 
 def bound_defined_columns(draft: Draft) -> None:
@@ -125,12 +125,17 @@ def _in_the_way(draft: Draft, entries: Ints, level: Floats, is_thorough: bool) -
     is_crowded = (draft.per_row((counts > 2)[draft.column]) > 0)[rows]
     is_weighted = np.isnan(draft.common_size())[rows]
     is_signed = is_linked & (draft.lower[column] < 0)
+    # An amount that is a multiple of a binary, as in single sourcing, adds nothing to that binary.
+    has_binary = draft.per_row(draft.is_binary[draft.column])[rows] == 1
+    is_multiple = (
+        has_binary & (draft.per_row()[rows] == 2) & ~draft.is_binary[column] & (level == 0)
+    )
     for is_due in (
-        has_switch | is_signed | (is_alone & ((level == 0) | is_weighted)),
+        has_switch | is_signed | is_multiple | (is_alone & ((level == 0) | is_weighted)),
         is_crowded & (is_alone | is_thorough),
     ):
         if len(due := np.flatnonzero(is_due & is_allowed)):
-            if not (is_alone | has_switch | is_signed)[due].any():
+            if not (is_alone | has_switch | is_signed | is_multiple)[due].any():
                 # Eliminating the longest, such as a cost, may clear the way for all others.
                 sizes = draft.per_row()[rows[due]]
                 due = due[2 * sizes > sizes.max()]

@@ -2,14 +2,28 @@
 
 from __future__ import annotations
 
+import copy
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fcnet.arrays import Bools, Floats, Ints, sum_by
 from fcnet.formats.mip.program import Program
-from fcnet.network.model import Formula
+from fcnet.network.model_formulas import Formula, Step
 
 # Modelling tools write as few as 12 digits, so numbers that are this close, relatively, are equal.
 NOISE = 1e-10
+# Each array by column, with its value for a new one.
+_COLUMN_FIELDS = {
+    "cost": 0.0,
+    "lower": 0.0,
+    "upper": np.inf,
+    "resting": 0.0,
+    "is_integer": False,
+    "is_flow": True,
+    "is_counter": False,
+    "is_held": False,
+}
 
 
 class Draft:
@@ -23,10 +37,14 @@ class Draft:
         The entries of the matrix, in no order.
     is_flow
         Whether each column is still to become an arc.
+    is_counter
+        Whether each column is an integer that counts the loads of some flows, as trucks do.
+    is_held
+        Whether each column is in a row that has been set aside, which the draft no longer shows.
     resting
         The value of each column that is no flow, while nothing flows.
-    switch, switched, link
-        Triples of a binary, a flow that sets it to 1, and the row that says so.
+    switch, switched
+        Pairs of a binary and a flow that sets it to 1, sorted by binary.
     inward, outward
         The formulas that lead from the model's columns to these, and back, in the order made.
     """
@@ -41,11 +59,19 @@ class Draft:
         self.row, self.column = program.entry_row, program.entry_column
         self.value = program.entry_value
         self.is_flow = np.ones(len(self.cost), dtype=bool)
+        self.is_counter, self.is_held = ~self.is_flow, ~self.is_flow
         self.resting = np.zeros(len(self.cost))
-        self.switch = self.switched = self.link = np.zeros(0, dtype=np.intp)
-        self.inward: list[Formula] = []
+        self.switch = self.switched = np.zeros(0, dtype=np.intp)
+        self.inward: list[Step] = []
         self.outward: list[Formula] = []
         self.keep_entries(self.is_row[self.row] & (self.value != 0))
+
+    def copy(self) -> Draft:
+        """Return a draft that changes independently. Entries and names are only ever replaced."""
+        other = copy.copy(self)
+        for field in (*_COLUMN_FIELDS, "row_lower", "row_upper", "inward", "outward"):
+            setattr(other, field, getattr(self, field).copy())
+        return other
 
     @property
     def is_row(self) -> Bools:
@@ -144,14 +170,19 @@ class Draft:
         self.inward.append(formula)
         self.outward.append(formula)
 
-    def add_totals(self, names: list[str], lower: Floats, upper: Floats) -> None:
-        """Add continuous columns that cost nothing. The caller adds their formulas."""
-        self.column_names += names
-        self.lower, self.upper = np.append(self.lower, lower), np.append(self.upper, upper)
-        self.cost = np.append(self.cost, np.zeros(len(names)))
-        self.resting = np.append(self.resting, np.zeros(len(names)))
-        self.is_integer = np.append(self.is_integer, np.zeros(len(names), dtype=bool))
-        self.is_flow = np.append(self.is_flow, np.ones(len(names), dtype=bool))
+    def add_columns(self, names: list[str], **given: ArrayLike) -> Ints:
+        """Add columns that cost nothing, and return them. The caller adds their formulas."""
+        first, self.column_names = len(self.cost), self.column_names + names
+        for field, values in (_COLUMN_FIELDS | given).items():
+            setattr(self, field, np.append(getattr(self, field), np.full(len(names), values)))
+        return np.arange(first, len(self.cost))
+
+    def add_rows(self, names: list[str], lower: ArrayLike, upper: ArrayLike) -> Ints:
+        """Add rows that have no entries yet, and return them."""
+        first, self.row_names = len(self.row_lower), self.row_names + names
+        self.row_lower = np.append(self.row_lower, np.full(len(names), lower))
+        self.row_upper = np.append(self.row_upper, np.full(len(names), upper))
+        return np.arange(first, len(self.row_lower))
 
 
 def total_formula(total: int, columns: Ints, factors: Floats) -> Formula:

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fcnet.arrays import Bools, Floats, Ints
 from fcnet.formats.mip.program import OUTSIDE, senders_and_receivers
 from fcnet.formats.mip.recognition.draft import Draft
-from fcnet.formats.mip.recognition.refusals import ShapeError, listed
 from fcnet.network.columns import collapse
-from fcnet.network.network import Network
 
 # Each array of a graph, with its value for a new arc or node.
 _ARC_FIELDS: dict[str, float] = {
@@ -27,6 +27,11 @@ _ARC_FIELDS: dict[str, float] = {
     "column": -1,
     "is_reversed": False,
     "scale": 1.0,
+    "product": -1,
+    "min_if_open": 0.0,
+    "fixed_per": math.inf,
+    "two_way": False,
+    "whole": False,
 }
 _NODE_FIELDS: dict[str, float] = {
     "min_net": 0.0,
@@ -34,7 +39,40 @@ _NODE_FIELDS: dict[str, float] = {
     "node_fixed": 0.0,
     "node_capacity": math.inf,
     "node_state": 0,
+    "node_min_if_open": 0.0,
+    "single_source": False,
+    "place": -1,
 }
+_OWN_FIELDS = "column", "is_reversed", "scale", "product", "place"  # A `Network` lacks these.
+
+
+class Riders(NamedTuple):
+    """The columns that share the arc of another, as a further product or against its direction."""
+
+    column: Ints
+    leader: Ints
+    product: Ints
+    reverse: Bools
+    scale: Floats
+    cost: Floats
+
+
+class ProductRanges(NamedTuple):
+    """The range of each product's net outflow at each place where it has a row."""
+
+    names: list[str]
+    place: Ints
+    product: Ints
+    min_net: Floats
+    max_net: Floats
+
+
+@attrs.define(eq=False)
+class Members:
+    """Some arcs and nodes of a graph. A `number` of -1 stands for none."""
+
+    number: Ints
+    is_node: Bools
 
 
 @attrs.frozen(eq=False)
@@ -55,15 +93,7 @@ class Incidence:
 
     @classmethod
     def of(cls, draft: Draft) -> Incidence:
-        """Read off a draft, or raise `ShapeError` if a column is in more than two rows."""
-        for crowded in np.flatnonzero(draft.per_column() > 2)[:1]:
-            rows = np.sort(draft.row[draft.column == crowded])
-            raise ShapeError(
-                f"column {draft.column_names[crowded]!r} is in {len(rows)} rows"
-                f" ({listed(draft.row_names, rows)}), but an arc joins at most two nodes, and"
-                " none of these rows is part of another or is proved to follow from the rest; a"
-                " limit that several products, or both ways of a lane, share has this effect"
-            )
+        """Read off a draft in which no column is in more than two rows."""
         is_row = draft.is_row
         order = np.argsort(draft.column, kind="stable")
         column = draft.column[order]
@@ -85,6 +115,11 @@ class Graph:
         flow for each unit of the column.
     outside
         The node that takes and gives any amount.
+    riders
+        The columns that have no arc of their own, but share one.
+    ranges, place, product
+        With products: their ranges, each node's place in those, and the product of each arc's
+        column. A node's own range then spans those of its products.
     """
 
     def __init__(self, draft: Draft, incidence: Incidence, signs: Floats) -> None:
@@ -110,6 +145,11 @@ class Graph:
         self.gain: Floats = -np.where(swap, first, second)
         self.cost: Floats = draft.cost[column] * direction + 0.0
         self.fixed: Floats = np.zeros(len(column))
+        self.product: Ints = np.full(len(column), -1)
+        self.min_if_open: Floats = np.zeros(len(column))
+        self.fixed_per: Floats = np.full(len(column), np.inf)
+        self.two_way: Bools = np.zeros(len(column), dtype=bool)
+        self.whole: Bools = np.zeros(len(column), dtype=bool)
         lower, upper = draft.lower[column], draft.upper[column]
         self.lower: Floats = np.maximum(np.where(self.is_reversed, -upper, lower), 0.0)
         self.capacity: Floats = np.maximum(np.where(self.is_reversed, -lower, upper), 0.0)
@@ -123,6 +163,12 @@ class Graph:
         self.node_fixed: Floats = np.zeros(len(self.names))
         self.node_capacity: Floats = np.full(len(self.names), np.inf)
         self.node_state: Ints = np.zeros(len(self.names), dtype=np.int8)
+        self.node_min_if_open: Floats = np.zeros(len(self.names))
+        self.single_source: Bools = np.zeros(len(self.names), dtype=bool)
+        self.place: Ints = np.full(len(self.names), -1)
+        none, no_flags = np.zeros(0, dtype=np.intp), np.zeros(0, dtype=bool)
+        self.riders = Riders(none, none, none, no_flags, np.zeros(0), np.zeros(0))
+        self.ranges: ProductRanges | None = None
         self.narrow_ranges()
 
     def narrow_ranges(self) -> None:
@@ -138,29 +184,37 @@ class Graph:
         nodes = len(self.names)
         ends = np.concatenate([self.tail, self.head])
         takes = np.concatenate([self.tail_multiplier > 0, self.gain < 0])
-        return np.bincount(ends[takes], minlength=nodes), np.bincount(ends[~takes], minlength=nodes)
+        both = np.tile(self.two_way, 2)
+        sent, received = (np.bincount(ends[end | both], minlength=nodes) for end in (takes, ~takes))
+        return sent, received
 
-    def arc_of(self, columns: Ints) -> Ints:
-        """Return the arc that carries each column's positive part, or -1."""
-        arcs = np.full(max(self.column.max(initial=0), columns.max(initial=0)) + 1, -1)
-        forward = np.flatnonzero(~self.is_reversed & (self.column >= 0))
-        arcs[self.column[forward]] = forward
+    def is_regular(self) -> Bools:
+        """Whether each arc only takes from its tail, and only brings to its head."""
+        return (self.tail_multiplier > 0) & (self.gain > 0) & ~self.two_way
+
+    def arc_of(self, columns: Ints, negative: bool = False) -> Ints:
+        """Return the arc that carries each column's positive or negative part, or -1."""
+        known = self.column, self.riders.column, columns
+        arcs = np.full(max(each.max(initial=0) for each in known) + 1, -1)
+        own = np.flatnonzero((self.is_reversed == negative) & (self.column >= 0))
+        arcs[self.column[own]] = own
+        arcs[self.riders.column] = arcs[self.riders.leader]
         return arcs[columns]
 
-    def add_arc(self, **given: float) -> None:
-        """Add an arc, with defaults for the fields that are not given."""
-        self._append(_ARC_FIELDS | given)
+    def add_arcs(self, count: int = 1, **given: ArrayLike) -> None:
+        """Add arcs, with defaults for the fields that are not given."""
+        self._append(count, _ARC_FIELDS | given)
 
     def add_node(self, name: str, **given: float) -> int:
         """Add a node, and return its number."""
-        self._append(_NODE_FIELDS | given)
+        self._append(1, _NODE_FIELDS | given)
         self.names.append(name)
         return len(self.names) - 1
 
-    def _append(self, values: dict[str, float]) -> None:
+    def _append(self, count: int, values: dict[str, Any]) -> None:
         for field, value in values.items():
             array = getattr(self, field)
-            setattr(self, field, np.append(array, array.dtype.type(value)))
+            setattr(self, field, np.append(array, np.full(count, value, dtype=array.dtype)))
 
     def keep_arcs(self, arcs: Ints) -> None:
         """Keep just these arcs, in this order."""
@@ -177,36 +231,44 @@ class Graph:
         for field in _NODE_FIELDS:
             setattr(self, field, getattr(self, field)[nodes])
 
-    def sort(self) -> None:
+    def sort(self, members: Members) -> None:
         """Put sources first and sinks last, and the arcs in the order of their ends.
 
-        The search is faster on runs of arcs with one tail.
+        The search is faster on runs of arcs with one tail. `members` are renumbered.
         """
         sent, received = self.degrees()
-        rank = (received > 0).astype(np.intp) + (sent == 0)
-        self.keep_nodes(np.argsort(rank, kind="stable"))
-        self.keep_arcs(np.argsort(self.tail * len(self.names) + self.head, kind="stable"))
+        nodes = np.argsort((received > 0).astype(np.intp) + (sent == 0), kind="stable")
+        self.keep_nodes(nodes)
+        arcs = np.argsort(self.tail * len(self.names) + self.head, kind="stable")
+        self.keep_arcs(arcs)
+        for kind, order in (members.is_node, nodes), (~members.is_node, arcs):
+            moved = kind & (members.number >= 0)
+            members.number[moved] = np.argsort(order)[members.number[moved]]
 
-    def network(self) -> Network:
-        """Return the network, which has the outside only if an arc ends there."""
+    def drop_unused_outside(self, *members: tuple[Ints, Bools]) -> None:
+        """Keep the outside only if an arc ends there, and renumber the nodes among `members`."""
         if not ((self.tail == self.outside).any() or (self.head == self.outside).any()):
+            for number, is_node in members:
+                number[is_node & (number > self.outside)] -= 1
             self.keep_nodes(np.delete(np.arange(len(self.names)), self.outside))
-        arcs = ("tail_multiplier", "gain", "cost", "fixed", "lower", "capacity")
-        fields = (*arcs, "node_fixed", "node_capacity", "node_state")
-        return Network(
-            tail=self.tail,
-            head=self.head,
-            min_net=self.min_net,
-            max_net=self.max_net,
-            names=self._distinct_names(),
-            **{field: collapse(getattr(self, field)) for field in fields},  # type: ignore[arg-type]
-        )
 
-    def _distinct_names(self) -> list[str]:
-        """Put brackets round a name that is taken. A row may be called as a binary is."""
-        names, taken = list(self.names), set()
-        for node in sorted(range(len(names)), key=lambda node: node == self.outside):
-            while names[node] in taken:
-                names[node] = f"({names[node]})"
-            taken.add(names[node])
-        return names
+    def fields(self) -> dict[str, Any]:
+        """Return the arguments of the `Network`, but for its groups, limits and products."""
+        fields = {f: getattr(self, f) for f in _ARC_FIELDS | _NODE_FIELDS if f not in _OWN_FIELDS}
+        for field in fields.keys() - {"tail", "head", "min_net", "max_net"}:
+            fields[field] = collapse(fields[field])
+        # A row may be called as a binary is, or as the outside.
+        order = sorted(range(len(self.names)), key=lambda node: node == self.outside)
+        names = dict(zip(order, bracketed([self.names[node] for node in order]), strict=True))
+        return fields | {"names": [names[node] for node in range(len(order))]}
+
+
+def bracketed(names: list[str]) -> list[str]:
+    """Put brackets round each name that an earlier one has taken."""
+    taken: dict[str, None] = {}
+    for name in names:
+        label = name
+        while label in taken:
+            label = f"({label})"
+        taken[label] = None
+    return list(taken)

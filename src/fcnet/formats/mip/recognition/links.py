@@ -51,7 +51,8 @@ def find_links(draft: Draft, any_sign: bool = False) -> Links:
     is_negative, sizes = value < 0, draft.per_row()
     negatives = np.flatnonzero(is_negative)
     is_link = (limit == 0) & (sizes > 1) & (draft.per_row(is_negative) == 1)
-    is_link[draft.row[negatives[~draft.is_binary[draft.column[negatives]]]]] = False
+    can_open = draft.is_binary | draft.is_counter
+    is_link[draft.row[negatives[~can_open[draft.column[negatives]]]]] = False
     if not any_sign and (draft.lower < 0).any():
         is_link &= (sizes == 2) | (draft.per_row((draft.lower < 0)[draft.column]) == 0)
     in_link = is_link[draft.row]
@@ -100,7 +101,10 @@ def _only_implies(draft: Draft, links: Links) -> Bools:
     value, _ = as_upper_limits(draft)
     is_charge = links.is_switch & ((draft.cost >= 0) | (draft.lower == draft.upper))
     has_others = draft.per_row(links.is_opened & ~is_charge[draft.column]) > 0
-    excess = np.bincount(draft.row, value - NOISE * np.abs(value), len(has_others))
+    most = value * np.where(
+        links.is_opened & draft.is_counter[draft.column], draft.upper[draft.column], 1
+    )
+    excess = np.bincount(draft.row, most * (1 - NOISE * np.sign(most)), len(has_others))
     return links.is_link & ~has_others & (excess <= 0)
 
 
@@ -111,37 +115,37 @@ def take_links(draft: Draft, links: Links) -> None:
     rows, opened = draft.row[links.is_opened], draft.column[links.is_opened]
     is_implication = np.zeros(len(opener), dtype=bool)
     is_implication[rows[links.is_switch[opened]]] = True
-    _record(draft, opener[rows], opened, rows, links.is_switch)
+    _record(draft, opener[rows], opened, links.is_switch)
     is_single = links.is_link & (draft.per_row() == 2)
-    draft.make_constant(links.is_opener, np.ones(len(draft.cost)))
+    most = np.where(draft.is_counter, draft.upper, 1.0)
+    is_endless = links.is_link & (most[opener] == np.inf)
+    draft.make_constant(links.is_opener & ~is_endless[draft.row], most)
     draft.is_flow &= ~links.is_switch
-    draft.drop_rows(is_implication)
+    draft.drop_rows(is_implication | is_endless)
     take_bounds(draft, draft.is_flow, among=is_single)
 
 
-def _record(draft: Draft, switch: Ints, opened: Ints, link: Ints, is_switch: Bools) -> None:
+def _record(draft: Draft, switch: Ints, opened: Ints, is_switch: Bools) -> None:
     """Store each pair of a binary and a flow once, sorted by binary."""
     is_flow = ~is_switch[opened]
     needed, needing = switch[~is_flow], opened[~is_flow]
-    pairs = _distinct_pairs(switch[is_flow], opened[is_flow], link[is_flow])
+    pairs = _distinct_pairs(switch[is_flow], opened[is_flow])
     # A binary also opens whatever is opened by the binaries that need it.
     while len(needed):
-        switch, opened, link = pairs
+        switch, opened = pairs
         starts = np.searchsorted(switch, needing)
         counts = np.searchsorted(switch, needing, side="right") - starts
         taken = np.repeat(starts - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
         pairs = _distinct_pairs(
-            np.append(switch, np.repeat(needed, counts)),
-            np.append(opened, opened[taken]),
-            np.append(link, link[taken]),
+            np.append(switch, np.repeat(needed, counts)), np.append(opened, opened[taken])
         )
         if len(pairs[0]) == len(switch):
             break
-    draft.switch, draft.switched, draft.link = pairs
+    draft.switch, draft.switched = pairs
 
 
-def _distinct_pairs(switch: Ints, opened: Ints, link: Ints) -> tuple[Ints, Ints, Ints]:
+def _distinct_pairs(switch: Ints, opened: Ints) -> tuple[Ints, Ints]:
     keys = switch.astype(np.int64) * (opened.max(initial=0) + 1) + opened
     order = np.argsort(keys, kind="stable")
     order = order[np.diff(keys[order], prepend=-1) != 0]
-    return switch[order], opened[order], link[order]
+    return switch[order], opened[order]

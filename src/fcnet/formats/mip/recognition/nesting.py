@@ -7,7 +7,6 @@ becomes an arc between the two.
 
 from __future__ import annotations
 
-import copy
 import math
 from collections import defaultdict
 
@@ -25,7 +24,7 @@ def nest_rows(draft: Draft, most_rows: int) -> None:
         return
     nesting = _Nesting(draft, most_rows)
     # An outer row that the totals' bounds imply, such as the sum of all demands, needs no totals.
-    trial = copy.deepcopy(draft, {id(draft.row_names): draft.row_names})
+    trial = draft.copy()
     nesting.apply(trial)
     is_needless = implied_by_bounds(trial) & nesting.is_only_outer
     if is_needless.any():
@@ -117,10 +116,10 @@ class _Nesting:
         for total, (_, terms, _, _) in enumerate(self._totals, len(draft.cost)):
             factors = np.array(list(terms.values()))
             draft.inward.append(total_formula(total, np.array(list(terms)), factors))
-        draft.add_totals(
+        draft.add_columns(
             [f"total of {draft.row_names[row]}" for row, *_ in self._totals],
-            np.array([low for _, _, low, _ in self._totals]),
-            np.array([high for _, _, _, high in self._totals]),
+            lower=np.array([low for _, _, low, _ in self._totals]),
+            upper=np.array([high for _, _, _, high in self._totals]),
         )
         draft.row_lower, draft.row_upper = self._low.copy(), self._high.copy()
         draft.keep_entries(~self._is_involved[draft.row])

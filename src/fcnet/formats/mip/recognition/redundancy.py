@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from typing import TYPE_CHECKING, cast
 
@@ -11,7 +10,6 @@ import numpy as np
 from fcnet.arrays import Bools, Floats, Ints, sum_by
 from fcnet.formats.mip.recognition.draft import NOISE, Draft, at_least
 from fcnet.formats.mip.recognition.links import Links, as_upper_limits, find_links, side_rows
-from fcnet.formats.mip.recognition.refusals import not_a_network, side_row_cause
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -24,6 +22,7 @@ _MOST_ENTRIES_TO_BRANCH, _MOST_NODES = 20_000, 500
 # The links of single lanes make a linear program slow, so a large one uses only those of sites.
 _MOST_ENTRIES_WITH_LANES = 100_000
 _MOST_SECONDS = 30.0
+_MOST_BRANCHING_WORK = 60_000_000  # Simplex iterations times entries, over all rows.
 
 
 def implied_by_bounds(draft: Draft) -> Bools:
@@ -59,15 +58,15 @@ def drop_rows_implied_by_demands(draft: Draft) -> None:
     is_candidate = draft.per_row((draft.per_column() > 2)[draft.column]) > 0
     if not is_candidate.any():
         return
-    trial = copy.copy(draft)
-    trial.upper = _implied_upper(draft, draft.is_row)
+    trial = draft.copy()
+    trial.upper = implied_upper(draft, draft.is_row)
     is_candidate &= implied_by_bounds(trial)
     # The candidates may rest on each other, so the proof has to do without them.
-    trial.upper = _implied_upper(draft, ~is_candidate)
+    trial.upper = implied_upper(draft, ~is_candidate)
     draft.drop_rows(is_candidate & implied_by_bounds(trial))
 
 
-def _implied_upper(draft: Draft, rows: Bools) -> Floats:
+def implied_upper(draft: Draft, rows: Bools) -> Floats:
     """Return the upper bounds, lowered by those of the rows that only add up flows."""
     is_flow, upper = (draft.lower >= 0)[draft.column], draft.upper.copy()
     for sign, limit in (1, draft.row_upper), (-1, draft.row_lower):
@@ -94,37 +93,62 @@ def drop_rows_implied_by_others(draft: Draft) -> None:
     draft.drop_rows(is_dropped)
 
 
-def drop_side_rows(draft: Draft) -> Links:
-    """Drop the rows that limit the links' binaries, and return the links that are left.
+def drop_redundant_side_rows(draft: Draft, proofs: dict[bytes, bool]) -> None:
+    """Drop the rows that limit the links' binaries, as far as they follow from the rest.
 
-    Raises
-    ------
-    InputError
-        If such a row is not proved to follow from the rest.
+    Those that need a solver's proof go all together or not at all. A model that keeps some is no
+    plain network anyway, and the others may be cuts that help to solve it. `proofs` keeps
+    the verdicts, for other drafts of the same model.
     """
     links = find_links(draft)
     is_side = side_rows(draft, links)
     if not is_side.any():
-        return links
-    rows = np.flatnonzero(is_side & ~implied_by_bounds(draft))
-    for row in rows[_fails_with_all_open(draft, links)[rows]][:1]:
-        raise not_a_network(side_row_cause(draft, links, row))
-    rows = rows[~_covers_a_demand(draft, links, is_side, rows)]
-    if len(rows):
-        _link_capacities(draft, links, is_side)
-        links = find_links(draft)
-    for row in _unproved(draft, links, is_side, rows)[:1]:
-        raise not_a_network(side_row_cause(draft, links, row))
-    draft.drop_rows(is_side)
-    return find_links(draft)
+        return
+    draft.drop_rows(is_side & implied_by_bounds(draft))
+    _drop_covers(draft, is_side)
+    is_side &= draft.is_row
+    links = find_links(draft)
+    is_rule = is_side & (_fails_with_all_open(draft, links) | _sets_a_minimum(draft, links))
+    is_rule |= draft.per_row(draft.is_counter[draft.column]) > 0
+    if not len(rows := np.flatnonzero(is_side & ~is_rule)):
+        return
+    key = np.concatenate([is_side, is_rule, draft.is_flow]).tobytes()
+    if key not in proofs:
+        trial = draft.copy()
+        _link_capacities(trial, links, is_side)
+        proofs[key] = _are_proved(trial, find_links(trial), is_side, rows, not is_rule.any())
+    if proofs[key]:
+        draft.drop_rows(rows)
+
+
+def _drop_covers(draft: Draft, is_side: Bools) -> None:
+    """Drop each limit that only asks for one open site or lane, where a demand does so too."""
+    asking = draft.copy()
+    asks_above, asks_below = is_side & (draft.row_lower > 0), is_side & (draft.row_upper < 0)
+    if not (asks_above | asks_below).any():
+        return
+    asking.row_upper[asks_above], asking.row_lower[asks_below] = np.inf, -np.inf
+    rows = np.flatnonzero(asks_above | asks_below)
+    rows = rows[_covers_a_demand(asking, find_links(asking), is_side, rows)]
+    draft.row_lower[rows[asks_above[rows]]] = -np.inf
+    draft.row_upper[rows[asks_below[rows]]] = np.inf
+    draft.drop_rows(~draft.is_row)
+
+
+def _sets_a_minimum(draft: Draft, links: Links) -> Bools:
+    """Whether each row reads ``flows >= m * binary``."""
+    value, limit = as_upper_limits(draft)
+    is_switch = links.is_switch[draft.column]
+    has_shape = (draft.per_row(is_switch) == 1) & (draft.per_row((value > 0) != is_switch) == 0)
+    return np.asarray(has_shape & (limit == 0))
 
 
 def _fails_with_all_open(draft: Draft, links: Links) -> Bools:
     """Whether each row has only the links' binaries, and forbids that all are 1, as links never do.
 
-    A budget is thus refused without a linear program.
+    A budget is thus known for a rule without a linear program.
     """
-    is_switch = links.is_switch[draft.column]
+    is_switch = (links.is_switch & ~draft.is_counter)[draft.column]
     terms = draft.value * np.where(is_switch, draft.upper[draft.column], 0.0)
     level = sum_by(draft.row, terms, len(draft.row_lower))
     holds = at_least(level, draft.row_lower) & at_least(draft.row_upper, level)
@@ -144,8 +168,8 @@ def _covers_a_demand(draft: Draft, links: Links, is_side: Bools, rows: Ints) -> 
     is_demand = (is_up | is_down) & ~is_side & (draft.per_row(draft.lower[draft.column] < 0) == 0)
     helps &= is_demand[draft.row]
     opens = _opened_flows(draft, links, is_side)
-    opened = (_pattern(draft, is_enough)[rows] @ opens).astype(bool).astype(np.float64)
-    shared = (opened @ _pattern(draft, helps).T).tocoo()
+    opened = (pattern(draft, is_enough)[rows] @ opens).astype(bool).astype(np.float64)
+    shared = (opened @ pattern(draft, helps).T).tocoo()
     is_met = shared.data == draft.per_row(helps)[shared.col]
     return np.asarray(is_cover & (np.bincount(shared.row[is_met], minlength=len(rows)) > 0))
 
@@ -159,7 +183,7 @@ def _link_capacities(draft: Draft, links: Links, is_side: Bools) -> None:
     is_flow = (value > 0) & (draft.lower >= 0)[draft.column]
     is_capacity = (limit > 0) & (draft.per_row(~is_flow) == 0) & ~is_side
     opens = _opened_flows(draft, links, is_side)
-    shared = (_pattern(draft, is_capacity[draft.row]) @ opens.T).tocoo()
+    shared = (pattern(draft, is_capacity[draft.row]) @ opens.T).tocoo()
     is_whole = shared.data == draft.per_row()[shared.row]
     rows, first = np.unique(shared.row[is_whole], return_index=True)
     level = np.where(draft.row_upper < np.inf, draft.row_upper, draft.row_lower)[rows]
@@ -169,13 +193,13 @@ def _link_capacities(draft: Draft, links: Links, is_side: Bools) -> None:
 
 def _opened_flows(draft: Draft, links: Links, is_side: Bools) -> csr_array:
     """Return a matrix of columns by columns, with a 1 where a binary opens a flow."""
-    opens = _pattern(draft, links.is_opener & ~is_side[draft.row]).T @ _pattern(
+    opens = pattern(draft, links.is_opener & ~is_side[draft.row]).T @ pattern(
         draft, links.is_opened
     )
     return cast("csr_array", opens.astype(bool).astype(np.float64).tocsr())
 
 
-def _pattern(draft: Draft, entries: Bools) -> csr_array:
+def pattern(draft: Draft, entries: Bools) -> csr_array:
     """Return the matrix with a 1 for each marked entry."""
     from scipy.sparse import csr_array  # noqa: PLC0415
 
@@ -186,8 +210,8 @@ def _pattern(draft: Draft, entries: Bools) -> csr_array:
     return csr_array((np.ones(len(places[0])), places), shape)
 
 
-def _unproved(draft: Draft, links: Links, is_side: Bools, rows: Ints) -> Ints:
-    """Return the side rows from the first that no proof is found for."""
+def _are_proved(draft: Draft, links: Links, is_side: Bools, rows: Ints, may_branch: bool) -> bool:
+    """Whether all of some side rows are proved to follow from the rows that are none."""
     is_kept = draft.is_row & ~is_side
     is_lane_link = links.is_link & (draft.per_row() == 2)
     # Each prover is slower than the one before it, and is made only when it is needed.
@@ -196,18 +220,18 @@ def _unproved(draft: Draft, links: Links, is_side: Bools, rows: Ints) -> Ints:
         plans.append((is_kept & ~is_lane_link, False))
     if not plans or len(draft.row) <= _MOST_ENTRIES_WITH_LANES:
         plans.append((is_kept, False))
-    if len(draft.row) <= _MOST_ENTRIES_TO_BRANCH:
+    if may_branch and len(draft.row) <= _MOST_ENTRIES_TO_BRANCH:
         plans.append((is_kept, True))
     provers: dict[int, _Prover] = {}
-    for place, row in enumerate(rows.tolist()):
+    for row in rows.tolist():
         for index, plan in enumerate(plans):
             if index not in provers:
                 provers[index] = _Prover(draft, *plan)
-            if provers[index].proves(row):
+            if provers[index].work < _MOST_BRANCHING_WORK and provers[index].proves(row):
                 break
         else:
-            return rows[place:]
-    return rows[:0]
+            return False
+    return True
 
 
 class _Prover:
@@ -217,7 +241,7 @@ class _Prover:
         import highspy  # noqa: PLC0415
         from scipy.sparse import csr_array  # noqa: PLC0415
 
-        self._draft, self._branches = draft, branches
+        self._draft, self._branches, self.work = draft, branches, 0
         shape = len(is_kept), len(draft.cost)
         self._matrix = csr_array((draft.value, (draft.row, draft.column)), shape)
         self._place = np.cumsum(is_kept) - 1
@@ -247,7 +271,7 @@ class _Prover:
         """Whether the kept rows imply this one."""
         draft, terms = self._draft, slice(*self._matrix.indptr[row : row + 2])
         columns, values = self._matrix.indices[terms], self._matrix.data[terms]
-        unit = np.abs(values).min()
+        unit = np.abs(values).min() if len(values) else 1.0
         weights = np.zeros(len(self._columns))
         weights[columns] = values / unit
         is_whole = np.abs(weights - np.rint(weights)) <= NOISE * np.abs(weights)
@@ -255,6 +279,8 @@ class _Prover:
         for sign, limit in (1, draft.row_lower[row] / unit), (-1, -draft.row_upper[row] / unit):
             if limit == -np.inf:
                 continue
+            # Branching ends at the first solution that clearly breaks the row.
+            self._highs.setOptionValue("objective_target", limit - 1e-4 * max(abs(limit), 1.0))
             least = self._least(sign * weights)
             if takes_whole_values and math.isfinite(least):
                 least = math.ceil(least - 1e-6 * max(abs(least), 1.0))
@@ -269,6 +295,7 @@ class _Prover:
         highs = self._highs
         highs.changeColsCost(len(weights), self._columns, weights)
         highs.run()
+        self.work += self._branches * highs.getInfo().simplex_iteration_count * highs.getNumNz()
         status, kinds = highs.getModelStatus(), highspy.HighsModelStatus
         if status == kinds.kInfeasible:
             return math.inf
