@@ -21,7 +21,7 @@ import numpy as np
 import fcnet
 
 SECONDS = 10
-NOT_NETWORKS = ("modglob",)
+WITH_RULES = ("modglob",)  # Not every format can hold these.
 ALLOWED_GAP = {"n3700": 0.005}  # Its reference value is the best known, not an optimum.
 ROUNDING = 1e-7  # The reference values are printed to about seven digits.
 TARGETS = "a.json", "a.csv", "a.tsv", "a.xlsx", "folder", "a.fcn", "a.mps", "a.lp", "a.mps.gz"
@@ -41,10 +41,10 @@ def solve(path, reference):
     options = f"--time-limit {SECONDS} --workers 1 --seed 1 --target {target!r} --json --quiet"
     command = [sys.executable, "-m", "fcnet", "solve", path, *options.split()]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
-    if path.stem in NOT_NETWORKS or run.returncode:
+    if run.returncode:
         reason = run.stderr.strip().partition(f"{path.name}: ")[2] or run.stderr.strip()
         print(f"| {path.stem} | exit {run.returncode}: {reason} | | | |", flush=True)
-        return path.stem in NOT_NETWORKS and "not a fixed-charge network" in reason
+        return False
     result = json.loads(run.stdout)
     gap = result["objective"] / reference - 1
     is_met = (
@@ -106,7 +106,7 @@ def main():
         outcomes += [solve(path, reference) for path, reference in found]
     if options.only != "solve":
         print("\n| Instance | Formats that agree | Refused | Changed |\n| --- | --- | --- | --- |")
-        outcomes += [convert(path) for path, _ in found if path.stem not in NOT_NETWORKS]
+        outcomes += [convert(path) for path, _ in found if path.stem not in WITH_RULES]
     print(f"\n{sum(outcomes)} of {len(outcomes)} are as they should be.")
     sys.exit(not all(outcomes))
 

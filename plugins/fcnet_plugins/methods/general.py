@@ -84,7 +84,7 @@ class General:
     def run(self, routing: Routing, search: Search) -> None:
         """Search until the end. The first worker has the run on the whole model."""
         bounds = BoundScheduler(self.bounders, routing, search)
-        selector = OperatorSelector(self._steps(routing, search), search)
+        selector = OperatorSelector(steps := self._steps(routing, search), search)
         budget = search.elapsed + search.seconds_left
         budget = budget if budget < math.inf else _USUAL_SECONDS
         turn, owed, improved_at = max(_TURN * budget, _LEAST_TURN), _OPENING * budget, 0.0
@@ -97,7 +97,9 @@ class General:
                     owed = max(owed - (search.elapsed - began), -turn)
                     continue
                 if not bounds.run_due():
-                    selector.run_next()
+                    # A few calls say little of a neighbourhood, so no step falls far behind.
+                    rates = (step.recent_gain / (step.recent_cost or 1.0) for step in steps)
+                    selector.run_next(negligible=max(rates))
                 improved_at = search.elapsed if search.upper_bound < cost else improved_at
                 has_stalled = search.elapsed > 2 * improved_at + _OPENING * budget
                 share = min(self.share * (1 + has_stalled) * search.workers, 0.95)
