@@ -166,7 +166,7 @@ def test_bounds_that_cross_make_a_model_infeasible(tmp_path, caplog):
 
 def test_solutions_go_to_highs_and_back_with_what_is_open_idle(tmp_path, cli):
     model = stated_study(study(["trucks"], products=2, depots=6, customers=3))
-    model.row({name: 1 for name in model.columns if name.startswith("open")}, ">=", 6)
+    model.row({name: 1 for name in model.columns if name.startswith("open")}, ">=", 5)
     path, ours, theirs = saved(tmp_path, model), tmp_path / "ours.sol", tmp_path / "theirs.sol"
     network, highs = fcnet.read(path), open_model(path)
     result = fcnet.solve(network, "mip")
