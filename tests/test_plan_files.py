@@ -164,7 +164,7 @@ def test_the_options_go_with_any_command_and_say_what_they_did(cli, tmp_path):
     fcnet.write(depots(), tmp_path / "a.fcn")
     rules = "--single-source", "--max-sites", 1
     _, _, errors = cli("convert", tmp_path / "a.fcn", tmp_path / "a.json", *rules)
-    assert "each of 2 customers ('3' and '4')" in errors
+    assert "applies to 2 customers ('3' and '4')" in errors
     assert "at most 1 of 2 sites ('1' and '2')" in errors
     assert fcnet.read(tmp_path / "a.json").rules_in_use == ("single_source", "groups")
     (tmp_path / "plan.csv").write_text("arc,flow\n0,4\n1,5\n2,4\n5,5\n")

@@ -168,6 +168,10 @@ READ = {
         ),
         meant({"Ayr": {"weights": {"CO2": 9}}}, _, CO2, weights=[{"CO2": 2}, {"CO2": 3}, _]),
     ),
+    "a limit after its bound": (
+        study(Lanes=plus(LANES, ["CO2", 2, _, _]), Limits=[["Max", "Limit"], [90, "CO2"]]),
+        meant(limits=CO2, weights=[{"CO2": 2}, _, _]),
+    ),
     "a limit in other units": (
         study(
             Lanes=plus(LANES, ["Emissions (kg/t)", 2000, _, _]),
@@ -330,6 +334,12 @@ def test_an_option_names_a_columns_product(tmp_path):
 def test_a_product_in_two_spellings_is_pointed_out(tmp_path):
     network = read(tmp_path, products(Customers=[*ORDERS, ["Pisa", "Glas", 1]]))
     assert "unknown product 'Glas'; did you mean 'Glass'?" in network.interpretation.warnings[0]
+
+
+def test_a_file_of_limits_is_not_left_out_in_silence(tmp_path):
+    fcnet.write(meant(), tmp_path / "a.tsv")
+    (tmp_path / "a.limits.tsv").write_text("CO2\t90\n")
+    assert "reads it as limits" in fcnet.read(tmp_path / "a.tsv").interpretation.warnings[0]
 
 
 def test_one_product_and_groups_without_a_table_are_the_users_own(tmp_path):

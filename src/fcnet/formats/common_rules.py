@@ -64,7 +64,7 @@ def add_rules(
 def _with_single_sources(network: Network) -> Network:
     if not (is_customer := _customers(network)).any():
         raise InputError("--single-source is for the nodes with a demand, and there are none")
-    line = f"each of {_named(network, is_customer, 'customer')} is served by a single lane"
+    line = f"single sourcing applies to {_named(network, is_customer, 'customer')}"
     return _changed(network, line, single_source=network.single_source | is_customer)
 
 

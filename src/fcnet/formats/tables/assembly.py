@@ -6,7 +6,6 @@ import logging
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import attrs
 import numpy as np
 
 from fcnet.arrays import Floats, Ints
@@ -19,27 +18,27 @@ from fcnet.formats.tables.columns import Columns
 from fcnet.formats.tables.conversion import Conversion
 from fcnet.formats.tables.doubts import Doubts
 from fcnet.formats.tables.flat import site_lists
-from fcnet.formats.tables.headings import Header, Use, read_header
+from fcnet.formats.tables.headings import read_header
 from fcnet.formats.tables.joining import Joined, join_lanes
 from fcnet.formats.tables.lists import LaneList, SiteList
-from fcnet.formats.tables.matrix import Margins, MatrixCells
+from fcnet.formats.tables.matrix import MatrixCells
 from fcnet.formats.tables.node_index import NodeIndex
 from fcnet.formats.tables.numbers import COMMA, Numbers, decimal_mark
 from fcnet.formats.tables.product_columns import presume_products
 from fcnet.formats.tables.remarks import check_remarks
 from fcnet.formats.tables.roles import Tables, holds_lanes
 from fcnet.formats.tables.rule_lists import RuleList, Rules
-from fcnet.formats.tables.rule_tables import find_rule_tables
+from fcnet.formats.tables.rule_tables import find_rule_tables, warn_if_titled
 from fcnet.formats.tables.sheet import Sheet
 from fcnet.formats.tables.sites import Sites
+from fcnet.formats.tables.table_uses import table_uses
 from fcnet.formats.tables.towns import part_towns
-from fcnet.formats.tables.vocabulary import ARCS, BY_PRODUCT, NODES
+from fcnet.formats.tables.vocabulary import ARCS, NODES
 from fcnet.network.columns import collapse
 from fcnet.network.interpretation import Interpretation, TableUse
 from fcnet.network.network import Network
 from fcnet.network.rule_validation import RuleError
 from fcnet.network.validation import FieldError
-from fcnet.words import counted
 
 
 def two_lists(
@@ -52,8 +51,7 @@ def two_lists(
     rules = find_rule_tables([arcs, nodes, *others], chosen) if others else []
     left_out = [each for each in others if all(each is not header.sheet for header in rules)]
     for sheet in left_out:
-        line = f"{sheet.label}: it is left out, as it does not seem to hold groups or limits"
-        notices.warn(sheet.title, "left out", line)
+        warn_if_titled(sheet, notices)
     is_version_1 = not rules and version_1.wrote(arcs, nodes)
     if not is_version_1:
         presume_products([arcs, nodes], chosen)
@@ -133,7 +131,9 @@ class _Assembly:
             self._convert(table)
         for table in (*self._lanes, *self._sites):
             self._check_all_rows(table)
-        uses = self._table_uses()
+        uses = table_uses([*self._lanes, *self._sites, *self._rules])
+        uses = [*map(self._tables.maker.with_places, uses), *self._tables.maker.uses]
+        uses += [TableUse(name=title, role="left out") for title in self._tables.left_out]
         sites, ends, lanes = self._join()
         gaps.check_strays(sites)
         products = None
@@ -151,7 +151,7 @@ class _Assembly:
         arguments["arc_extras"] = lanes.extras(self._notices)
         arguments["node_extras"] = sites.joined.extras(self._notices)
         interpretation = Interpretation(
-            tables=uses,
+            tables=tuple(uses),
             scope=maker.scope,
             supply=supply,
             demand=demand,
@@ -236,20 +236,6 @@ class _Assembly:
         gaps.point_out_lane_blanks(lanes, notices)
         gaps.point_out_site_blanks(sites, notices)
 
-    def _table_uses(self) -> tuple[TableUse, ...]:
-        """Return what each table is read as. The parts of a matrix share one entry."""
-        uses: dict[str, TableUse] = {}
-        for table in (*self._lanes, *self._sites, *self._rules):
-            use = _use_of(table)
-            if isinstance(table.header.sheet, Margins) and (matrix := uses.get(use.name)):
-                columns, left_out = matrix.columns + use.columns, matrix.left_out + use.left_out
-                uses[use.name] = attrs.evolve(matrix, columns=columns, left_out=left_out)
-            else:
-                uses[use.name + " " * len(uses) * (use.name in uses)] = use
-        left_out_tables = (TableUse(name=title, role="left out") for title in self._tables.left_out)
-        maker = self._tables.maker
-        return *map(maker.with_places, uses.values()), *maker.uses, *left_out_tables
-
 
 def _amounts(sites: Sites, reading: ProductReading | None) -> tuple[dict[str, Any], float, float]:
     """Return the arguments of `Network` for the nodes' ranges, the total supply and demand."""
@@ -263,31 +249,6 @@ def _amounts(sites: Sites, reading: ProductReading | None) -> tuple[dict[str, An
         low, high = sites.net_ranges()
         supply, demand = float(high[high > 0].sum()), 0.0 - float(high[high < 0].sum())
     return {"min_net": low, "max_net": high}, supply, demand
-
-
-def _meaning(use: Use, header: Header) -> str:
-    """Say what a column holds, as ``--column`` would."""
-    is_for_product = use.of and use.field.name in BY_PRODUCT.get(header.kind, ())
-    factor = f"*{use.factor:.15g}" if use.factor else ""
-    return f"{use.field.name}:{use.of}{factor}" if is_for_product else use.field.name + factor
-
-
-def _use_of(table: Columns) -> TableUse:
-    header: Header = table.header
-    noun = {ARCS: "lane", NODES: "site"}.get(header.kind, header.kind.noun.removesuffix("s"))
-    role = counted(table.length, noun)
-    if "product" in header.fields:
-        role = f"{counted(table.length, 'row')} by {noun} and product"
-    columns = [(header.key(k), _meaning(use, header)) for k, use in sorted(header.uses.items())]
-    if isinstance(header.sheet, MatrixCells):
-        role, columns = (
-            f"a matrix of {role}, from its {columns[0][0]} to its {columns[1][0]}",
-            columns[2:],
-        )
-    elif isinstance(header.sheet, Margins):
-        role, columns = "data for sites", columns[1:]
-    left_out = tuple(map(header.key, table.own_columns()))
-    return TableUse(name=header.sheet.title, role=role, columns=tuple(columns), left_out=left_out)
 
 
 def _with_defaults(

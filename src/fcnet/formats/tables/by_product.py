@@ -23,6 +23,7 @@ from fcnet.network.ranges import net_range
 from fcnet.words import counted, figure, listed
 
 _MOST_LISTED = 8
+_MOST_COMPARED = 500
 
 
 class _Part(NamedTuple):
@@ -244,9 +245,10 @@ class ProductReading:
         each = [f"{name!r} ({figure(demand[k])})" for k, name in enumerate(names[:_MOST_LISTED])]
         line = f"{counted(len(names), 'product')}, with their demands: {listed(each, len(names))}"
         self._notices.note("", "products", line)
-        for product in np.flatnonzero((demand > 0) & (supply == 0))[:1]:
-            supplied = [names[k] for k in np.flatnonzero(supply > 0)[:500]]
-            cause = unknown("product", names[product], supplied)
-            self._notices.warn("", "unsupplied", f"nothing supplies a demand: {cause}")
+        for lack, own, other in ("supplies", demand, supply), ("demands", supply, demand):
+            for product in np.flatnonzero((own > 0) & (other == 0))[:1]:
+                having = [names[k] for k in np.flatnonzero(other > 0)[:_MOST_COMPARED]]
+                cause = unknown("product", names[product], having)
+                self._notices.warn("", lack, f"no site {lack} a product that another has: {cause}")
         if doubt := stray_product(products):
             self._notices.warn("", "stray", doubt)

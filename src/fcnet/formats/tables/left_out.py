@@ -13,7 +13,6 @@ from fcnet.formats.tables.claims import claim, only_describes
 from fcnet.formats.tables.doubts import restricts
 from fcnet.formats.tables.headings import ROWS_SEARCHED, Header, fields_in, find_header
 from fcnet.formats.tables.matrix import UNCAPTIONED
-from fcnet.formats.tables.rule_tables import TITLES as RULE_TITLES
 from fcnet.formats.tables.rule_tables import named_by
 from fcnet.formats.tables.sheet import Row, Sheet, as_text, filled, looks_numeric
 from fcnet.formats.tables.spellings import word_set
@@ -64,10 +63,6 @@ class LeftOut:
             return
         for row in rows:
             self._check_setting(sheet, row)
-        for kind, title in RULE_TITLES.items():
-            if numeric and title.search(sheet.title.rpartition("/")[2]):
-                role = sheet_option(sheet.title, kind.noun)
-                self._warn(sheet, f"it may hold {kind.noun}, as {role} would say")
         is_described = all(map(only_describes, filter(None, headings[1:])))
         if known and 2 * sum(len(set(each)) > 1 for each in known) > len(known):
             arcs = sheet_option(sheet.title, "arcs")

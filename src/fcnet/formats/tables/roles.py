@@ -21,7 +21,7 @@ from fcnet.formats.tables.matrix import Matrix, folded
 from fcnet.formats.tables.product_columns import presume_products
 from fcnet.formats.tables.regions import tables_on
 from fcnet.formats.tables.rivals import TITLES, without_rivals
-from fcnet.formats.tables.rule_tables import find_rule_tables
+from fcnet.formats.tables.rule_tables import find_rule_tables, warn_if_titled
 from fcnet.formats.tables.shapes import find_matrices, grid_of, with_header
 from fcnet.formats.tables.sheet import Sheet, filled, says_total
 from fcnet.formats.tables.vocabulary import ARCS, NODES, Rank
@@ -126,6 +126,8 @@ class _Finder:
             for sheet in unread:
                 left_out.check(sheet)
         titles = {header.sheet.title for header in used}
+        for sheet in (each for each in read if each.title not in titles):
+            warn_if_titled(sheet, self._notices)
         unused = [s.title for s in (*main, *apart) if s.title not in titles and any(s.rows())]
         read = [s for s in (*sheets, *(node_sheets or ())) if self._role(s) != IGNORE]
         read = [sheet for sheet in read if sheet.label not in self._maker.taken]

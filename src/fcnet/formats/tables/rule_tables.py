@@ -7,8 +7,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
 from fcnet.errors import unknown
+from fcnet.formats.notices import Notices
 from fcnet.formats.tables import wording
-from fcnet.formats.tables.choices import Choice, Choices, one_of
+from fcnet.formats.tables.choices import IGNORE, Choice, Choices, one_of, sheet_option
 from fcnet.formats.tables.claims import claim
 from fcnet.formats.tables.grid import heads_names
 from fcnet.formats.tables.headings import (
@@ -32,7 +33,7 @@ from fcnet.formats.tables.vocabulary import (
     Rank,
 )
 
-TITLES = {
+_TITLES = {
     GROUPS: re.compile(r"(?i)\b(groups?|gruppen|groupes|grupos)\b"),
     LIMITS: re.compile(r"(?i)\b(limits?|constraints?|caps)\b"),
 }
@@ -60,6 +61,20 @@ def find_rule_tables(sheets: Sequence[Sheet], chosen: Choices) -> list[Header]:
     return found
 
 
+def warn_if_titled(sheet: Sheet, notices: Notices) -> None:
+    """Point out a table that is left out, though its title speaks of groups or limits."""
+    cells = (cell for _, row in islice(sheet.rows(), ROWS_SEARCHED) for cell in row)
+    for kind in (each for each in _TITLES if _is_titled(sheet, each)):
+        if any(map(looks_numeric, cells)):
+            role, ignore = (sheet_option(sheet.title, each) for each in (kind.noun, IGNORE))
+            line = f"it is left out; {role} reads it as {kind.noun}, and {ignore} confirms this"
+            notices.warn(sheet.title, "left out", f"{sheet.label}: {line}")
+
+
+def _is_titled(sheet: Sheet, kind: Kind) -> bool:
+    return _TITLES[kind].search(sheet.title.rpartition("/")[2]) is not None
+
+
 def _as_rule_table(sheet: Sheet, sheets: Sequence[Sheet], chosen: Choices) -> Header | None:
     given = chosen.sheet(sheet.title)
     for kind in GROUPS, LIMITS:
@@ -75,27 +90,36 @@ def _as_rule_table(sheet: Sheet, sheets: Sequence[Sheet], chosen: Choices) -> He
 
 
 def _headers(sheet: Sheet, kind: Kind, chosen: Choices) -> Iterator[Header]:
-    """Yield the rows above the first number as headers. The first column has the names."""
+    """Yield the rows above the first number as headers."""
     for number, cells in islice(sheet.rows(), ROWS_SEARCHED):
         if any(map(looks_numeric, cells)) or len(cells) > ROWS_SEARCHED:
             return
         if len(used := filled(cells)) < 2:
             continue
         headings = sheet.names(cells)
-        uses = {used[0]: Use(kind.fields["name"], Rank.CLEAR, headings[used[0]])}
-        for column in used[1:]:
+        header = Header(sheet, kind, number, headings, sample_of(sheet, number))
+        uses, sample = header.uses, header.sample
+        naming = [k for k in used if headings[k].lower() in ("name", kind.noun.removesuffix("s"))]
+        first = min([used[0], *naming], key=header.has_numbers)
+        uses[first] = Use(kind.fields["name"], Rank.CLEAR, headings[first])
+        for column in (k for k in used if k != first):
             use = use_of(sheet.title, headings[column], kind, chosen, with_labels=True)
             if use and all(use.field != other.field for other in uses.values()):
                 uses[column] = use
-        sample = sample_of(sheet, number)
-        yield Header(sheet, kind, number, headings, sample, uses=uses)
+        yield header
         if any(map(looks_numeric, sample[0] if sample else ())) or not sheet.is_typed:
             return
 
 
+def _heads_rules(heading: str, kind: Kind) -> bool:
+    words = set(_words(heading)) - {"name", "id"}
+    return bool(words) and words <= _FIRST_HEADINGS[kind]
+
+
 def _has_bounds(header: Header) -> bool:
-    """Whether some heading after the first seems to be for the numbers of a rule."""
-    claims = (claim(each, header.kind) for each in header.headings[header.fields["name"] + 1 :])
+    """Whether some heading seems to be for the numbers of a rule."""
+    others = (each for k, each in enumerate(header.headings) if k != header.fields["name"])
+    claims = (claim(each, header.kind) for each in others)
     fields = [use.field for use in header.uses.values()] + [c.fields[0] for c in claims if c]
     return any(field.is_numeric for field in fields)
 
@@ -104,9 +128,8 @@ def _is_meant(header: Header, sheets: Sequence[Sheet], chosen: Choices) -> bool:
     """Whether a table that could be one of groups or limits is not one of sites or lanes."""
     sheet, kind = header.sheet, header.kind
     first = header.headings[header.fields["name"]]
-    words = set(_words(first)) - {"name", "id"}
-    is_headed = bool(words) and words <= _FIRST_HEADINGS[kind]
-    is_titled = TITLES[kind].search(sheet.title.rpartition("/")[2]) is not None
+    is_headed = _heads_rules(first, kind)
+    is_titled = _is_titled(sheet, kind)
     has_numbers = any(map(header.has_numbers, range(1, len(header.headings))))
     if not (_has_bounds(header) or (is_headed and is_titled and has_numbers)):
         return False
@@ -119,7 +142,7 @@ def _is_meant(header: Header, sheets: Sequence[Sheet], chosen: Choices) -> bool:
         return False
     others = [headings_of(each, chosen) for each in sheets if each is not sheet]
     if kind is GROUPS:
-        return bool(words) and any(named_by(first, own) for own in others)
+        return first.lower() != "name" and any(named_by(first, own) for own in others)
     return any(named_by(text, own) for *_, text in weight_headings(header) for own in others)
 
 

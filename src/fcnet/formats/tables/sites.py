@@ -133,7 +133,8 @@ class Sites:
                     f"{supply} if they make it themselves",
                     f"{limit} if they pass on what arrives",
                 ]
-                cause = f"lanes lead to {self.some(has_it & self.is_destination)}, so {use.words!r} is unclear"
+                fed = self.some(has_it & self.is_destination)
+                cause = f"lanes lead to {fed}, so {use.words!r} is unclear"
                 raise header.sheet.error(f"{cause}; {one_of(offers)}", header.row, column)
             is_limit = (
                 is_mixed
