@@ -9,6 +9,7 @@ import pytest
 
 import fcnet
 from browser import chromium, visit  # noqa: F401
+from fcnet.network.validation import LARGEST
 from fcnet.report.maps.drawing import draw_map
 from fcnet.result.result import breakdown_of
 from plans import AWKWARD, placed, study, with_awkward_names, with_every_rule
@@ -166,7 +167,7 @@ def test_names_stay_text_on_the_map(report):
     [
         {"lat": [5] * 4, "lon": [5] * 4},
         {"lat": [90, -90, 0, 0], "lon": [0, 0, 180, -180]},
-        {"x": [1e308, -1e308, 0, 1], "y": [0, 0, 0, 0]},
+        {"x": [LARGEST, -LARGEST, 0, 1], "y": [0, 0, 0, 0]},
         {"x": [1e-320, 0, 0, 0], "y": [0, 0, 0, 0]},
         {"lat": [50, math.nan, 400, 51], "lon": [8, 9, 9, 9]},
     ],

@@ -31,7 +31,6 @@ class Projection:
         """Fit some points into the drawing, the short way round the globe."""
         if is_geographic:
             x, y = _together(x), _mercator(y)
-        # Halves keep the largest numbers from overflowing.
         middle = [float(each.min() / 2 + each.max() / 2) for each in (x, y)]
         across, down = (float(each.max() / 2 - each.min() / 2) for each in (x, y))
         room = max(across / (WIDTH / 2 - _MARGIN), down / (_HIGHEST / 2 - _MARGIN))
