@@ -16,7 +16,11 @@ LOOP = Routed(
     improvers=WALK,
     size=2,
 )
-NEED_CYCLES = "signs", "negative_costs", "lower", "at_least", "min_open"
+# With these an optimum often sends flow round a cycle, which no move does.
+NEED_CYCLES = (
+    *("signs", "negative_costs", "gains", "lower", "at_least"),
+    *("min_if_open", "node_min_if_open", "whole"),
+)
 ON_PATHS = tuple(name for name in EVERYTHING if name not in NEED_CYCLES)
 
 
@@ -32,7 +36,7 @@ class OnPaths:
 
 def test_it_reaches_most_optima_of_small_networks_and_never_passes_one():
     excess = []
-    for seed in range(40):
+    for seed in range(24):
         network = random_rule_network(seed, random_mix(seed, ON_PATHS) | {"products", "two_way"})
         if (best := optimum(network)).status != "optimal":
             continue

@@ -54,7 +54,7 @@ class Course:
     def _construct(self, routing: Routing) -> None:
         search, problem, demands = self._search, self._problem, routing.demands
         design, rng = self._guidance.design, search.rng
-        spread = demands.amount.sum() / math.sqrt(len(demands.node) + 1) * rng.random() ** 2
+        spread = float(demands.amount.sum()) / math.sqrt(len(demands.node) + 1) * rng.random() ** 2
         if search.guide and search.guide.capacity_prices is not None:
             routing.set_prices(search.guide.capacity_prices * (problem.capacity < np.inf))
         if design is not None and not routing.flow.any():
@@ -64,7 +64,7 @@ class Course:
         order, done = np.argsort(turn[demands.node], kind="stable"), 0
         while done < len(order) and not search.stopped:
             handle = routing.handle
-            walk.construct(handle, self._walker, order[done : done + _BATCH], float(spread))
+            walk.construct(handle, self._walker, order[done : done + _BATCH], spread)
             done += 0 if handle.ran_out else _BATCH
         routing.keep()
 

@@ -50,7 +50,7 @@ class Guidance:
         if not total.any():
             return np.full(count, NONE)
         marks = (np.arange(count) + search.rng.random()) / count * total[-1]
-        return np.minimum(np.searchsorted(total, marks, side="right"), len(total) - 1)
+        return np.asarray(np.searchsorted(total, marks, side="right").clip(max=len(total) - 1))
 
     def bias(self) -> Floats:
         """Return the logarithm of the odds against each arc, or 0 without a design."""
