@@ -14,6 +14,12 @@ from fcnet.cli.choosing import choose_method
 PEER = "highs"
 
 
+def heading(*titles):
+    """Yield the first two rows of a table."""
+    yield titles
+    yield ["---"] * len(titles)
+
+
 class Bench(NamedTuple):
     instances: Path
     results: Path
@@ -31,10 +37,28 @@ class Bench(NamedTuple):
         elif folder == "inputs":
             sources, reference = names, None
         else:
-            sources = [next(self._path(folder).glob(f"{name}.*")) for name in names]
+            sources = [self.path(folder, name) for name in names]
             reference = self._path(folder) / "reference.csv"
+        comparison = self._compare(sources, method, seconds, seeds, reference)
+        for run in comparison.runs:
+            if run.objective is None:
+                raise fcnet.FcnetError(f"{method} on {run.instance}: {run.error or run.status}")
+            if comparison.gap(run) < -SAME:
+                self._keep_record(run)
+        return comparison.runs
+
+    def run(self, networks, method, seconds):
+        """Return a run for each of some named networks, also where it found no solution."""
+        runs = {run.instance: run for run in self._compare(networks, method, seconds).runs}
+        return [runs[name] for name in networks]
+
+    def path(self, folder, name):
+        """Return the file of a public instance."""
+        return next(self._path(folder).glob(f"{name}.*"))
+
+    def _compare(self, sources, method, seconds, seeds=1, reference=None):
         name, *settings = method.split()
-        comparison = fcnet.bench.compare(
+        return fcnet.bench.compare(
             sources,
             {method: choose_method(name, None, settings)[1]},
             results=self.results,
@@ -44,12 +68,6 @@ class Bench(NamedTuple):
             jobs=self.jobs,
             retry_failed=True,
         )
-        for run in comparison.runs:
-            if run.objective is None:
-                raise fcnet.FcnetError(f"{method} on {run.instance}: {run.error or run.status}")
-            if comparison.gap(run) < -SAME:
-                self._keep_record(run)
-        return comparison.runs
 
     def _path(self, folder):
         path = self.instances / folder

@@ -8,6 +8,7 @@ import numpy as np
 import families
 import model_suites
 import product_suites
+import rule_suites
 from runs import PEER
 
 SAME = 1e-6  # A gap, in percent, that is only the rounding of a published value.
@@ -25,6 +26,7 @@ class Instances:
 
     def __init__(self, bench):
         self.measure, self.folder = bench.measure, bench.instances
+        self.measure, self.run, self.path = bench.measure, bench.run, bench.path
         self.known = cache(bench.references)
         sun = self.known("sun")
         self.large = [name for name in sun if sun[name]["gip_2005"]]
@@ -252,5 +254,6 @@ SUITES = {
         *(generated, generated_bounds, parts, methods),
         *product_suites.SUITES,
         model_suites.miplib,
+        *rule_suites.SUITES,
     )
 }

@@ -14,8 +14,8 @@ from fcnet_plugins.improvers.location.relaxed import RelaxedDesign
 
 _FIRST_TRIALS, _GROWTH = 10, 2.0  # For each open arc.
 _WARMING, _COOLING, _MOST_HEAT = 1.6, 0.7, 1.0
-_MOST_OF_TIME_LEFT = 0.4
-_GENTLE_PRICES = 0.0, 1.0, 4.0  # In regrets.
+_SHARE_OF_TIME = 0.4  # The most that a walk takes of what is left.
+_GENTLE_PRICES = 0.0, 1.0, 4.0, 4.0, 6.0, 6.0, 8.0, 8.0, 12.0  # In regrets.
 
 
 @attrs.frozen(kw_only=True)
@@ -104,17 +104,16 @@ class Relocation:
 
     def _walk(self, relaxed: RelaxedDesign, search: Search, trials: float, hot: float) -> None:
         """Cool once. With loads, the first part may pay for them by the unit."""
-        seconds = search.seconds_left * (_MOST_OF_TIME_LEFT if search.has_solution else 0.7)
         cold, is_first = self.end_temperature, not search.has_solution
         is_loose = relaxed.has_loads and (is_first or search.rng.random() < 0.5)
         with relaxed.without_loads() if is_loose else nullcontext():
             # Multipliers grow without end in a design that cannot work, and say little of others.
             for most_price in _GENTLE_PRICES if is_first else ():
                 if not relaxed.is_sound:
-                    relaxed.cool((hot, hot / 3), trials, seconds / 4, most_price)
-            relaxed.cool((hot, cold), trials, seconds / (1 + is_loose))
+                    relaxed.cool((hot, hot / 3), trials, _SHARE_OF_TIME / 2, most_price)
+            relaxed.cool((hot, cold), trials, _SHARE_OF_TIME / (1 + is_loose))
         if is_loose:
-            relaxed.cool((min(hot, 2 * cold), cold), trials, seconds / 2)
+            relaxed.cool((min(hot, 2 * cold), cold), trials, _SHARE_OF_TIME / 2)
 
 
 @attrs.define
