@@ -91,7 +91,7 @@ def medians(seed, size=14, count=3):
 
 
 class Watched:
-    """Runs a method, and then a function on its search."""
+    """Runs a method, if there is one, and then a function on its search."""
 
     def __init__(self, method, look):
         self.method, self.look = method, look
@@ -100,7 +100,8 @@ class Watched:
         return True
 
     def run(self, routing, search):
-        search.run(self.method, routing)
+        if self.method:
+            search.run(self.method, routing)
         self.look(routing, search)
 
 
@@ -137,10 +138,11 @@ def test_no_arc_of_the_optimum_is_priced_out(seed):
             return True
 
         def run(self, routing, search):
-            search.improve(Relocation(trials=20), routing)
+            while not search.has_solution and search.next_iteration():
+                search.improve(Relocation(trials=20), routing)
 
     bounds = []
-    fcnet.solve(network, Watched(Once(), look), iterations=5, seed=seed)
+    fcnet.solve(network, Watched(Once(), look), iterations=20, seed=seed)
     assert len(bounds) == (best.status == "optimal")
     assert all(0.7 * best.objective < each <= best.objective + 1e-6 for each in bounds)
 
@@ -227,7 +229,7 @@ def test_a_seed_fixes_the_run():
 def test_products_gains_and_plain_networks_are_declined(part):
     def supports(network):
         answers = []
-        method = Watched("linear", lambda _, search: answers.append(part.supports(search.problem)))
+        method = Watched(None, lambda _, search: answers.append(part.supports(search.problem)))
         fcnet.solve(network, method, iterations=1)
         return answers == [True]
 

@@ -110,7 +110,7 @@ class Relocation:
             # Multipliers grow without end in a design that cannot work, and say little of others.
             for most_price in _GENTLE_PRICES if is_first else ():
                 if not relaxed.is_sound:
-                    relaxed.cool((hot, hot / 3), trials, _SHARE_OF_TIME / 2, most_price)
+                    relaxed.cool((hot, hot / 3), 2 * trials, _SHARE_OF_TIME / 2, most_price)
             relaxed.cool((hot, cold), trials, _SHARE_OF_TIME / (1 + is_loose))
         if is_loose:
             relaxed.cool((min(hot, 2 * cold), cold), trials, _SHARE_OF_TIME / 2)

@@ -23,14 +23,17 @@ _FIRST_VIOLATED, _LAST_VIOLATED = 2.0, 1.0  # How many ranges are broken at a ti
 _CHAINS_AT_ONCE = 50_000
 
 
-def assign(design: RelaxedDesign, search: Search, effort: float) -> ProductFlows | None:
+def assign(
+    design: RelaxedDesign, search: Search, effort: float, breadth: float
+) -> ProductFlows | None:
     """Anneal a design's flows at their true cost, and return the best that keep all rules.
 
-    `effort` is the number of chains for each option. The design keeps its multipliers.
+    `effort` is the number of chains for each option, and `breadth` a factor on the reduced cost
+    up to which an arc is one. The design keeps its multipliers.
     """
     state, totals = design.state, design.totals
     unit = float(totals["regret"] * totals["usual_demand"])
-    choices = _choices(design, _WIDEST * unit * max(effort / 300, 1.0) ** 0.12)
+    choices = _choices(design, _WIDEST * unit * breadth)
     ranges, live = state.ranges, choices[2]
     offsets = ranges["offset"].copy()
     tight = max(np.count_nonzero(offsets), 1)

@@ -72,7 +72,9 @@ class Designs:
         search, effort = self._search, candidate.effort
         candidate.effort *= 2
         self.relaxed.move_to(self.counts_of(candidate))
-        if (flows := assign(self.relaxed, search, effort)) is None:
+        # Where no solution has been found, the lanes of low reduced cost may hold none.
+        breadth = (effort / _FIRST_EFFORT) ** (0.1 if candidate.cost < math.inf else 1.0)
+        if (flows := assign(self.relaxed, search, effort, breadth)) is None:
             return
         before = routing.snapshot()
         cost = routing.objective if routing.is_feasible else math.inf

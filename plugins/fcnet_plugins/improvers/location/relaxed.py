@@ -25,7 +25,8 @@ _ARC_STIFFNESS, _ROW_STIFFNESS = 8.0, 24.0
 _TOLERANCE = 4e-4  # As a share of `site_cost`.
 _LEAST_REGRET = 0.3  # As a share of the charges for a unit.
 _DEAREST = 10.0  # The regrets by which a multiplier may pass the dearest path.
-_PENALTY_HEAT = 0.05  # The share of its penalties that adds to the temperature of a design.
+_PENALTY_HEAT = 0.1  # The share of its penalties that adds to the temperature of a design.
+_AMBITION = 4.0  # Times its penalties.
 _COARSENESS = 0.05  # The tolerance in a walk, as a share of the temperature.
 _MOST_TRIED = 2**16
 _MOST_SETTLING, _LEAST_SLICES, _LEAST_OPEN = 8, 20, 5
@@ -158,14 +159,16 @@ class RelaxedDesign:
         while progress < 1 and not search.stopped:
             temperature = self.site_cost * heat[0] * (heat[1] / heat[0]) ** progress
             if most_price < math.inf:
-                temperature += _PENALTY_HEAT * max(self.totals["penalty"], 0.0) * (1 - progress)
+                penalty = max(self.totals["penalty"], 0.0)
+                temperature += _PENALTY_HEAT * penalty * (1 - progress)
+                self.totals["ambition"] = _AMBITION * penalty
             self.totals["tolerance"] = max(tolerance, _COARSENESS * temperature)
             # The start is no news, so in the first half only a design that beats it counts.
             bar = best if progress > 0.5 and search.has_solution else min(best, start)
             lowest, more = self.anneal(temperature, bar, math.ceil(trials / _LEAST_SLICES))
             best, made = lowest if lowest < bar else best, made + more
             progress = max(made / trials, (search.elapsed - began) / max(seconds, 1e-9))
-        self.totals["tolerance"] = tolerance
+        self.totals["tolerance"], self.totals["ambition"] = tolerance, 0.0
         self.move_to(switches["best"].astype(np.int64))
 
     def account(self) -> None:

@@ -15,7 +15,7 @@ from fcnet_plugins.improvers.location.compiled.flows import (
     undo,
     used_arc,
 )
-from fcnet_plugins.improvers.location.compiled.state import OUTSIDE, Rules, State
+from fcnet_plugins.improvers.location.compiled.state import OUTSIDE, Rules, State, random
 
 MOST_PASSES = 8  # Over the arcs, for the prices where there are cycles.
 _SETTLED = 4.0  # Tolerances.
@@ -214,6 +214,7 @@ def balance(state: State, rules: Rules, ceiling: float, rounds: int) -> float:
     """Return an estimate of the design's cost, or a lower one once that passes `ceiling`.
 
     The estimate rises from round to round, as the least `energy` is a bound at any multipliers.
+    It is infinite for a trial that is dropped.
     """
     tolerance, rise, stride = state.totals[0].tolerance, 0.0, 1.0
     list_active(state)
@@ -223,6 +224,8 @@ def balance(state: State, rules: Rules, ceiling: float, rounds: int) -> float:
         bound = _tangent_bound(state)
         if bound > ceiling:
             return bound
+        if bound > ceiling - state.totals[0].ambition * random(state) ** 2:
+            return math.inf
     # Customers would flee a site whose old feed had closed, before its new one had any flow.
     for _ in range(_SWEEPS):
         if not _level_upstream(state):

@@ -58,9 +58,10 @@ CHANGE = _record(floats="flow", longs="arc")
 # `premium` is what the lanes truly cost beyond `unit`, and is kept only if `is_exact`.
 # Steps are multiples of `quantum`, and a flow below `residue` is rounding. No multiplier passes
 # `dearest`. `violated` counts ranges, and `broken` the lanes and customers that break a rule.
+# A trial is dropped unless it could save a random share of `ambition`.
 TOTALS = _record(
     floats="cost premium penalty charges prohibitive quantum residue tolerance regret"
-    " usual_load usual_demand dearest",
+    " usual_load usual_demand dearest ambition",
     longs="design customers_from violated broken logged touched active work seed",
     flags="is_exact has_cycles may_trim",
 )

@@ -58,7 +58,7 @@ def walk(
         designs[place] = totals.design
         estimate = balance(state, rules, ceiling - fine, wide(_ROUNDS))
         estimate += breach_price * breach(rules)
-        estimates[place] = estimate
+        estimates[place] = estimate if estimate < math.inf else -math.inf
         _end_trial(state, rules, estimate <= ceiling)
         if estimate <= ceiling:
             cost = estimate
