@@ -28,7 +28,8 @@ class Routed:
     Parameters
     ----------
     founder_improvers
-        These take turns at making the first solution, the founders and the newcomers.
+        These take turns at making the first solution, the founders and the newcomers. If any
+        has a true `replaces_founders`, the others try only for the first solution.
     improvers
         A copy of a member gets one of these, and then competes for a place.
     final_improvers
@@ -64,9 +65,11 @@ class Routed:
         final = _usable(self.final_improvers, search)
         founders = [[each, *final] for each in _usable(self.founder_improvers, search)]
         recipes = itertools.cycle(founders or [final])
+        leading = [each for each in founders if getattr(each[0], "replaces_founders", False)]
+        later = itertools.cycle(leading) if leading else recipes
 
         def found() -> float:
-            return population.found(next(recipes))
+            return population.found(next(later if search.has_solution else recipes))
 
         if not search.has_solution and search.next_iteration():
             found()

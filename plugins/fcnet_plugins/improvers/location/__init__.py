@@ -24,7 +24,7 @@ class Reassignment:
 
     The design says which sites and upstream arcs are open, and for how many loads. That of the
     routing joins those that the search has met, even if the routing is not feasible. The one that
-    promises most is then annealed, for twice as long as the last time. After a routing that is
+    promises most is then annealed, for longer than the last time. After a routing that is
     not feasible, that happens only if it is its own.
 
     Parameters
@@ -78,6 +78,8 @@ class Relocation:
     start_temperature: float = attrs.field(default=0.05, validator=number(1e-9))
     end_temperature: float = attrs.field(default=0.003, validator=number(1e-9))
     min_arcs: int = attrs.field(default=0, validator=whole())
+
+    replaces_founders = True
 
     def supports(self, problem: Problem) -> bool:
         """Say whether the problem has rules, one product and no gains, and serves customers."""

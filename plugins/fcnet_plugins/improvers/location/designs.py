@@ -13,13 +13,13 @@ from fcnet_plugins.improvers.location.assignment import assign
 from fcnet_plugins.improvers.location.relaxed import RelaxedDesign
 
 _MOST_KEPT = 200
-_FIRST_EFFORT, _MOST_EFFORT = 100.0, 30_000.0  # Chains for each option.
+_FIRST_EFFORT, _LONGEST, _MOST_EFFORT = 100.0, 6400.0, 200_000.0  # Chains for each option.
 _LEAST_PROMISE = 2e-5  # As a share of the cost.
 
 
 @attrs.define(eq=False)
 class Candidate:
-    """A design's open arcs and their counts, its estimate, and the effort of its next anneal."""
+    """A design's open arcs and their counts, its estimate, and what its anneals took and gave."""
 
     arcs: Ints
     counts: Ints
@@ -69,11 +69,13 @@ class Designs:
 
     def solve(self, candidate: Candidate, routing: Routing) -> None:
         """Anneal a design's flows, and move the routing there if that is better."""
-        search, effort = self._search, candidate.effort
-        candidate.effort *= 2
+        search, effort = self._search, min(candidate.effort, _LONGEST)
+        candidate.effort += effort
+        self.relaxed.move_to(self.counts_of(candidate))
+        self.relaxed.calibrate()
         self.relaxed.move_to(self.counts_of(candidate))
         # Where no solution has been found, the lanes of low reduced cost may hold none.
-        breadth = (effort / _FIRST_EFFORT) ** (0.1 if candidate.cost < math.inf else 1.0)
+        breadth = (effort / _FIRST_EFFORT) ** (0.1 if candidate.cost < math.inf else 0.7)
         if (flows := assign(self.relaxed, search, effort, breadth)) is None:
             return
         before = routing.snapshot()
