@@ -13,8 +13,9 @@ from fcnet_plugins.improvers.location.assignment import assign
 from fcnet_plugins.improvers.location.relaxed import RelaxedDesign
 
 _MOST_KEPT = 200
-_FIRST_EFFORT, _LONGEST, _MOST_EFFORT = 100.0, 6400.0, 200_000.0  # Chains for each option.
-_LEAST_PROMISE = 2e-5  # As a share of the cost.
+_FIRST_EFFORT, _LONGEST, _MOST_EFFORT = 200.0, 6400.0, 200_000.0  # Chains for each option.
+_LEAST_PROMISE, _MUCH = 2e-5, 2e-3  # As shares of the cost.
+_MOST_TURNS = 3
 
 
 @attrs.define(eq=False)
@@ -68,7 +69,19 @@ class Designs:
         return best if best and self._rank(best) < 0 else None
 
     def solve(self, candidate: Candidate, routing: Routing) -> None:
-        """Anneal a design's flows, and move the routing there if that is better."""
+        """Anneal a design's flows, and move the routing there if that is better.
+
+        A design that still promises much gets a few more turns at once.
+        """
+        search = self._search
+        for _ in range(_MOST_TURNS):
+            self._anneal(candidate, routing)
+            is_far = search.upper_bound - candidate.estimate > _MUCH * abs(candidate.estimate)
+            is_fresh = candidate.effort < _LONGEST / 2
+            if search.stopped or not (is_far and is_fresh and self.most_promising() is candidate):
+                break
+
+    def _anneal(self, candidate: Candidate, routing: Routing) -> None:
         search, effort = self._search, min(candidate.effort, _LONGEST)
         candidate.effort += effort
         self.relaxed.move_to(self.counts_of(candidate))
