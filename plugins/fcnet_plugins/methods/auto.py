@@ -81,7 +81,8 @@ _BEST_IMPROVERS = (
     FixedDesign(),
     ExactRouting(arcs="region"),
     ExactRouting(arcs="design"),
-    ExactRouting(arcs="union"),
+    ExactRouting(arcs="union", size=20),
+    ExactRouting(arcs="union", flows="all", size=20),
     ExactRouting(arcs="region", flows="all", size=40),
 )
 _BOUNDERS = (

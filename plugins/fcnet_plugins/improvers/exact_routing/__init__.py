@@ -77,7 +77,10 @@ class ExactRouting:
         return self.arcs != "design" or search.guide is not None
 
     def expected_seconds(self, search: Search) -> float:
-        """Return HiGHS's limit for one subset."""
+        """Return a guess at the length of the first call, whose subset is small."""
+        return self._limit(search) / 4
+
+    def _limit(self, search: Search) -> float:
         if self.seconds is not None:
             return self.seconds
         budget = search.elapsed + search.seconds_left
@@ -93,16 +96,15 @@ class ExactRouting:
         own, size = routing.snapshot(), round(memory.size)
         others = self._others(own, memory, search) if self.arcs == "union" else []
         subset = Subset(problem, own, others, search)
-        if self.arcs == "region":
-            priority = None
-        else:
-            priority = differences(problem, own, others) if others else subset.disputes()
+        priority = None if self.arcs == "region" else subset.disputes()
+        if priority is not None and others:  # The design's disputes fill what room is left.
+            priority = differences(problem, own, others) + 0.5 ** (_MOST_OTHERS + 2) * priority
         choose = subset.with_all_flows if self.flows == "all" else subset.with_routes
         if (chosen := choose(priority, size)) is None or search.stopped:
             return
         pairs, is_free = chosen
         paid = subset.is_open & ~is_free
-        seconds, began = self.expected_seconds(search), search.elapsed
+        seconds, began = self._limit(search), search.elapsed
         settings = {"spare": _SPARE_PER_DECISION * size, "nodes": self.nodes}
         answer = solve_pairs(search, pairs, paid=paid, start=own.flows, seconds=seconds, **settings)
         if answer.flows:
