@@ -136,7 +136,8 @@ class FlowColumns:
         problem, pairs, graph = self.problem, self.pairs, self.pairs.graph
         units = self._pair_unit[merged] = -graph.supply[graph.head[merged]] / graph.gain[merged]
         arcs, place = np.unique(pairs.arc[merged], return_inverse=True)
-        fitting = sum_by(place, 1.0 * (units <= graph.capacity[merged] * (1 + 1e-10)), len(arcs))
+        fits = units <= graph.capacity[merged] * (1 + 1e-10)
+        fitting = np.bincount(place[fits], minlength=len(arcs))
         heads = problem.head[arcs]
         columns = self.assignment[arcs] = self.add_columns(
             Run("assign", arcs),

@@ -36,7 +36,7 @@ def is_well_scaled(problem: Problem) -> bool:
         has_fair_amounts = _has_fair_rules(problem)
     else:
         amounts = np.concatenate([problem.supply, problem.max_flow[problem.fixed > 0], [1.0]])
-        least = _sizes(np.append(problem.supply, problem.max_flow)).min(initial=1.0)
+        least = float(_sizes(np.append(problem.supply, problem.max_flow)).min(initial=1.0))
         has_fair_amounts = _is_within(amounts, _AMOUNT_SPAN) and least >= _LEAST_AMOUNT
     return bool(
         has_fair_amounts
@@ -84,7 +84,8 @@ def _amounts(problem: RoutingProblem) -> Floats:
 
 
 def _sizes(values: Floats) -> Floats:
-    return np.abs(values[(values != 0) & np.isfinite(values)])
+    sizes: Floats = np.abs(values[(values != 0) & np.isfinite(values)])
+    return sizes
 
 
 def _is_within(values: Floats, span: float) -> bool:
