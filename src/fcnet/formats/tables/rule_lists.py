@@ -150,7 +150,8 @@ class Rules:
                     terms.append(tuple(np.broadcast_arrays(*columns)))
         keys = "limit", "member", "is_node", "weight", "on_open"
         joined = dict(zip(keys, map(np.concatenate, zip(*terms, strict=True)), strict=True))
-        return Limits(**self._settings(LIMITS) | joined)
+        arguments: dict[str, Any] = {**self._settings(LIMITS), **joined}
+        return Limits(**arguments)
 
     def _weights(self, text: str) -> Iterator[tuple[str, Ints, bool, Floats, bool]]:
         """Yield the terms in each of the columns that a text names."""
