@@ -27,7 +27,7 @@ from fcnet_plugins.bounders import MipBound
 from fcnet_plugins.improvers import FreeIntegers
 
 _NEIGHBOURHOODS = tuple(FreeIntegers(columns=each) for each in ("near", "linked", "design"))
-_TURN, _OPENING = 0.02, 0.06  # Shares of the budget.
+_TURN, _OPENING, _STALL = 0.02, 0.45, 0.15  # Shares of the budget.
 _LEAST_TURN, _USUAL_SECONDS = 0.2, 10.0  # The second stands for the budget of a run with none.
 _FEW_ROWS, _NODES_PER_ROW = 20, 10
 
@@ -37,14 +37,15 @@ class General:
     """Take turns between one run of HiGHS on the whole model, and a search from the best solution.
 
     HiGHS waits between its turns, so it keeps its cuts and its tree, and it is handed each new
-    best solution. It goes first, and has all the time until there is a solution. The search
+    best solution. It goes first, until there is a solution and it has either branched or used 45%
+    of the budget. The search
     divides its time between ghost images and the improvers, by their success. One iteration is
     one turn of HiGHS, one ghost image, or one call of an improver or a bounder.
 
     Parameters
     ----------
     share
-        HiGHS's share of the time on the whole model. It doubles while the search finds nothing.
+        HiGHS's share of the time after that. It doubles while nothing better is found.
     updater, image_improvers
         What gives `v` for each ghost image, and what makes a solution of that image's optimum.
     improvers
@@ -53,7 +54,7 @@ class General:
         These prove lower bounds beside HiGHS's, when `fcnet.toolkit.BoundScheduler` finds them due.
     """
 
-    share: float = attrs.field(default=0.35, validator=number(0, 1))
+    share: float = attrs.field(default=0.25, validator=number(0, 1))
     updater: ParamUpdater | str = "uo-uj"
     image_improvers: tuple[Improver | str, ...] = attrs.field(
         default=(FreeIntegers(columns="image"),), converter=several
@@ -87,21 +88,25 @@ class General:
         selector = OperatorSelector(steps := self._steps(routing, search), search)
         budget = search.elapsed + search.seconds_left
         budget = budget if budget < math.inf else _USUAL_SECONDS
-        turn, owed, improved_at = max(_TURN * budget, _LEAST_TURN), _OPENING * budget, 0.0
+        turn, owed, improved_at = max(_TURN * budget, _LEAST_TURN), 0.0, 0.0
         with GeneralModel.of(search).whole_run() as whole:
             while search.next_iteration():
                 began, cost = search.elapsed, search.upper_bound
-                is_due = not search.has_solution or (owed > 0 and search.worker == 0)
+                is_opening = not whole.has_branched and began < _OPENING * budget
+                is_due = not search.has_solution or (
+                    search.worker == 0 and (is_opening or owed > 0)
+                )
                 if is_due and not whole.has_ended:
                     _take_turn(whole, turn, routing, search)
-                    owed = max(owed - (search.elapsed - began), -turn)
+                    owed -= search.elapsed - began if owed > 0 else 0.0
+                    improved_at = search.elapsed if search.upper_bound < cost else improved_at
                     continue
                 if not bounds.run_due():
                     # A few calls say little of a neighbourhood, so no step falls far behind.
                     rates = (step.recent_gain / (step.recent_cost or 1.0) for step in steps)
                     selector.run_next(negligible=max(rates))
                 improved_at = search.elapsed if search.upper_bound < cost else improved_at
-                has_stalled = search.elapsed > 2 * improved_at + _OPENING * budget
+                has_stalled = search.elapsed > improved_at + _STALL * budget
                 share = min(self.share * (1 + has_stalled) * search.workers, 0.95)
                 owed += (search.elapsed - began) * share / (1 - share)
 

@@ -149,6 +149,8 @@ class WholeRun:
     ----------
     has_ended
         Whether HiGHS has finished, or its process has failed.
+    has_branched
+        Whether it is past its root, where its heuristics find most of what they will.
     """
 
     def __init__(self, model: GeneralModel, stack: contextlib.ExitStack) -> None:
@@ -156,7 +158,7 @@ class WholeRun:
         stated = model._stated
         self._gated = GatedSearch(self._search, stated.model, stated.gates, stated.gated, None)
         self._child: _process.Child | None = None
-        self.has_ended = not len(stated.model.cost)
+        self.has_ended, self.has_branched = not len(stated.model.cost), False
 
     def take_turn(self, seconds: float) -> Iterator[Answer]:
         """Hand HiGHS the search's best solution, and let it go on for about so long.
@@ -188,6 +190,8 @@ class WholeRun:
             for news in child.reports(lambda: search.stopped):
                 if "has_ended" in news:
                     self.has_ended = True
+                elif "nodes" in news:
+                    self.has_branched = news["nodes"] > 0
                 else:
                     yield news
         except OSError as error:

@@ -1,6 +1,7 @@
 """Plans for a network that was read from an MPS or LP model: making them, and testing them."""
 
 import zlib
+from typing import Any
 
 import attrs
 import numpy as np
@@ -20,7 +21,8 @@ def limits_checksum(network: Network) -> int:
     if network.rules_in_use:
         arrays += [getattr(network, field) for field in (*ARC_RULES, *NODE_RULES)]
         ranges = (network.products.min_net, network.products.max_net) if network.products else ()
-        for table in network.groups, network.limits, *ranges:
+        tables: tuple[Any, ...] = network.groups, network.limits, *ranges
+        for table in tables:
             cells = attrs.astuple(table, recurse=False)
             arrays += [each for each in cells if isinstance(each, np.ndarray)]
     checksum = 0

@@ -39,9 +39,10 @@ class _Run:
         seconds, self._calls_left, self._solution = self.turns.get()
         self._ends_at = time.monotonic() + seconds
 
-    def _wait_if_due(self, _event: Any) -> None:
+    def _wait_if_due(self, event: Any) -> None:
         self._calls_left -= self._ends_at == math.inf
         if self._calls_left < 0 or time.monotonic() > self._ends_at:
+            self._report({"nodes": event.data_out.mip_node_count})
             self.ends.put(None)
             self._begin_turn()
 

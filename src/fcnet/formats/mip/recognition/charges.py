@@ -13,7 +13,7 @@ import numpy as np
 
 from fcnet.arrays import Bools, Ints
 from fcnet.formats.mip.recognition.bounds import CrossedBoundsError
-from fcnet.formats.mip.recognition.draft import Draft
+from fcnet.formats.mip.recognition.draft import NOISE, Draft
 from fcnet.formats.mip.recognition.graph import Graph, Members
 from fcnet.formats.mip.recognition.lanes import Lanes
 from fcnet.formats.mip.recognition.side_rows import Rows
@@ -126,7 +126,7 @@ def _place_fixed(draft: Draft, graph: Graph, site: Ints, is_on: Bools, is_off: B
             graph.node_state[node] = OPEN if is_on[binary] else CLOSED
     opened = openings(draft, graph)
     closed = opened.member[(is_off & ~is_placed)[opened.row]]
-    graph.capacity[closed] = 0.0
+    graph.capacity[closed] = graph.min_if_open[closed] = 0.0
     for column in graph.column[closed[graph.lower[closed] > 0]][:1]:
         raise CrossedBoundsError(draft.column_names[column], draft.lower[column], 0)
     draft.constant = math.fsum([draft.constant, *draft.cost[is_on & ~is_placed]])
@@ -229,7 +229,7 @@ class _Placer:
             is_own = is_link[rows.row] & (on_holder[rows.row] == key[rows.column])
             is_budget = self._sums_charges(key, sharing(draft.cost != 0) == 1)
             is_bad[rows.column[counts & ~is_own & ~is_budget[rows.row]]] = True
-        return is_bad
+        return np.asarray(is_bad)
 
     def _sums_charges(self, key: Ints, is_sole_charge: Bools) -> Bools:
         """Whether each row is a budget: a limit from above on the charges of its holders."""
@@ -261,7 +261,9 @@ class _Placer:
         terms = self._loads + on_holders[is_held]
         terms += Terms.loads(rows.row, loops[column], rows.value)[is_loop]
         constants = np.bincount(rows.row, rows.value * draft.resting[column], len(rows))
-        rows = attrs.evolve(rows, lower=rows.lower - constants, upper=rows.upper - constants)
+        limits = np.array([rows.lower, rows.upper]) - constants
+        limits[np.abs(limits) <= NOISE * np.abs(constants)] = 0.0
+        rows = attrs.evolve(rows, lower=limits[0], upper=limits[1])
 
         number = self._lanes.merge(self._leader) if self._lanes else np.arange(len(graph.tail))
         shared = self._shared

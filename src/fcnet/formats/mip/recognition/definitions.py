@@ -181,7 +181,11 @@ def _substitute(draft: Draft, entries: Ints) -> None:
     _expand_entries(draft, formula)
     prices = draft.cost[targets]
     draft.constant += float(prices @ formula.constant)
-    draft.cost += sum_by(formula.term_column, prices[owner] * formula.term_factor, len(draft.cost))
+    added = prices[owner] * formula.term_factor
+    draft.cost += sum_by(formula.term_column, added, len(draft.cost))
+    # Costs that cancel leave noise behind.
+    sizes = sum_by(formula.term_column, np.abs(added), len(draft.cost))
+    draft.cost[np.abs(draft.cost) <= NOISE * sizes] = 0.0
     draft.cost[targets], draft.is_flow[targets] = 0.0, False
     draft.outward.append(formula)
 

@@ -68,7 +68,7 @@ def _longest(draft: Draft, is_wanted: Bools, value: Floats) -> Bools:
     rank = np.argsort(np.lexsort((takes / np.maximum(gives, NOISE), draft.per_row())))
     entries, best = is_wanted[draft.row], np.full(len(draft.cost), -1)
     np.maximum.at(best, draft.column[entries], rank[draft.row[entries]])
-    return is_wanted & (draft.per_row(best[draft.column] != rank[draft.row]) == 0)
+    return np.asarray(is_wanted & (draft.per_row(best[draft.column] != rank[draft.row]) == 0))
 
 
 def _outer_rows(draft: Draft, flows: Bools, value: Floats, may_be: Bools) -> tuple[Ints, Floats]:
@@ -110,7 +110,9 @@ def _follows_from_main(draft: Draft, is_other: Bools, is_main: Bools, value: Flo
     most = sum_by(draft.row[is_flow], value[is_flow] * upper, rows)
     is_loose = is_flow | at_least(ratio, steepest[draft.row]) | at_least(-value, most[draft.row])
     is_loose &= ratio > 0
-    return (np.bincount(shared.row[is_part], minlength=rows) > 0) & (draft.per_row(~is_loose) == 0)
+    return np.asarray(
+        (np.bincount(shared.row[is_part], minlength=rows) > 0) & (draft.per_row(~is_loose) == 0)
+    )
 
 
 def _add_option_flows(draft: Draft, is_main: Bools, outer: Ints, factor: Floats) -> None:

@@ -69,7 +69,9 @@ def _take_assignments(draft: Draft, graph: Graph, rows: Rows) -> None:
     def is_filled_by_any(arcs: Bools, amounts: Floats) -> Bools:
         fills = np.isclose(graph.gain * graph.scale, amounts[graph.head], WEIGHT_NOISE, 0)
         is_sink = (sent == 0) & (received > 0)
-        return is_sink & (np.bincount(graph.head[arcs & fills], minlength=len(sent)) == received)
+        return np.asarray(
+            is_sink & (np.bincount(graph.head[arcs & fills], minlength=len(sent)) == received)
+        )
 
     if wants_least_flow(draft, graph, rows) and (graph.min_net <= 0).all():
         is_overserved = is_filled_by_any(is_choice, -graph.max_net)

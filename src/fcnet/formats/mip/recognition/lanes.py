@@ -37,7 +37,7 @@ class Lanes:
         """Return the arc that is to carry each arc's flow. All of a lane have the same `ties`."""
         graph, leader = self._graph, np.arange(len(self._may_merge))
         marks = np.zeros(len(leader), dtype=np.uint64)
-        np.add.at(marks, ties.member, random_marks(ties.row.max(initial=0) + 1)[ties.row])
+        np.add.at(marks, ties.member, random_marks(int(ties.row.max(initial=0)) + 1)[ties.row])
         is_pure = (graph.tail_multiplier == 1) & (graph.gain == 1)
         ends, may_merge = np.array([graph.tail, graph.head]), self._may_merge.copy()
         for is_two_way in (True, False) if graph.ranges else (True,):
@@ -71,7 +71,7 @@ class Lanes:
         cell, first = _classes(lane_of[ties.member], ties.row)
         owner, weight = lane_of[ties.member[first]], common_value(cell, ties.weight, len(first))
         is_sound[owner[np.isnan(weight) | (np.bincount(cell) != size[owner])]] = False
-        return is_sound
+        return np.asarray(is_sound)
 
     def merge(self, leader: Ints) -> Ints:
         """Keep only the leaders, and return the number that each arc's leader then has."""

@@ -111,7 +111,11 @@ def _places(graph: Graph, ties: Terms, ends: Ints, arc_product: Ints) -> Ints:
     """Give nodes one number where a tie has, in each product, only arcs from or to that node."""
     from scipy.sparse import coo_array, csgraph  # noqa: PLC0415
 
-    nodes, rows, products = len(graph.names), ties.row.max() + 1, _groups_in_row(ties, arc_product)
+    nodes, rows, products = (
+        len(graph.names),
+        int(ties.row.max()) + 1,
+        _groups_in_row(ties, arc_product),
+    )
     count, joined = int(arc_product.max()) + 1, []
     for side, node in enumerate(ends[:, ties.member]):
         keys = (ties.row * count + arc_product[ties.member]) * nodes + node

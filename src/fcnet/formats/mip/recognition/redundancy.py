@@ -22,7 +22,7 @@ _MOST_ENTRIES_TO_BRANCH, _MOST_NODES = 20_000, 500
 # The links of single lanes make a linear program slow, so a large one uses only those of sites.
 _MOST_ENTRIES_WITH_LANES = 100_000
 _MOST_SECONDS = 30.0
-_MOST_BRANCHING_WORK = 60_000_000  # Simplex iterations times entries, over all rows.
+_MOST_BRANCHING_WORK = 4_000_000  # Simplex iterations times entries, over all rows.
 
 
 def implied_by_bounds(draft: Draft) -> Bools:

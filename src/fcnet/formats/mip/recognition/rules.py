@@ -67,7 +67,7 @@ class Rules:
     def _only(self, entries: Bools) -> Bools:
         """Whether each row is left, and has no terms but these."""
         others = np.bincount(self._placed.terms.row[~entries], minlength=len(self._sizes))
-        return self._is_left & (others == 0)
+        return np.asarray(self._is_left & (others == 0))
 
     def _of_members(self, terms: Terms, on_arcs: Floats, on_nodes: Floats) -> Floats:
         return np.append(on_arcs, on_nodes)[terms.member + len(on_arcs) * terms.is_node]
@@ -142,7 +142,7 @@ class Rules:
         fits = self._only(terms.kind == Term.OPEN) & (least <= np.minimum(most, self._sizes))
         node = self._fed_node(terms.kind == Term.OPEN)
         is_single = fits & (node >= 0) & (least == 0) & (most == 1) & (self._sizes > 1)
-        tails = self._graph.tail[terms.member * ~terms.is_node] * 1.0
+        tails = self._graph.tail[terms.member * ~terms.is_node].astype(np.float64)
         is_single &= np.isnan(common_value(terms.row, tails, len(node)))  # Else they are options.
         is_single &= ~placed.rows.having(placed.is_eager[placed.rows.column])
         self._graph.single_source[node[is_single]] = True

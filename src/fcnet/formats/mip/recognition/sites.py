@@ -119,7 +119,7 @@ class Sites:
         if graph.ranges:
             return None
         site = self._new_node(sent=1, received=len(arcs))
-        graph.head[arcs] = site
+        graph.head[arcs], graph.single_source[site] = site, graph.single_source[head]
         self._received[head] -= len(arcs) - 1
         self._join(site, head, arcs, graph.gain[arcs])
         return site
