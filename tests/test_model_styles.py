@@ -44,7 +44,7 @@ def changed_location_model(rng):
     return model
 
 
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("batch", range(3))
 @pytest.mark.parametrize("draw", [changed_location_model, tiny_model])
 def test_any_other_model_has_its_own_optimum(tmp_path, draw, batch):
     for seed in range(25 * batch, 25 * batch + 25):

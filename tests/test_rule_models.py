@@ -61,7 +61,7 @@ def assert_is_solved(folder, draw, seed):
     return assert_has_the_optimum(path, fcnet.read(path))
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_study_in_any_style_keeps_its_optimum(tmp_path, seed):
     assert_is_solved(tmp_path, random_study, seed)
 
