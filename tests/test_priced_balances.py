@@ -43,15 +43,13 @@ def bounds(bounder, search, calls):
 def assert_valid(bounder, network, seed, calls=12):
     """Check every bound on the way, and return the last one and the optimum."""
     reduction, best = RoutingReduction(network), optimum(network)
-    if not bounder.supports(reduction.problem):
-        return None, best.objective
-    assert best.status != "unbounded"
-    cost = best.objective if best.plan else math.inf
-    search = Stopping(reduction.problem, cost + 1 if seed % 2 else math.inf, 1 + seed**2 % 251)
+    cost = {"infeasible": math.inf, "unbounded": -math.inf}.get(best.status, best.objective)
+    known = cost + 1 if best.plan and seed % 3 else math.inf
+    search = Stopping(reduction.problem, known, 1 + seed**2 % 251)
     used = reduction.from_plan(best.plan).arc if best.plan else []
     for bound in bounds(bounder, search, calls):
         extra = 0 if bound.reduced_costs is None else bound.reduced_costs[used].max(initial=0)
-        assert bound.value + extra <= cost + 1e-6 * (1 + abs(cost))
+        assert bound.value + extra <= cost + 1e-6 * (1 + abs(best.objective or 0))
         if bound.design is not None:
             assert (np.clip(bound.design, 0, 1) == bound.design).all()
             assert min(bound.reduced_costs.min(), bound.capacity_prices.min()) >= 0

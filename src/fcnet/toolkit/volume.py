@@ -36,6 +36,9 @@ class VolumeAscent:
         How many steps may fail to raise the bound before the step length is cut.
     most_weight
         The most that the newest subgradient counts in the average. The least is a tenth of it.
+    projected
+        Whether a price that rests at 0 is left out when the weight and the step length are
+        chosen. That helps where many priced rows are far from binding.
 
     Attributes
     ----------
@@ -45,6 +48,8 @@ class VolumeAscent:
         The running average of the solutions.
     step_length
         As a share of the step that would reach the best solution's cost, were the bound linear.
+    patience, most_weight
+        As given. Like the step length, they may be changed between steps.
     """
 
     def __init__(
@@ -56,12 +61,14 @@ class VolumeAscent:
         nonnegative: Bools | None = None,
         patience: int = 20,
         most_weight: float = 0.1,
+        projected: bool = False,
     ) -> None:
         self.prices, self.average = prices.astype(np.float64), np.zeros(solution_size)
         self.step_length = 0.1
-        self._evaluate, self._patience, self._most_weight = evaluate, patience, most_weight
+        self._evaluate, self.patience, self.most_weight = evaluate, patience, most_weight
         self._floor = np.where(False if nonnegative is None else nonnegative, 0.0, -np.inf)
         self._floor = np.broadcast_to(self._floor, len(prices)).copy()
+        self._ignored_at = self._floor if projected else np.full(len(prices), -np.inf)
         self._trial, self._direction, self._subgradient = np.zeros((3, len(prices)))
         self._solution, self._failures = np.zeros(solution_size), 0
         self.value = evaluate(self.prices, self._direction, self.average)
@@ -86,16 +93,15 @@ class VolumeAscent:
             self.step_length = 0.0
             return
         value = self._evaluate(self._trial, self._subgradient, self._solution)
-        agrees = _blend(
-            self._direction, self._subgradient, self.average, self._solution, self._most_weight
-        )
+        news = self._direction, self._subgradient, self.average, self._solution
+        agrees = _blend(*news, self.prices, self._ignored_at, self.most_weight)
         gain = value - self.value
         if gain > 0:
             self.value, self.prices, self._trial = value, self._trial, self.prices
         if gain > _NEGLIGIBLE * gap:
             self._failures = 0
             self.step_length = min(self.step_length * (_GROWTH if agrees else 1.0), _LONGEST)
-        elif (failures := self._failures + 1) < self._patience:
+        elif (failures := self._failures + 1) < self.patience:
             self._failures = failures
         else:
             self.step_length, self._failures = self.step_length * _SHRINKAGE, 0
@@ -118,7 +124,13 @@ def _move(prices: Floats, direction: Floats, floor: Floats, rise: float, trial: 
 
 @brief
 def _blend(
-    direction: Floats, subgradient: Floats, average: Floats, solution: Floats, most_weight: float
+    direction: Floats,
+    subgradient: Floats,
+    average: Floats,
+    solution: Floats,
+    prices: Floats,
+    floor: Floats,
+    most_weight: float,
 ) -> bool:
     """Add to both averages, with the weight that makes the direction shortest.
 
@@ -126,9 +138,10 @@ def _blend(
     """
     old = new = mixed = 0.0
     for index in range(len(direction)):
-        old += direction[index] * direction[index]
-        new += subgradient[index] * subgradient[index]
-        mixed += direction[index] * subgradient[index]
+        if (prices[index] > floor[index]) | (direction[index] > 0):
+            old += direction[index] * direction[index]
+            new += subgradient[index] * subgradient[index]
+            mixed += direction[index] * subgradient[index]
     apart = old - 2 * mixed + new
     weight = (old - mixed) / apart if apart > 0 else most_weight
     weight = min(max(weight, most_weight / 10), most_weight)

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import attrs
-import numpy as np
 
-from fcnet import Bound, Problem, Routing, RoutingProblem, Search
+from fcnet import Bound, Problem, Routing, Search
 from fcnet.settings import flag, whole
-from fcnet_plugins.bounders.balances.model import load_limits
 from fcnet_plugins.bounders.balances.stages import Stages
 
 
@@ -32,8 +30,8 @@ class PricedBalances:
     branch: bool = attrs.field(default=True, validator=flag())
 
     def supports(self, problem: Problem) -> bool:
-        """Say whether the problem has rules or products, and a limit to every load."""
-        return isinstance(problem, RoutingProblem) and bool(np.isfinite(load_limits(problem)).all())
+        """Say whether the problem has rules or products."""
+        return not problem.is_plain
 
     def bound(self, routing: Routing, search: Search) -> Bound | None:
         """Do a slice of the work."""

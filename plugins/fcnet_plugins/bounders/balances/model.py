@@ -5,18 +5,10 @@ from __future__ import annotations
 from functools import cached_property
 from typing import Any
 
-import attrs
 import numpy as np
 
 from fcnet import ByProduct, RoutingProblem, Term
 from fcnet.kernels import Bools, Floats, Ints
-
-
-def load_limits(problem: RoutingProblem) -> Floats:
-    """Return a bound on each load, for the problem in which no load has to be whole."""
-    if problem.is_whole.any():
-        problem = attrs.evolve(problem, is_whole=np.zeros(problem.num_arcs, dtype=bool))
-    return problem.max_flow
 
 
 class Model:
@@ -27,7 +19,7 @@ class Model:
     Parameters
     ----------
     problem
-        What is restated.
+        What is restated. Its `max_flow` must be finite.
     merge_products
         Whether to treat all products as one, which has the least of their costs on each arc.
 
@@ -63,7 +55,7 @@ class Model:
         self.least_cost: Floats = column(problem.least_cost, 0.0, 0.0)
         self.cost = self.least_cost if merge_products else column(problem.cost, 0.0, 0.0)
         self.fixed: Floats = column(problem.fixed, 0.0, shared.fixed)
-        self.limit: Floats = column(load_limits(problem), supply, 0.0)
+        self.limit: Floats = column(problem.max_flow, supply, 0.0)
         self.minimum: Floats = column(problem.minimum, supply, 0.0)
         self.load_size: Floats = column(problem.load_size, np.inf, np.inf)
         self.gain: Floats = column(problem.gain, 1.0, 1.0)

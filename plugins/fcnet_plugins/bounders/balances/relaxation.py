@@ -96,20 +96,17 @@ class Relaxation:
         return is_near
 
     def focus(self, scaled: Floats, slack: float) -> float:
-        """Let `evaluate` see only the `near_arcs`, and return the true bound at these prices."""
+        """Let `evaluate` see only the `near_arcs`, and return a certain bound at these prices."""
         self._active = self._near(scaled, slack)
         self._space.terms[:] = 0.0
-        return self._solve(scaled, np.empty(len(scaled)), self._active, _NO_RISES)
+        value = self._solve(scaled, np.empty(len(scaled)), self._active, _NO_RISES)
+        return self._less_rounding(value, scaled)
 
     def evaluate(self, scaled: Floats, subgradient: Floats, openness: Floats) -> float:
         """Solve the arcs in `focus`, as `VolumeAscent` asks. The value may be too high."""
         value = self._solve(scaled, subgradient, self._active, _NO_RISES)
         openness[:] = self._space.terms[Term.OPEN :: 3]
         return value
-
-    def bound(self, scaled: Floats) -> float:
-        """Return a certain bound."""
-        return self._less_rounding(self.focus(scaled, 0.0), scaled)
 
     def probe(self, scaled: Floats) -> Probe:
         """Return a certain bound, with what it says of each arc."""

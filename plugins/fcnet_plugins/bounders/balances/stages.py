@@ -8,19 +8,26 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from fcnet import Bound, RoutingProblem, Search
+from fcnet.kernels import Floats
 from fcnet.toolkit import import_off_clock
+from fcnet_plugins.bounders.balances import limits
 from fcnet_plugins.bounders.balances.ascent import Ascent
 from fcnet_plugins.bounders.balances.model import Model
 from fcnet_plugins.bounders.balances.places import Places, count_items, grow_sets
 from fcnet_plugins.bounders.balances.relaxation import Relaxation
-from fcnet_plugins.bounders.balances.rows import priced_rows
+from fcnet_plugins.bounders.balances.rows import Rows, priced_rows
 from fcnet_plugins.bounders.balances.tree import Tree
 
-_SLICE_SECONDS, _SECONDS_PER_LOOK = 0.08, 3e-9
-_LEAST_STEPS = 30  # In a call, so that they outweigh its report.
-_LEAST_GROWN, _GROWTH = 100_000, 3  # The items of the second stage, and from stage to stage.
+_SLICE_SECONDS, _SECONDS_PER_LOOK = 0.1, 3e-9
+_LEAST_STEPS = 64  # In a call, so that they outweigh its report.
+_FIRST_STEP, _LATER_STEP = 0.05, 0.02  # The step lengths with which the stages begin.
+# The second stage has room for at least so many items, and its sets take in the lanes that this
+# share of the mean price would open. Both grow by a factor from stage to stage.
+_LEAST_ITEMS, _FIRST_REACH, _GROWTH = 100_000, 0.08, 3
 _LEAST_STAGE_GAIN = 0.002  # As a share of the bound, for the sets to grow again.
 _LEAST_OPENNESS = 1e-3
+_NO_WORSE = 1e-4  # A design replaces one whose bound is higher by at most this share.
+_WAITING = "waiting"
 
 
 class Stages:
@@ -30,7 +37,9 @@ class Stages:
         assert isinstance(search.problem, RoutingProblem)
         self._search, self._problem, self._max_pairs = search, search.problem, max_pairs
         self._value, self._by_arc = -math.inf, np.full(search.problem.num_arcs, -math.inf)
-        self._design, self._tolls = np.zeros((2, search.problem.num_arcs))
+        self._ceiling = math.inf  # Solutions that cost more have been left out.
+        self._design: Floats | None = None
+        self._tolls: Floats | None = None
         self._ascent: Ascent | None = None
         self._tree: Tree | None = None
         self._steps = self._run(branch)
@@ -38,9 +47,10 @@ class Stages:
     def advance(self) -> Bound:
         """Do a slice of the work, and return all that is known."""
         seconds, can_improve = 0.0, True
-        for steps, _ in enumerate(self._steps):
+        for steps, signal in enumerate(self._steps):
             seconds += self._count_work()
-            if self._search.stopped or (seconds > _SLICE_SECONDS and steps > _LEAST_STEPS):
+            is_spent = seconds > _SLICE_SECONDS and steps >= _LEAST_STEPS
+            if is_spent or signal == _WAITING or self._search.stopped:
                 break
         else:
             can_improve = False
@@ -48,13 +58,14 @@ class Stages:
             self._value = max(self._value, self._tree.bound)
         elif self._ascent:
             self._record(self._ascent)
-        if not math.isfinite(self._value):
-            return Bound(self._value, can_improve=can_improve and self._value < 0)
+        value = min(self._value, self._ceiling)
+        if self._design is None or value == math.inf:
+            return Bound(value, can_improve=can_improve and value < math.inf)
         return Bound(
-            self._value,
+            value,
             can_improve=can_improve,
             design=self._design,
-            reduced_costs=np.maximum(self._by_arc - self._value, 0),
+            reduced_costs=np.clip(self._by_arc, value, self._ceiling) - value,
             capacity_prices=self._tolls,
         )
 
@@ -67,53 +78,77 @@ class Stages:
         return seconds
 
     def _record(self, ascent: Ascent) -> None:
-        """Keep what an ascent proves, and its guidance if its bound is about the best."""
+        """Keep an ascent's bound, and its guidance if that bound is about the best."""
+        self._value = max(self._value, ascent.value)
+        if ascent.value < self._value - _NO_WORSE * abs(ascent.value) or self._search.stopped:
+            return
         probe, holder = ascent.relaxation.probe(ascent.prices), self._problem.holder
         self._by_arc = np.maximum(self._by_arc, probe.value + probe.rises[holder])
-        if probe.value >= self._value - 1e-4 * abs(probe.value):
-            openness = ascent.openness[holder]
-            self._design = np.minimum(openness, 1.0) * (openness > _LEAST_OPENNESS)
-            self._tolls = probe.tolls[holder]
-        self._value = max(self._value, probe.value)
+        openness = ascent.openness[holder]
+        self._design = np.minimum(openness, 1.0) * (openness > _LEAST_OPENNESS)
+        self._tolls = probe.tolls[holder]
 
-    def _run(self, branch: bool) -> Iterator[None]:
+    def _run(self, branch: bool) -> Iterator[str | None]:
+        problem = yield from self._limited_problem()
+        if not np.isfinite(problem.max_flow).all():
+            return
         import_off_clock("scipy.sparse.csgraph", self._search)
-        model = Model(self._problem)
+        model = Model(problem)
         if model.num_products > 1 and count_items(model) > self._max_pairs:
-            model = Model(self._problem, merge_products=True)
-        yield
+            model = Model(problem, merge_products=True)
+        yield None
         rows, none = priced_rows(model), np.zeros(0, dtype=np.int64)
+        yield None
         relaxation = Relaxation(model, rows, Places(model, none, none))
-        yield
-        ascent = yield from self._climb(
-            Ascent(relaxation, relaxation.first_prices(), self._search, 0.05)
-        )
-        reach = 0.05
-        items = max(_GROWTH * relaxation.num_items, _LEAST_GROWN)
-        while model.has_demands_to_part and items <= self._max_pairs and self._value < math.inf:
-            relaxation = ascent.relaxation
-            is_near = relaxation.near_arcs(
-                ascent.prices, reach * relaxation.mean_price(ascent.prices)
-            )
-            demands, nodes, is_complete = grow_sets(model, is_near, items // len(model.demands))
-            if not len(nodes):
+        yield None
+        ascent = Ascent(relaxation, relaxation.first_prices(), self._search, _FIRST_STEP)
+        yield from self._converge(ascent, is_rough=model.has_demands_to_part)
+        if model.has_demands_to_part:
+            ascent = yield from self._by_demands(ascent, rows)
+            yield from self._converge(ascent, is_rough=False)
+        if branch:
+            self._tree = Tree(ascent, self._value, self._search)
+            yield from self._tree.grow()
+
+    def _limited_problem(self) -> Generator[str | None, None, RoutingProblem]:
+        """Where a load has no limit, take the linear bound, and then limit it by the best cost."""
+        problem, search = limits.without_whole_loads(self._problem), self._search
+        if np.isfinite(problem.max_flow).all():
+            return problem
+        yield None
+        self._value = limits.linear_bound(problem, search)
+        while search.upper_bound == math.inf:
+            yield _WAITING
+        self._ceiling = search.upper_bound
+        return limits.within_cost(problem, self._ceiling)
+
+    def _by_demands(self, ascent: Ascent, rows: Rows) -> Generator[None, None, Ascent]:
+        """Grow the demands' sets for as long as that pays. Return the last ascent that did."""
+        model, reach = ascent.relaxation.model, _FIRST_REACH
+        items = max(_GROWTH * ascent.relaxation.num_items, _LEAST_ITEMS)
+        while ascent.relaxation.num_items < self._max_pairs / _GROWTH and self._value < math.inf:
+            smaller, before = ascent.relaxation, ascent.value
+            is_near = smaller.near_arcs(ascent.prices, reach * smaller.mean_price(ascent.prices))
+            quota = min(items, self._max_pairs // 2) // len(model.demands)
+            demands, nodes, is_complete = grow_sets(model, is_near, quota)
+            yield
+            places = Places(model, demands, nodes)
+            if len(places) <= len(smaller.places):
                 break
             yield
-            larger, before = Relaxation(model, rows, Places(model, demands, nodes)), self._value
+            larger = Relaxation(model, rows, places)
             yield
-            prices = larger.prices_from(ascent.relaxation, ascent.prices)
-            climbed = yield from self._climb(Ascent(larger, prices, self._search, 0.02))
-            if self._value - before <= _LEAST_STAGE_GAIN * abs(before):
+            prices = larger.prices_from(smaller, ascent.prices)
+            climbed = Ascent(larger, prices, self._search, _LATER_STEP)
+            yield from self._converge(climbed, is_rough=True)
+            if climbed.value - before <= _LEAST_STAGE_GAIN * abs(before):
                 break
             ascent, items, reach = climbed, items * _GROWTH, reach * _GROWTH
             if is_complete:
                 break
-        if branch:
-            self._ascent, self._tree = ascent, Tree(ascent, self._value, self._search)
-            yield from self._tree.grow()
-
-    def _climb(self, ascent: Ascent) -> Generator[None, None, Ascent]:
-        self._ascent = ascent
-        yield from ascent.converge()
-        self._record(ascent)
         return ascent
+
+    def _converge(self, ascent: Ascent, *, is_rough: bool) -> Iterator[None]:
+        self._ascent = ascent
+        yield from ascent.converge(is_rough=is_rough)
+        self._record(ascent)

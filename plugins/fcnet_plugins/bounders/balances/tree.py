@@ -54,7 +54,7 @@ class Tree:
                     self._relaxation.states[arc] = decided
                 ascent = Ascent(self._relaxation, parent.prices, self._search, _FIRST_STEP)
                 yield from ascent.climb(_NODE_STEPS)
-                bound = max(parent.bound, self._relaxation.bound(ascent.prices))
+                bound = max(parent.bound, ascent.value)
                 children.append(self._node(ascent, bound, decisions))
             heapq.heapreplace(nodes, children[0])
             heapq.heappush(nodes, children[1])
