@@ -15,7 +15,7 @@ _LEAST_AIM, _MOST_AIM = 0.002, 0.05
 # The patience and the most weight of `VolumeAscent`, round by round. The last pair is repeated.
 _STYLES = (10, 0.15), (20, 0.05), (30, 0.02)
 _ROUND_STEPS, _MOST_ROUNDS, _RESTART_STEP = 400, 30, 0.01
-_LEAST_GAIN, _LEAST_ROUGH_GAIN = 5e-4, 5e-3  # Of a round, as a share of the bound.
+_LEAST_GAIN, _LEAST_ROUGH_GAIN = 1e-3, 5e-3  # Of a round, as a share of the bound.
 # The steps see only the arcs that a small slack in the prices would open. The slack starts at a
 # multiple of the mean price times the step length, and widens if it costs a share of the gain.
 _STEPS_PER_FOCUS, _FIRST_SLACK, _LEAST_SLACK, _TIGHTENING, _TOLERATED = 16, 3.0, 0.01, 0.9, 0.1

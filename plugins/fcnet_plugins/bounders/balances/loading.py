@@ -19,6 +19,9 @@ CANDIDATE = np.dtype(
     + [(each, "f8") for each in ("opening", "per_load", "minimum", "limit", "load_size")]
 )
 Candidates = Annotated[NDArray[Any], CANDIDATE]
+# What a candidate does: its cost without a toll, its load, and how often it pays its charge.
+CHOICE = np.dtype([("cost", "f8"), ("load", "f8"), ("times", "f8")])
+Choices = Annotated[NDArray[Any], CHOICE]
 _NEARLY = 1 - 1e-8  # A load that reaches this share of a minimum meets it.
 
 
@@ -129,68 +132,57 @@ def _fill(arc: Any, offers: Offers, toll: float, limit: float) -> tuple[float, f
 
 
 @helper
-def if_open(arc: Any, offers: Offers, toll: float) -> tuple[float, float, float]:
+def _if_open(arc: Any, offers: Offers, toll: float) -> tuple[float, float, float]:
     """Solve a candidate that is open and pays a toll for each unit. An infinite toll empties it.
 
     Return its cost without the toll, its load, and how often it pays its charge.
     """
     size, per_load, limit = arc["load_size"], arc["per_load"], arc["limit"]
-    times = max(np.ceil(limit / size), 1.0) if per_load < 0 else 1.0
+    times = np.ceil(limit / size) if per_load < 0 and size < limit else 1.0
     if toll == np.inf:
         is_barred = arc["minimum"] > 0 and not arc["is_forced"]
         return (np.inf if is_barred else arc["opening"] + times * per_load), 0.0, times
     if size < limit and per_load >= 0:
-        # The gain is concave in the number of loads, so the best is next to the best fraction.
-        loads = _fill(arc, offers, toll + per_load / size, limit)[1] / size
-        times = max(np.floor(loads), np.ceil(_NEARLY * arc["minimum"] / size), 1.0)
-        fewer_gain, fewer_load = _fill(arc, offers, toll, min(times * size, limit))
-        gain, load = _fill(arc, offers, toll, min((times + 1) * size, limit))
-        if gain - toll * load - per_load > fewer_gain - toll * fewer_load:
-            times += 1
-        else:
-            gain, load = fewer_gain, fewer_load
-    else:
+        times = max(np.ceil(_NEARLY * arc["minimum"] / size), 1.0)
+    if per_load < 0 or times * size >= limit:
         gain, load = _fill(arc, offers, toll, limit)
+        return arc["opening"] + times * per_load - gain, load, times
+    # The gain is concave in the number of loads, so the best is next to the best fraction.
+    times = max(np.floor(_fill(arc, offers, toll + per_load / size, limit)[1] / size), times)
+    gain, load = _fill(arc, offers, toll, min(times * size, limit))
+    more_gain, more_load = _fill(arc, offers, toll, min((times + 1) * size, limit))
+    if more_gain - toll * more_load - per_load > gain - toll * load:
+        gain, load, times = more_gain, more_load, times + 1
     return arc["opening"] + times * per_load - gain, load, times
 
 
 @inline
-def decide(arc: Any, offers: Offers, toll: float) -> tuple[float, float, float]:
-    """Return the same as `if_open`, or zeros if the candidate is better closed."""
-    cost, load, times = if_open(arc, offers, toll)
-    if arc["is_forced"] or cost + (toll * load if load else 0.0) < 0:
-        return cost, load, times
-    return 0.0, 0.0, 0.0
+def decide(arc: Any, offers: Offers, toll: float, choice: Any) -> float:
+    """Set a candidate's best choice at a toll. Return its cost with the toll, were it open."""
+    cost, load, times = _if_open(arc, offers, toll)
+    total = cost + (toll * load if load else 0.0)
+    if not (arc["is_forced"] or total < 0):
+        cost = load = times = 0.0
+    choice["cost"], choice["load"], choice["times"] = cost, load, times
+    return total
 
 
-@helper
-def ship(
-    arc: Any,
-    candidate: Any,
-    offers: Offers,
-    items: Items,
-    toll: float,
-    share: float,
-    lack: Floats,
-    terms: Floats,
-) -> float:
-    """Book a share of a candidate's choice in the balances and in its terms. Return its last rate.
+@inline
+def ship(arc: Any, candidate: Any, toll: float, choice: Any, share: float, space: Any) -> float:
+    """Book a share of the choice that was made at a toll, in the balances and the arc's terms.
 
-    That is the rate of the offer that fills the arc, or 0 if the arc is not full.
+    Return what one more unit of capacity would gain.
     """
-    _, load, times = decide(candidate, offers, toll)
-    at = 3 * wide(arc["number"])
+    offers, items, lack, terms = space.offers, space.items, space.lack, space.terms
+    load, at, shipped, last_rate = choice["load"], 3 * wide(arc["number"]), 0.0, 0.0
     terms[at] += share * load
-    terms[at + 1] += share * (times > 0)
-    terms[at + 2] += share * times
-    shipped = last_rate = 0.0
-    if load == 0:
-        return 0.0
-    for index in range(candidate["first"], candidate["last"]):
+    terms[at + 1] += share * (choice["times"] > 0)
+    terms[at + 2] += share * choice["times"]
+    for index in range(np.uint64(candidate["first"]), np.uint64(candidate["last"])):
         amount = _taken(offers[index], toll, shipped, candidate["minimum"], load)
         if amount > 0:
-            item, shipped = items[offers[index]["item"]], shipped + amount
+            item, shipped = items[np.uint64(offers[index]["item"])], shipped + amount
             lack[item["tail"]] += share * amount * arc["tail_multiplier"]
             lack[item["head"]] -= share * amount * arc["gain"]
             last_rate = offers[index]["rate"]
-    return max(last_rate, 0.0) * (load >= _NEARLY * arc["limit"])
+    return max(last_rate, 0.0) if load >= _NEARLY * arc["limit"] else 0.0

@@ -9,11 +9,11 @@ import numpy as np
 from fcnet import Term
 from fcnet.kernels import Bools, Floats, Ints
 from fcnet_plugins.bounders.balances import solving, table
-from fcnet_plugins.bounders.balances.loading import CANDIDATE, OFFER
+from fcnet_plugins.bounders.balances.loading import CANDIDATE, CHOICE, OFFER
 from fcnet_plugins.bounders.balances.model import Model
 from fcnet_plugins.bounders.balances.places import Places
 from fcnet_plugins.bounders.balances.rows import Rows, row_scales
-from fcnet_plugins.bounders.balances.solving import FREE, OPEN, Space
+from fcnet_plugins.bounders.balances.space import FREE, OPEN, Space
 
 _ROUNDING = 1e-14  # As a share of the most that the terms of a bound could total.
 _LOOKS_PER_STEP = 10_000  # Python's share of an evaluation.
@@ -58,6 +58,7 @@ class Relaxation:
         self.scales = np.append(scales, row_scales(model, rows))
         self.is_row = np.arange(len(self.scales)) >= len(places)
         ends = np.arange(len(arcs)) + arcs["lanes"]
+        most_lanes = int(arcs["lanes"].max(initial=1))
         self._space = Space(
             arcs,
             items,
@@ -66,7 +67,8 @@ class Relaxation:
             *np.zeros((2, len(places))),
             *np.zeros((2, 3 * len(model))),
             np.zeros(len(model)),
-            np.zeros(int(arcs["lanes"].max(initial=0)) + 1, CANDIDATE),
+            np.zeros(most_lanes, CANDIDATE),
+            np.zeros(3 * most_lanes, CHOICE),
             np.empty(int((arcs["last"][ends] - arcs["first"]).max(initial=0)) + 1, OFFER),
         )
         self._active = np.arange(len(arcs))

@@ -24,7 +24,8 @@ _FIRST_STEP, _LATER_STEP = 0.05, 0.02  # The step lengths with which the stages 
 # The second stage has room for at least so many items, and its sets take in the lanes that this
 # share of the mean price would open. Both grow by a factor from stage to stage.
 _LEAST_ITEMS, _FIRST_REACH, _GROWTH = 100_000, 0.08, 3
-_LEAST_STAGE_GAIN = 0.002  # As a share of the bound, for the sets to grow again.
+# Larger sets are given up unless they raise the bound by this share within so many steps.
+_LEAST_STAGE_GAIN, _TRIAL_STEPS = 0.001, 160
 _LEAST_OPENNESS = 1e-3
 _NO_WORSE = 1e-4  # A design replaces one whose bound is higher by at most this share.
 _WAITING = "waiting"
@@ -140,9 +141,12 @@ class Stages:
             yield
             prices = larger.prices_from(smaller, ascent.prices)
             climbed = Ascent(larger, prices, self._search, _LATER_STEP)
-            yield from self._converge(climbed, is_rough=True)
+            self._ascent = climbed
+            yield from climbed.climb(_TRIAL_STEPS)
             if climbed.value - before <= _LEAST_STAGE_GAIN * abs(before):
+                self._record(climbed)
                 break
+            yield from self._converge(climbed, is_rough=True)
             ascent, items, reach = climbed, items * _GROWTH, reach * _GROWTH
             if is_complete:
                 break

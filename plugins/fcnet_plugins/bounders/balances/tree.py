@@ -12,7 +12,7 @@ import numpy as np
 from fcnet import Context
 from fcnet.kernels import Floats
 from fcnet_plugins.bounders.balances.ascent import Ascent
-from fcnet_plugins.bounders.balances.solving import CLOSED, FREE, OPEN
+from fcnet_plugins.bounders.balances.space import CLOSED, FREE, OPEN
 
 _NODE_STEPS, _FIRST_STEP = 120, 0.02
 _MOST_BYTES = 100e6  # Of the prices that the nodes hold.
