@@ -92,7 +92,7 @@ _BOUNDERS = (
     SiteBound(min_arcs=150),  # A smaller problem is proved sooner than its kernels compile.
     Destinations(min_depth=_DEPTH, tree_improvers=_NEW_TREE, improvers=_ROUNDING),
     SingleNodes(),
-    PricedBalances(),
+    PricedBalances(plain=False),
     Dicuts(min_depth=_DEPTH, min_gap=0.04),
     MipAttempts(),
     BranchAndBound(nodes=20_000, nominal_arcs=200, max_charges=60, after=0.1),

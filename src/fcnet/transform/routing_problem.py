@@ -70,6 +70,28 @@ class RoutingProblem(Problem):
     rows: SideRows
     shared_charges: SharedCharges
 
+    @classmethod
+    def of(cls, problem: Problem) -> RoutingProblem:
+        """Return any problem as one of this kind, with the same arcs."""
+        if isinstance(problem, RoutingProblem):
+            return problem
+        count, nodes = problem.num_arcs, np.flatnonzero(problem.supply)
+        never, indices, numbers = np.broadcast_to(False, count), nodes[:0], problem.supply[:0]
+        return cls(
+            **{name: getattr(problem, name) for name in attrs.fields_dict(Problem)},
+            num_products=1,
+            balances=ByProduct(nodes, 0, problem.supply[nodes]),
+            product_costs=ByProduct(),
+            holder=read_only(np.arange(count, dtype=np.int32)),
+            minimum=np.broadcast_to(0.0, count),
+            load_size=np.broadcast_to(np.inf, count),
+            is_forced=never,
+            is_whole=never,
+            sole_inflow=np.broadcast_to(np.int32(-1), count),
+            rows=SideRows(numbers, numbers, indices, indices, indices, numbers),
+            shared_charges=SharedCharges(numbers, indices, indices),
+        )
+
     @cached_property
     def least_cost(self) -> Floats:
         """The lowest unit cost that any product has on each arc."""

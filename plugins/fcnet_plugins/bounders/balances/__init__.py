@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import attrs
 
-from fcnet import Bound, Problem, Routing, Search
+from fcnet import Basis, Bound, Problem, Routing, Search
 from fcnet.settings import flag, whole
 from fcnet_plugins.bounders.balances.stages import Stages
 
@@ -24,16 +24,19 @@ class PricedBalances:
         If the products alone need more, they are bounded as if they were one.
     branch
         Whether to branch on the arcs that are partly open, once the bound has converged.
+    plain
+        Whether it also takes problems with one product and no rule.
     """
 
     max_pairs: int = attrs.field(default=15_000_000, validator=whole(1))
     branch: bool = attrs.field(default=True, validator=flag())
+    plain: bool = attrs.field(default=True, validator=flag())
 
     def supports(self, problem: Problem) -> bool:
-        """Say whether the problem has rules or products."""
-        return not problem.is_plain
+        """Say whether the problem has rules or products, or `plain` ones are wanted."""
+        return self.plain or not problem.is_plain
 
-    def bound(self, routing: Routing, search: Search) -> Bound | None:
+    def bound(self, state: Basis | Routing, search: Search) -> Bound | None:
         """Do a slice of the work."""
         stages = search.memory(self, lambda: Stages(search, self.max_pairs, branch=self.branch))
         return stages.advance()

@@ -13,8 +13,8 @@ from fcnet_plugins.bounders.balances.relaxation import Relaxation
 # The steps aim at the best solution's cost, but at least and at most this share above the bound.
 _LEAST_AIM, _MOST_AIM = 0.002, 0.05
 # The patience and the most weight of `VolumeAscent`, round by round. The last pair is repeated.
-_STYLES = (10, 0.15), (20, 0.05), (30, 0.02)
-_ROUND_STEPS, _MOST_ROUNDS, _RESTART_STEP = 400, 30, 0.01
+_STYLES = (10, 0.3), (20, 0.3), (20, 0.1), (30, 0.03)
+_ROUND_STEPS, _MOST_ROUNDS, _RESTART_STEP = 400, 30, 0.02
 _LEAST_GAIN, _LEAST_ROUGH_GAIN = 1e-3, 5e-3  # Of a round, as a share of the bound.
 # The steps see only the arcs that a small slack in the prices would open. The slack starts at a
 # multiple of the mean price times the step length, and widens if it costs a share of the gain.

@@ -9,6 +9,7 @@ import numpy as np
 
 from fcnet import ByProduct, RoutingProblem, Term
 from fcnet.kernels import Bools, Floats, Ints
+from fcnet_plugins.bounders.balances.variants import rewarded
 
 
 class Model:
@@ -119,12 +120,6 @@ class Model:
         np.divide(self.fixed, most, out=spread, where=most > 0)
         return spread[self.holder]
 
-    def _rewarded(self, term: Term) -> Ints:
-        """Return the arcs of which a row may ask for more of a term."""
-        rows = self.problem.rows
-        side = np.where(rows.weight > 0, rows.lower[rows.row], rows.upper[rows.row])
-        return rows.arc[(rows.term == term) & np.isfinite(side)]
-
     def _find_needed_cycles(self) -> Bools:
         from scipy.sparse import coo_array, csgraph  # noqa: PLC0415 - slow to import
 
@@ -135,7 +130,7 @@ class Model:
         component = csgraph.connected_components(graph.tocsr(), connection="strong")[1]
         # A cycle that earns nothing, and helps no arc to meet a rule, can be dropped.
         may_help = (self.least_cost < 0) | (self.minimum > 0) | (not problem.is_pure)
-        may_help[self._rewarded(Term.LOAD)] = True
+        may_help[rewarded(problem, Term.LOAD)] = True
         helps = (may_help | may_help[self.holder])[inner] & (component[tail] == component[head])
         return np.isin(component, component[tail[helps]]) | (not self.is_directed)
 
@@ -153,7 +148,8 @@ class Model:
     def may_idle(self) -> Bools:
         """Mark the arcs that a best solution may have to open without a load."""
         may_idle = self.is_forced.copy()
-        may_idle[self._rewarded(Term.OPEN)] = may_idle[self._rewarded(Term.CHARGES)] = True
+        for term in Term.OPEN, Term.CHARGES:
+            may_idle[rewarded(self.problem, term)] = True
         return may_idle
 
     def _find_sites(self) -> tuple[Ints, Ints]:

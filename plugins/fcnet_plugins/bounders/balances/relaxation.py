@@ -72,6 +72,7 @@ class Relaxation:
             np.empty(int((arcs["last"][ends] - arcs["first"]).max(initial=0)) + 1, OFFER),
         )
         self._active = np.arange(len(arcs))
+        self._in_rows = 3 * rows.arc + rows.term
         self._constants = np.append(places.demand, -rows.upper) * self.scales
         self._most_moved = (np.abs(model.gain) + np.abs(model.tail_multiplier)) @ model.limit
 
@@ -145,10 +146,9 @@ class Relaxation:
 
         A bound that no solution could reach becomes infinite.
         """
-        space = self._space
-        terms = (
-            np.abs(space.term_prices * space.terms).sum() + np.abs(self._constants * scaled).sum()
-        )
+        space, at = self._space, self._in_rows
+        terms = np.abs(space.term_prices[at] * space.terms[at]).sum()
+        terms += np.abs(self._constants * scaled).sum()
         on_items = np.abs(space.prices).max() * self._most_moved
         margin = _ROUNDING * (on_items + 100 * (terms + abs(value)))
         is_beyond = value == np.inf or value - margin > 1.5 * self.model.most_cost + 0.5

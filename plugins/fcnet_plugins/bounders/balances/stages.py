@@ -10,7 +10,7 @@ import numpy as np
 from fcnet import Bound, RoutingProblem, Search
 from fcnet.kernels import Floats
 from fcnet.toolkit import import_off_clock
-from fcnet_plugins.bounders.balances import limits
+from fcnet_plugins.bounders.balances import variants
 from fcnet_plugins.bounders.balances.ascent import Ascent
 from fcnet_plugins.bounders.balances.model import Model
 from fcnet_plugins.bounders.balances.places import Places, count_items, grow_sets
@@ -35,8 +35,8 @@ class Stages:
     """The work of one search, which can be left after any step."""
 
     def __init__(self, search: Search, max_pairs: int, *, branch: bool) -> None:
-        assert isinstance(search.problem, RoutingProblem)
-        self._search, self._problem, self._max_pairs = search, search.problem, max_pairs
+        self._search, self._max_pairs = search, max_pairs
+        self._problem = RoutingProblem.of(search.problem)
         self._value, self._by_arc = -math.inf, np.full(search.problem.num_arcs, -math.inf)
         self._ceiling = math.inf  # Solutions that cost more have been left out.
         self._design: Floats | None = None
@@ -90,38 +90,48 @@ class Stages:
         self._tolls = probe.tolls[holder]
 
     def _run(self, branch: bool) -> Iterator[str | None]:
-        problem = yield from self._limited_problem()
+        import_off_clock("scipy.sparse.csgraph", self._search)
+        problem, best = variants.without_whole_loads(self._problem), None
+        # Losses keep the demands from being told apart, which may matter more than they do.
+        if lossless := variants.without_losses(problem):
+            if np.isfinite(problem.max_flow).all():
+                best = yield from self._ascend(problem)
+            problem = lossless
+        problem = yield from self._limited(problem)
         if not np.isfinite(problem.max_flow).all():
             return
-        import_off_clock("scipy.sparse.csgraph", self._search)
+        last = yield from self._ascend(problem)
+        best = best if best and best.value > last.value else last
+        yield from self._converge(best, is_rough=False)
+        if branch:
+            self._tree = Tree(best, self._value, self._search)
+            yield from self._tree.grow()
+
+    def _ascend(self, problem: RoutingProblem) -> Generator[None, None, Ascent]:
+        """Bound a problem roughly, by products and then by demands."""
         model = Model(problem)
         if model.num_products > 1 and count_items(model) > self._max_pairs:
             model = Model(problem, merge_products=True)
-        yield None
+        yield
         rows, none = priced_rows(model), np.zeros(0, dtype=np.int64)
-        yield None
+        yield
         relaxation = Relaxation(model, rows, Places(model, none, none))
-        yield None
+        yield
         ascent = Ascent(relaxation, relaxation.first_prices(), self._search, _FIRST_STEP)
-        yield from self._converge(ascent, is_rough=model.has_demands_to_part)
-        if model.has_demands_to_part:
-            ascent = yield from self._by_demands(ascent, rows)
-            yield from self._converge(ascent, is_rough=False)
-        if branch:
-            self._tree = Tree(ascent, self._value, self._search)
-            yield from self._tree.grow()
+        yield from self._converge(ascent, is_rough=True)
+        return (yield from self._by_demands(ascent, rows)) if model.has_demands_to_part else ascent
 
-    def _limited_problem(self) -> Generator[str | None, None, RoutingProblem]:
+    def _limited(self, problem: RoutingProblem) -> Generator[str | None, None, RoutingProblem]:
         """Where a load has no limit, take the linear bound, and then limit it by the best cost."""
-        problem, search = limits.without_whole_loads(self._problem), self._search
+        search = self._search
         if np.isfinite(problem.max_flow).all():
             return problem
         yield None
-        self._value = limits.linear_bound(problem, search)
+        self._value = variants.linear_bound(problem, search)
         while search.upper_bound == math.inf:
             yield _WAITING
         self._ceiling = search.upper_bound
-        return limits.within_cost(problem, self._ceiling)
+        return variants.within_cost(problem, self._ceiling)
 
     def _by_demands(self, ascent: Ascent, rows: Rows) -> Generator[None, None, Ascent]:
         """Grow the demands' sets for as long as that pays. Return the last ascent that did."""

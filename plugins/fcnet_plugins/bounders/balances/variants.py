@@ -1,4 +1,4 @@
-"""Limit the loads, and bound a problem in which they have no limit."""
+"""Simpler problems whose bounds hold for a given one."""
 
 from __future__ import annotations
 
@@ -7,7 +7,8 @@ import math
 import attrs
 import numpy as np
 
-from fcnet import Basis, Context, LinearStatus, Problem, RoutingProblem
+from fcnet import Basis, Context, LinearStatus, Problem, RoutingProblem, Term
+from fcnet.kernels import Ints
 from fcnet_plugins.solvers import NetworkSimplex
 
 _ROUNDING = 1e-9
@@ -18,6 +19,27 @@ def without_whole_loads(problem: RoutingProblem) -> RoutingProblem:
     if not problem.is_whole.any():
         return problem
     return attrs.evolve(problem, is_whole=np.zeros(problem.num_arcs, dtype=bool))
+
+
+def without_losses(problem: RoutingProblem) -> RoutingProblem | None:
+    """Return a pure problem that costs no more than one with losses, if that is known.
+
+    Its flows are the parts of the true ones that arrive. Those are enough if no flow earns
+    anything, no supply has to be got rid of, and no row asks for a load.
+    """
+    only_loses = (problem.gain > 0) & (problem.gain <= 1) & (problem.tail_multiplier == 1)
+    is_free = (problem.least_cost >= 0).all() and (problem.balances.value <= 0).all()
+    if problem.is_pure or not (only_loses.all() and is_free) or len(rewarded(problem, Term.LOAD)):
+        return None
+    ones, none = np.ones(problem.num_arcs), np.zeros(problem.num_arcs)
+    return attrs.evolve(problem, gain=ones, minimum=none, is_pure=True)
+
+
+def rewarded(problem: RoutingProblem, term: Term) -> Ints:
+    """Return the arcs of which some row may ask for more of a term."""
+    rows = problem.rows
+    side = np.where(rows.weight > 0, rows.lower[rows.row], rows.upper[rows.row])
+    return rows.arc[(rows.term == term) & np.isfinite(side)]
 
 
 def within_cost(problem: RoutingProblem, most_cost: float) -> RoutingProblem:
