@@ -103,12 +103,12 @@ class Model:
         on_flows = np.maximum(self.cost + dearest, 0) @ self.limit
         return float(abs(self.problem.offset) + charges + on_flows)
 
-    @property
-    def has_demands_to_part(self) -> bool:
-        """Whether a demand's flow is known to be less than what its product may put on an arc."""
-        is_shared = len(self.demands) > len(np.unique(self.demands.product))
+    @cached_property
+    def is_worth_parting(self) -> Bools:
+        """Marks the demands whose flow is known to be less than their product's on some arc."""
+        product = self.demands.product
         has_more = self.on_cycle.any() or (self.is_usable & (self.head == self.outside)).any()
-        return bool(self.problem.is_pure and len(self.demands) and (is_shared or has_more))
+        return np.asarray(((np.bincount(product)[product] > 1) | has_more) & self.problem.is_pure)
 
     def count_at(self, ends: Ints, is_counted: Bools) -> Ints:
         """Return how many of some arcs have each node as that end."""

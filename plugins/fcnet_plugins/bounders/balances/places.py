@@ -1,8 +1,8 @@
 """Which balances have a price, and what each arc may carry between them.
 
 A *commodity* is a product, or the part of a product that is bound for one demand. A *place* is a
-commodity at a node, and has a balance and a price. A demand has places at its own node and at a
-set of nodes near it. Its flow travels as the product until it enters that set for the last time.
+commodity at a node, and has a balance and a price. A demand may have places at a set of nodes
+round its own. Its flow travels as the product until it enters that set for the last time.
 An *item* is a commodity on an arc. The larger the sets, the smaller the items, and the more of
 an arc's charge a flow has to pay.
 """
@@ -42,7 +42,7 @@ class Places:
     model
         Every node of it but a sink has a place for each product.
     demands, nodes
-        The demands' further places.
+        The demands' sets. A demand that has none counts as its product, except at a sink.
 
     Attributes
     ----------
@@ -55,7 +55,9 @@ class Places:
     def __init__(self, model: Model, demands: Ints, nodes: Ints) -> None:
         self._model, wanted, products = model, model.demands, model.num_products
         self._width = products + len(wanted)
-        own = products + np.arange(len(wanted)) if model.is_directed else wanted.product
+        is_apart = model.is_sink[wanted.index]
+        is_apart[demands] = True
+        own = np.where(is_apart, products + np.arange(len(wanted)), wanted.product)
         own = wanted.index.astype(np.int64) * self._width + own
         shared = np.flatnonzero(~model.is_sink)[:, None] * self._width + np.arange(products)
         keys = np.concatenate([shared.ravel(), own, nodes * self._width + products + demands])
@@ -130,12 +132,12 @@ def grow_sets(model: Model, is_near: Bools, quota: int) -> tuple[Ints, Ints, boo
     first = np.searchsorted(model.head[arcs], np.arange(model.outside + 2))
     degree = np.maximum(model.count_at(model.head, model.is_usable), 1)
     ends, end_of = np.unique(model.demands.index.astype(np.int64), return_inverse=True)
-    members = np.empty(len(ends) * min(quota, model.outside), dtype=np.int64)
+    members = np.empty(len(ends) * (1 + min(quota, model.outside)), dtype=np.int64)
     starts = np.zeros(len(ends) + 1, dtype=np.int64)
     graph, labels = (first, model.tail[arcs], lengths[arcs]), np.full(len(degree), -1)
     space = new_heap(len(arcs) + 1), labels, np.empty(len(degree))
     is_complete = _find_nearest(ends, graph, degree, quota, space, members, starts)
-    sizes = np.diff(starts)[end_of]
+    sizes = np.diff(starts)[end_of] * model.is_worth_parting
     within = np.arange(sizes.sum()) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     demands = np.repeat(np.arange(len(sizes)), sizes)
     return demands, members[starts[end_of][demands] + within], is_complete and not is_far.any()
@@ -180,8 +182,8 @@ def _find_nearest(
             key, node = heap_pop(heap)
             if key > distance[node]:
                 continue
-            if node != ends[index]:
-                members[count], count, left = node, count + 1, left - degree[node]
+            members[count], count = node, count + 1
+            left -= degree[node] * (node != ends[index])
             for arc in range(first[node], first[node + 1]):
                 tail, further = tails[arc], key + lengths[arc]
                 if seen_by[tail] != index or further < distance[tail]:

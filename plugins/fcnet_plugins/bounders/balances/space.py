@@ -24,7 +24,7 @@ States = NDArray[np.int8]
 
 
 class Space(NamedTuple):
-    """The table, the prices and the solution. Terms are held three to an arc, in the order of `Term`.
+    """The table, the prices and the solution. An arc has three terms, in the order of `Term`.
 
     Attributes
     ----------

@@ -19,6 +19,7 @@ from fcnet_plugins.bounders.balances.rows import Rows, priced_rows
 from fcnet_plugins.bounders.balances.tree import Tree
 
 _SLICE_SECONDS, _SECONDS_PER_LOOK = 0.1, 3e-9
+_SECONDS_PER_ITEM = 4e-7  # To lay it out and take the first steps.
 _LEAST_STEPS = 64  # In a call, so that they outweigh its report.
 _FIRST_STEP, _LATER_STEP = 0.05, 0.02  # The step lengths with which the stages begin.
 # The second stage has room for at least so many items, and its sets take in the lanes that this
@@ -28,7 +29,7 @@ _LEAST_ITEMS, _FIRST_REACH, _GROWTH = 100_000, 0.08, 3
 _LEAST_STAGE_GAIN, _TRIAL_STEPS = 0.001, 160
 _LEAST_OPENNESS = 1e-3
 _NO_WORSE = 1e-4  # A design replaces one whose bound is higher by at most this share.
-_WAITING = "waiting"
+_WAITING = "waiting"  # Ends a call early.
 
 
 class Stages:
@@ -78,6 +79,10 @@ class Stages:
         self._search.add_work(seconds)
         return seconds
 
+    def _most_items(self) -> int:
+        """Return how many items there is room for, and time to lay out, which cannot be stopped."""
+        return int(min(self._max_pairs, self._search.seconds_left / _SECONDS_PER_ITEM))
+
     def _record(self, ascent: Ascent) -> None:
         """Keep an ascent's bound, and its guidance if that bound is about the best."""
         self._value = max(self._value, ascent.value)
@@ -110,7 +115,7 @@ class Stages:
     def _ascend(self, problem: RoutingProblem) -> Generator[None, None, Ascent]:
         """Bound a problem roughly, by products and then by demands."""
         model = Model(problem)
-        if model.num_products > 1 and count_items(model) > self._max_pairs:
+        if model.num_products > 1 and count_items(model) > self._most_items():
             model = Model(problem, merge_products=True)
         yield
         rows, none = priced_rows(model), np.zeros(0, dtype=np.int64)
@@ -119,7 +124,9 @@ class Stages:
         yield
         ascent = Ascent(relaxation, relaxation.first_prices(), self._search, _FIRST_STEP)
         yield from self._converge(ascent, is_rough=True)
-        return (yield from self._by_demands(ascent, rows)) if model.has_demands_to_part else ascent
+        if model.is_worth_parting.any():
+            ascent = yield from self._by_demands(ascent, rows)
+        return ascent
 
     def _limited(self, problem: RoutingProblem) -> Generator[str | None, None, RoutingProblem]:
         """Where a load has no limit, take the linear bound, and then limit it by the best cost."""
@@ -127,7 +134,7 @@ class Stages:
         if np.isfinite(problem.max_flow).all():
             return problem
         yield None
-        self._value = variants.linear_bound(problem, search)
+        self._value = max(self._value, variants.linear_bound(problem, search))
         while search.upper_bound == math.inf:
             yield _WAITING
         self._ceiling = search.upper_bound
@@ -137,10 +144,10 @@ class Stages:
         """Grow the demands' sets for as long as that pays. Return the last ascent that did."""
         model, reach = ascent.relaxation.model, _FIRST_REACH
         items = max(_GROWTH * ascent.relaxation.num_items, _LEAST_ITEMS)
-        while ascent.relaxation.num_items < self._max_pairs / _GROWTH and self._value < math.inf:
+        while ascent.relaxation.num_items < self._most_items() / _GROWTH and self._value < math.inf:
             smaller, before = ascent.relaxation, ascent.value
             is_near = smaller.near_arcs(ascent.prices, reach * smaller.mean_price(ascent.prices))
-            quota = min(items, self._max_pairs // 2) // len(model.demands)
+            quota = min(items, self._most_items() // 2) // len(model.demands)
             demands, nodes, is_complete = grow_sets(model, is_near, quota)
             yield
             places = Places(model, demands, nodes)

@@ -45,23 +45,38 @@ class Tree:
     def grow(self) -> Iterator[None]:
         """Branch until that cannot raise the bound, and yield after each step of an ascent."""
         nodes = self._nodes
-        while nodes[0].arc >= 0 and len(nodes) * nodes[0].prices.nbytes < _MOST_BYTES:
+        while len(nodes) * nodes[0].prices.nbytes < _MOST_BYTES:
             parent, children = nodes[0], []
-            for state in OPEN, CLOSED:
-                decisions = (*parent.decisions, (parent.arc, state))
-                self._relaxation.states[:] = self._root_states
-                for arc, decided in decisions:
-                    self._relaxation.states[arc] = decided
-                ascent = Ascent(self._relaxation, parent.prices, self._search, _FIRST_STEP)
-                yield from ascent.climb(_NODE_STEPS)
-                bound = max(parent.bound, ascent.value)
-                children.append(self._node(ascent, bound, decisions))
-            heapq.heapreplace(nodes, children[0])
-            heapq.heappush(nodes, children[1])
+            if parent.arc < 0:  # Its few steps may have missed what is in doubt.
+                ascent = self._ascent(parent, parent.decisions)
+                yield from ascent.converge(is_rough=False)
+                children.append(self._node(ascent, parent.bound, parent.decisions))
+            else:
+                for state in OPEN, CLOSED:
+                    decisions = (*parent.decisions, (parent.arc, state))
+                    ascent = self._ascent(parent, decisions)
+                    yield from ascent.climb(_NODE_STEPS)
+                    children.append(self._node(ascent, parent.bound, decisions))
+            heapq.heappop(nodes)
+            for child in children:
+                heapq.heappush(nodes, child)
+            if parent.arc < 0 and nodes[0] is children[0] and nodes[0].arc < 0:
+                return
             yield
+
+    def _ascent(self, parent: _Node, decisions: tuple[tuple[int, int], ...]) -> Ascent:
+        model, states = self._relaxation.model, self._relaxation.states
+        states[:] = self._root_states
+        for arc, state in decisions:
+            states[arc] = state
+        shared = model.problem.shared_charges
+        members = shared.arc[states[model.shared][shared.charge] == CLOSED]
+        states[members[states[members] == FREE]] = CLOSED
+        return Ascent(self._relaxation, parent.prices, self._search, _FIRST_STEP)
 
     def _node(self, ascent: Ascent, bound: float, decisions: tuple[tuple[int, int], ...]) -> _Node:
         relaxation, openness = self._relaxation, ascent.openness
+        bound = max(bound, ascent.value)
         doubt = np.minimum(openness, 1 - openness) * (relaxation.states == FREE)
         score = relaxation.stakes() * doubt * (doubt > _LEAST_DOUBT)
         arc = int(score.argmax()) if score.any() and bound < self._search.upper_bound else -1
