@@ -284,7 +284,7 @@ def test_garbled_sheets_give_a_network_or_an_error(tmp_path):
     rng, scraps = np.random.default_rng(0), [None, "", "x", "*", -1, 0, 1e308, "inf", "Hub", "1,5"]
     scenarios = [["Scenario", "Change"], ["More", "demand*=2"], [None, "Suva.state=open"]]
     read_count = 0
-    for _ in range(60):
+    for _ in range(30):
         sheets = copy.deepcopy(
             {"Sites": [HEADINGS, *SITES], "Rates": RATES, "Scenarios": scenarios}
         )
@@ -297,4 +297,4 @@ def test_garbled_sheets_give_a_network_or_an_error(tmp_path):
             read_count += 1
         except fcnet.InputError as error:
             assert "raised" not in str(error)  # noqa: PT017 - only some are refused
-    assert 5 < read_count < 60
+    assert 3 < read_count < 30

@@ -152,6 +152,8 @@ def test_a_table_of_scenarios_as_people_write_it(tmp_path):
         "A": ["x;y.fixed=1", "demand*=2", "supply=3", "z.state=open", "cost*=2"],
         "2030": ["demand+=5%"],
     }
+    with pytest.raises(fcnet.InputError, match="'B' has no change"):
+        fcnet.read_scenarios(save_workbook(tmp_path / "a.xlsx", {"Any": [*rows[:3], ["B"]]}))
     with pytest.raises(fcnet.InputError, match=r"row 3, column B: change 'more'"):
         fcnet.read_scenarios(
             save_workbook(tmp_path / "a.xlsx", {"Any": [*rows[:2], ["A", "more"]]})
@@ -160,9 +162,9 @@ def test_a_table_of_scenarios_as_people_write_it(tmp_path):
 
 @pytest.mark.parametrize("seed", range(10))
 def test_a_repair_is_feasible_whenever_the_changed_network_is(seed):
-    network = random_rule_network(seed, None if seed % 2 else ["sites", "gains", "shortage"])
-    if (old := optimum(network)).plan is None:
-        return
+    mix = None if seed % 2 else ["sites", "gains", "shortage"]
+    drawn = (random_rule_network(seed + 100 * k, mix) for k in range(20))
+    network, old = next((each, best) for each in drawn if (best := optimum(each)).plan)
     busiest = old.plan.arc[np.argmax(old.plan.amount * (network.lower[old.plan.arc] == 0))]
     new = changed(network, f"arc {busiest}.lower=0", f"arc {busiest}.state=closed")
     assert repair(network, old.plan) is old.plan

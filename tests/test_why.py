@@ -75,9 +75,9 @@ def test_a_unit_is_worth_what_solving_again_with_it_shows(seed):
     # These rules make a choice of arcs that have no charge, which `held` does not hold.
     left_out = "whole", "single_source", "min_open", "max_open", "group_fixed", "open_weights"
     mix = random_mix(seed, [each for each in EVERYTHING if each not in left_out])
-    network = random_rule_network(seed, mix, nodes=5, arcs=11)
-    if (result := solved(network)) is None:
-        return
+    drawn = (random_rule_network(seed + 100 * k, mix, nodes=5, arcs=11) for k in range(20))
+    result = next(filter(None, map(solved, drawn)))
+    network = result.network
     design, load_limits = held(network, result.plan)
 
     def cost(each):

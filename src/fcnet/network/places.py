@@ -28,7 +28,7 @@ _FILLER = re.compile(
     r"|deg|degrees?|decimal|dd|wgs|km|m|miles?|extra|in)\b"
 )
 _PART = r"(\d+(?:[.,]\d+)?)"
-_SIXTIETHS = rf"(?:{_PART} ?['\u2032] ?(?:{_PART} ?(?:\"|''|\u2033))?)?"
+_SIXTIETHS = rf"(?:{_PART} ?['\u2032] ?(?:{_PART} ?(?:\"|''|\u2032\u2032))?)?"
 _ANGLE = re.compile(rf"([-+NSEW]?) ?{_PART}(?: ?° ?{_SIXTIETHS})? ?([NSEW]?)")
 
 
@@ -115,7 +115,9 @@ def _pairs(cells: Column) -> tuple[Floats, Floats]:
 
 def _coordinate(text: str) -> float:
     """Read ``8.80``, ``8,8``, ``8.8° W`` or ``8°48'0"W``, or return NaN."""
-    found = _ANGLE.fullmatch(text.strip().replace("\u2212", "-")[:80])
+    found = _ANGLE.fullmatch(
+        unicodedata.normalize("NFKC", text[:80]).strip().replace("\u2212", "-")
+    )
     if not found or (found[1] and found[5]):
         try:
             return float(text)

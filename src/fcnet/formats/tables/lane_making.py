@@ -68,10 +68,15 @@ class LaneMaker:
         """Which lanes there are, if some were left out for their number."""
         return self._made.scope if self._made else ""
 
-    def without_own(self, tables: Sequence[Sheet], roles: Mapping[str, str]) -> list[Sheet]:
-        """Take the tables of rates and of scenarios, and return the others."""
+    def without_own(
+        self, tables: Sequence[Sheet], apart: Sequence[Sheet], roles: Mapping[str, str]
+    ) -> list[Sheet]:
+        """Take the tables of rates and of scenarios, and return the others.
+
+        `apart` are the tables in a nodes file.
+        """
         others = []
-        types = _Types(tables)
+        types = _Types([*tables, *apart])
         for sheet in tables:
             role = roles.get(sheet.title, "")
             if role in ("", "rates") and (table := RateSheet.found_in(sheet, types, bool(role))):

@@ -19,6 +19,7 @@ from fcnet.study.node_sets import folded, singular
 from fcnet.study.rates import Rate
 
 MOST_RATES = 1000
+_WIDEST = 20  # The columns in which headings are looked for.
 _MILE = 1.609344
 _TYPE = r"(site |node )?(type|kind|role|tier|category|typ)"
 _PER_DISTANCE = r"(per|/|-|\bje|\bpro)( ?\w+[ /·-]| )?t?(km|kilomet\w+|miles?|mi|distance)\b"
@@ -48,13 +49,12 @@ class RateSheet:
 
     @classmethod
     def found_in(cls, sheet: Sheet, types: Iterable[str], is_named: bool) -> RateSheet | None:
-        """Return the table, unless it may as well list lanes. `types` are those of the sites."""
+        """Return the table, unless it may as well list lanes. `types` are those of placed sites."""
         for row, cells in islice(sheet.rows(), ROWS_SEARCHED):
-            headings = [as_text(cell) for cell in cells]
-            fields = [_field(heading) for heading in headings]
+            fields = [_field(c) if isinstance(c, str) and c else None for c in cells[:_WIDEST]]
             if set(_REQUIRED) <= set(fields):
                 columns = {f: fields.index(f) for f in fields if f and f != "note"}
-                table = cls(sheet, row, headings, columns)
+                table = cls(sheet, row, list(map(as_text, cells)), columns)
                 return table if is_named or table._is_by_type(fields, types) else None
         if is_named:
             raise sheet.error("a table of rates needs the columns From type, To type and Rate")
@@ -83,13 +83,14 @@ class RateSheet:
 
     def _is_by_type(self, fields: list[str | None], types: Iterable[str]) -> bool:
         ends = [self.columns[end] for end in _REQUIRED[:2]]
-        if fields.count("origin") > 1:  # It names the sites too.
+        # A list of lanes may have types beside its names, and without places nothing can be made.
+        if fields.count("origin") > 1 or not (known := {*map(singular, types)}):
             return False
         if all(re.search(_TYPE, folded(self.headings[k])) for k in ends):
             return True
         rows = list(islice(self._rows(), MOST_RATES))
         words = {singular(as_text(cell_at(cells, k))) for _, cells in rows for k in ends}
-        return bool(words) and words <= {*map(singular, types)}
+        return bool(words) and words <= known
 
     def _check_columns(self, rows: list[Row]) -> None:
         for column in sorted(

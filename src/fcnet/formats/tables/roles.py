@@ -77,7 +77,7 @@ class _Finder:
         main = self._cut(sheets)
         apart = self._cut(node_sheets or ())
         self._chosen.check_sheets(self._titles)
-        main = self._maker.without_own(main, {t: c.meaning for t, c in self._given.items()})
+        main = self._maker.without_own(main, apart, {t: c.meaning for t, c in self._given.items()})
         read = [s for s in (*main, *apart) if self._role(s) != IGNORE and not is_outcome(s)]
         rules = find_rule_tables(read, self._chosen)
         of_rules = [header.sheet for header in rules]

@@ -17,6 +17,7 @@ from fcnet.study.change import Change, as_change, split_changes
 from fcnet.study.node_sets import folded
 
 MOST_CHANGES = 10_000
+_WIDEST = 50  # The columns in which headings are looked for.
 _NAME = re.compile(r"(scenario|szenario|case)s?( name)?|name")
 _CHANGE = re.compile(r"(changes?|änderung(en)?|what if)( ?\d+)?")
 
@@ -24,7 +25,7 @@ _CHANGE = re.compile(r"(changes?|änderung(en)?|what if)( ?\d+)?")
 def header_of(sheet: Sheet) -> tuple[int, int, list[int]] | None:
     """Return the header's row, the column of names and those of changes, if it has scenarios."""
     for row, cells in islice(sheet.rows(), ROWS_SEARCHED):
-        headings = [folded(as_text(cell)[:80]) for cell in cells]
+        headings = [folded(c[:80]) if isinstance(c, str) else "" for c in cells[:_WIDEST]]
         names = [k for k, each in enumerate(headings) if _NAME.fullmatch(each)]
         changes = [k for k, each in enumerate(headings) if _CHANGE.fullmatch(each)]
         # A list of sites may have the headings Name and Change too.
@@ -73,6 +74,11 @@ def read_scenarios(path: PathLike, *, encoding: str | None = None) -> dict[str, 
                 _add_rows(scenarios, sheet, *header)
         if not scenarios:
             raise InputError("it has no table of scenarios, with the columns Scenario and Change")
+        for name in [name for name, changes in scenarios.items() if not changes]:
+            if name != next(iter(scenarios)):
+                raise InputError(
+                    f"the scenario {name!r} has no change; only the first may be the base"
+                )
         return scenarios
 
 
@@ -88,7 +94,7 @@ def _add_rows(
         texts = [
             (k, text) for k in columns for text in split_changes(sheet.name(cell_at(cells, k)))
         ]
-        if not texts and (not label or (is_apart and len(label.split()) > 4)):
+        if not texts and (label[:1] in "`#" or (is_apart and len(label.split()) > 4)):
             continue  # It is a note.
         if not (name := label or name):
             raise sheet.error("the scenario's name is missing", row, names)
