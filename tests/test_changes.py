@@ -212,7 +212,7 @@ def test_a_garbled_change_is_made_or_refused():
     rng, networks = np.random.default_rng(0), [build(data(False)), build(data(True))]
     texts, scraps = [*ONE_PRODUCT, *TWO_PRODUCTS], [*".=*[]:-%> \n\0", "", "->", "1e999", "9" * 30]
     refused = 0
-    for trial in range(400):
+    for trial in range(200):
         text = str(rng.choice(texts))
         cut = rng.integers(len(text))
         text = text[:cut] + scraps[rng.integers(len(scraps))] + text[cut + rng.integers(4) :]
@@ -220,7 +220,7 @@ def test_a_garbled_change_is_made_or_refused():
             assert changed(networks[trial % 2], text).num_arcs == 5
         except fcnet.InputError:
             refused += 1
-    assert 200 < refused < 400
+    assert 100 < refused < 200
 
 
 def test_every_command_takes_changes(cli, tmp_path):

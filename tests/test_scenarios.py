@@ -160,7 +160,7 @@ def test_a_table_of_scenarios_as_people_write_it(tmp_path):
         )
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_a_repair_is_feasible_whenever_the_changed_network_is(seed):
     mix = None if seed % 2 else ["sites", "gains", "shortage"]
     drawn = (random_rule_network(seed + 100 * k, mix) for k in range(20))

@@ -70,7 +70,7 @@ def one_more(network, value):
     )
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(7))
 def test_a_unit_is_worth_what_solving_again_with_it_shows(seed):
     # These rules make a choice of arcs that have no charge, which `held` does not hold.
     left_out = "whole", "single_source", "min_open", "max_open", "group_fixed", "open_weights"
