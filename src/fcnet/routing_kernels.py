@@ -21,7 +21,7 @@ Steps          first_step, next_step, first_on_arc, next_on_arc, step_arc, step_
 Last search    found_length, found_arc, found_rate
 Sums           cost, faults, overloads, unmet_total, breach, num_rows, row_sum, row_upper
 Prices         price, stiffness, row_penalty
-That steer     price_share, breach_penalty, bias, bias_total, bias_weight, work
+That steer     price_share, unmet_penalty, breach_penalty, bias, bias_total, bias_weight, work
 =============  ==============================================================================
 """
 

@@ -61,6 +61,7 @@ _FOUNDER_IMPROVERS = (
     FOUNDING_WALK,
     attrs.evolve(FOUNDING_WALK, start_temperature=0.5, idle_price=0.2),
     RouteAnnealing(rebuild=True, keeps_start=False),
+    RouteAnnealing(rebuild=True, keeps_start=False, stiffness=20, step=0.5),
 )
 _IMPROVERS = (
     _RELOCATION,
@@ -70,6 +71,7 @@ _IMPROVERS = (
     Rerouting(needs_trunks=True),
     SiteMoves(),
     _ROUTE_WALK,
+    attrs.evolve(_ROUTE_WALK, stiffness=20, step=0.5),
     attrs.evolve(_ROUTE_WALK, start_temperature=0.08, sweeps=100),
     _PATHS,
 )

@@ -5,14 +5,15 @@ from __future__ import annotations
 import attrs
 
 from fcnet import Problem, Routing, Search
-from fcnet.settings import flag, number, whole
+from fcnet.settings import flag
 from fcnet.toolkit import import_off_clock
+from fcnet_plugins.improvers.route_annealing.schedule import Schedule
 
 _REBUILD_SHARE = 0.3
 
 
 @attrs.frozen(kw_only=True)
-class RouteAnnealing:
+class RouteAnnealing(Schedule):
     """Lift a few paths, route their demands again, and accept the change by the Metropolis rule.
 
     A move closes an arc, offers a closed one to the demands that would gain by it, does both, or
@@ -30,6 +31,9 @@ class RouteAnnealing:
         The length of a walk, in moves for each open arc. Later walks of a search are longer.
     most_share
         A walk that would take more than this share of the time limit cools faster.
+    stiffness, step
+        As in `Routing.soften`, at the start of the walk. The stiffness is in typical unit costs.
+        Demands that are large beside the capacities do better with more of both.
     rebuild
         Whether to start from a new solution, which is drawn around the guide's design.
     keeps_start
@@ -39,12 +43,7 @@ class RouteAnnealing:
         Whether the arcs of the population's members make most of the design.
     """
 
-    start_temperature: float = attrs.field(default=0.25, validator=number(1e-9))
-    end_temperature: float = attrs.field(default=0.02, validator=number(1e-9))
-    sweeps: int = attrs.field(default=200, validator=whole(1))
-    most_share: float = attrs.field(default=0.2, validator=number(1e-9, 1))
     rebuild: bool = attrs.field(default=False, validator=flag())
-    keeps_start: bool = attrs.field(default=True, validator=flag())
     follows_pool: bool = attrs.field(default=False, validator=flag())
 
     def supports(self, problem: Problem) -> bool:
@@ -60,8 +59,7 @@ class RouteAnnealing:
         is_due = routing.is_feasible or search.rng.random() < _REBUILD_SHARE
         course.prepare(routing, self.rebuild and is_due, self.follows_pool)
         if not search.stopped:
-            temperatures = self.start_temperature, self.end_temperature
-            course.anneal(routing, temperatures, self.sweeps, self.most_share, self.keeps_start)
+            course.anneal(routing, self)
         is_dearer = start and self.keeps_start and routing.objective > start.objective
         if start and (is_dearer or not routing.is_feasible):
             routing.restore(start)

@@ -21,7 +21,7 @@ from fcnet_plugins.improvers.route_annealing.compiled.lifting import close, enqu
 from fcnet_plugins.improvers.route_annealing.compiled.moves import attract, fill
 from fcnet_plugins.improvers.route_annealing.compiled.walker import Walker, below, uniform
 
-_PENALTY_RANGE = 1e6  # How far a penalty may move from its first value, each way.
+_LEAST_PENALTY, _MOST_PENALTY = 1e-6, 10.0  # Beside its first value.
 _PRICE_RATE = 0.1
 _TRIES = 64
 
@@ -129,7 +129,7 @@ def _next_streak(streak: int, is_broken: bool) -> int:
 @inline
 def _adapted(penalty: float, first: float, streak: int, may_fall: bool) -> float:
     factor = np.exp(0.12 * streak if streak > 0 else 0.015 * streak * may_fall)
-    return float(min(max(penalty * factor, first / _PENALTY_RANGE), first * _PENALTY_RANGE))
+    return float(min(max(penalty * factor, first * _LEAST_PENALTY), first * _MOST_PENALTY))
 
 
 @helper
