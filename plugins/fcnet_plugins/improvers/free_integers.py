@@ -84,5 +84,7 @@ class FreeIntegers:
         distance = model.distances(origins, power=1.0 if self.columns == "linked" else 0.0)
         rank = np.argsort(np.lexsort((rng.random(len(values)), distance))) / len(values)
         if self.columns == "design":
-            return rank - rng.random() * (model.relaxed > 1e-9) * rng.random(len(values)) * 2
+            return np.asarray(
+                rank - rng.random() * (model.relaxed > 1e-9) * rng.random(len(values)) * 2
+            )
         return rank - 0.5 * differs if self.columns == "image" else rank

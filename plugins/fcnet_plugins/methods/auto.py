@@ -11,6 +11,7 @@ from typing import Any, Self
 import attrs
 
 from fcnet import Basis, Bounder, Improver, InputError, ParamUpdater, Problem, Routing, Search
+from fcnet.mip import is_well_scaled
 from fcnet.settings import DEFAULT_SOLVER, flag, several, whole
 from fcnet.toolkit import BoundScheduler, Core, OperatorSelector, Step
 from fcnet_plugins.bounders import (
@@ -146,7 +147,8 @@ class Auto(Population):
         those of this method's field of the same name.
     general
         The loop that takes the place of `routed` where it `suits` the problem. To its improvers
-        and bounders are added those of this method that fcnet does not ship.
+        and bounders are added those of this method that fcnet does not ship. Where HiGHS's bounds
+        cannot be believed, it gets the other bounders too.
     highs
         If false, leave out the parts that have a true `uses_highs`.
     """
@@ -205,7 +207,7 @@ class Auto(Population):
         if isinstance(basis, Routing):
             routed = self._on_paths(basis, search)
             is_general = self.highs and self.general.suits(search.problem)
-            search.run(self._as_general(routed) if is_general else routed, basis)
+            search.run(self._as_general(routed, search) if is_general else routed, basis)
             return
         bounders = self._usable(self.bounders, search)
         bounders = [each for each in bounders if _open_with(each, basis, search)]
@@ -240,7 +242,7 @@ class Auto(Population):
                     (search.bound if field == "bounders" else search.improve)(part, routing)
         return attrs.evolve(self.routed, **parts)
 
-    def _as_general(self, routed: Routed) -> General:
+    def _as_general(self, routed: Routed, search: Search) -> General:
         """Return `general`, with the user's own parts of `routed`."""
 
         def own(*parts: Any) -> list[Any]:
@@ -248,6 +250,9 @@ class Auto(Population):
 
         improvers = *self.general.improvers, *own(*routed.improvers, *routed.best_improvers)
         bounders = *self.general.bounders, *own(*routed.bounders)
+        if not is_well_scaled(search.problem):  # HiGHS's bounds would not be believed.
+            others = (each for each in routed.bounders if not getattr(each, "uses_highs", False))
+            bounders = *self.general.bounders, *others
         return attrs.evolve(self.general, improvers=improvers, bounders=bounders)
 
     def _wants_regions(self, search: Search) -> bool:

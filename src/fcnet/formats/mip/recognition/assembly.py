@@ -40,8 +40,10 @@ def assemble(program: Program, draft: Draft, graph: Graph, placed: Placement) ->
     graph.drop_unused_outside(
         (holder.number, holder.is_node), *((each.member, each.is_node) for each in (terms, shared))
     )
-    fields = graph.fields() | {"groups": rules.groups(), "limits": rules.limits()}
-    network = Network(**fields | (_products(graph, graph.ranges) if graph.ranges else {}))
+    fields: dict[str, Any] = graph.fields() | {"groups": rules.groups(), "limits": rules.limits()}
+    if graph.ranges:
+        fields |= _products(graph, graph.ranges)
+    network = Network(**fields)
     model = _model(program, draft, graph, placed, limits_checksum(network))
     return Reading(attrs.evolve(network, model=model), rules.origins | origins)
 
@@ -90,7 +92,7 @@ def _model(program: Program, draft: Draft, graph: Graph, placed: Placement, chec
     riders, holder, shared = graph.riders, placed.holder, placed.shared
     arc = graph.arc_of(riders.column)
     order = np.lexsort((riders.reverse, riders.product, arc))
-    sharing = arc, riders.product, riders.reverse, riders.column, riders.scale
+    sharing: tuple[Any, ...] = arc, riders.product, riders.reverse, riders.column, riders.scale
     # The flows are numbered as the arcs are, and those that share an arc come after them.
     flow = graph.arc_of(np.arange(len(draft.cost)))
     flow[riders.column[order]] = len(graph.tail) + np.arange(len(order))
@@ -99,7 +101,7 @@ def _model(program: Program, draft: Draft, graph: Graph, placed: Placement, chec
     held = np.flatnonzero(holder.number >= 0)
     counters = held[draft.is_counter[held]]
     column = np.append(held, shared.row)
-    idle = (
+    idle: tuple[Any, ...] = (
         column,
         np.append(holder.number[held], shared.member),
         np.append(holder.is_node[held], shared.is_node),

@@ -97,7 +97,7 @@ def _distance_from_plain(reading: Reading) -> tuple[int, bool]:
         np.count_nonzero(is_shared[groups.group] & ~groups.is_node),
         np.count_nonzero(network.whole),
     )
-    return int(sum(unusual)), bool(network.rules_in_use)
+    return int(np.sum(np.array(unusual))), bool(network.rules_in_use)
 
 
 def _has_wild_multipliers(network: Network) -> bool:
