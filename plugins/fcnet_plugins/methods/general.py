@@ -130,8 +130,8 @@ class General:
             seen[0] = ghost_iteration(routing, search, now, self.updater, self.image_improvers)
 
         usable: list[Any] = [each for each in self.improvers if search.supports(each)]
-        actions = [partial(search.improve, each, routing) for each in usable]
-        return [Step(partial(gain_of, each)) for each in (*actions, image)]
+        actions: list[Any] = [partial(search.improve, each, routing) for each in usable]
+        return [Step(partial(gain_of, each)) for each in [*actions, image]]
 
 
 def _take_turn(whole: WholeRun, seconds: float, routing: Routing, search: Search) -> None:
