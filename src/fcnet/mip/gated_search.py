@@ -125,7 +125,7 @@ class GatedSearch:
         """Make a solver's values exact, by rounding or else by a linear solve."""
         model, is_new = self._model, self._raw is None or not np.array_equal(raw, self._raw)
         self._raw = raw
-        if not (is_new and self._is_better(model.cost @ raw)):
+        if not (is_new and self._is_better(float(model.cost @ raw))):
             return
         whole = np.rint(raw)
         lower, upper = (np.where(model.is_integer, whole, x) for x in (model.lower, model.upper))

@@ -273,6 +273,6 @@ class RoutingFormulation(FlowColumns):
         is_tighter = (room[arcs] < allowed[site] * _FULL) & (room[arcs] <= self._largest_m)
         arcs = arcs[(site >= 0) & (gate[site] >= 0) & is_tighter]
         rank = rank_at_head(problem, arcs, problem.least_cost[arcs])
-        deepest = np.searchsorted(np.bincount(rank).cumsum(), _FREE_TIES)
+        deepest = int(np.searchsorted(np.bincount(rank).cumsum(), _FREE_TIES))
         arcs = arcs[rank < max(deepest, _TIES_PER_NODE)]
         self._link("site_link", arcs, gate[way_in[problem.tail[arcs]]], room[arcs], is_one_way=True)

@@ -33,7 +33,8 @@ class ExactRouting:
     """Let HiGHS remake some of a routing's decisions, starting from the solution in hand.
 
     A decision is an arc or site that is opened, has a whole load or is a single source. The
-    subset grows while HiGHS settles it within its limit, and shrinks when not.
+    subset grows while HiGHS settles it within its limit, and shrinks when not. Its linear
+    relaxation is solved first, and most integers that this would not change are fixed.
 
     Parameters
     ----------

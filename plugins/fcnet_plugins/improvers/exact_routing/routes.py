@@ -30,7 +30,8 @@ def connected(problem: RoutingProblem, is_usable: Bools, ends: Ints) -> Ints:
     tail, head = _ends(problem, arcs)
     at_start, at_end = np.full((2, problem.num_nodes + 2), np.inf)
     at_start[balances.index[balances.value > 0]] = at_start[-2] = at_end[ends] = 0.0
-    return arcs[distances(at_start, tail, head)[tail] + distances(at_end, head, tail)[head] == 0]
+    steps = distances(at_start, tail, head)[tail] + distances(at_end, head, tail)[head]
+    return arcs[np.flatnonzero(steps == 0)]
 
 
 def _ends(problem: RoutingProblem, arcs: Ints) -> tuple[Ints, Ints]:
@@ -130,9 +131,8 @@ class Routes:
         return Pairs(self.pairs.arc[is_kept], self.pairs.product[is_kept])
 
     def _distances(self, is_usable: Bools) -> Floats:
-        return distances(
-            self._sources, *(x[is_usable] for x in (self._tail, self._head, self._lengths))
-        )
+        tail, head = self._tail[is_usable], self._head[is_usable]
+        return distances(self._sources, tail, head, self._lengths[is_usable])
 
     def _upstream(self, is_usable: Bools, is_wanted: Bools) -> Bools:
         labels = np.full(len(self.node), np.inf)

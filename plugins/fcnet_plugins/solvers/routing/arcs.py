@@ -32,7 +32,7 @@ class ArcProgram:
         balance_part = sparse.csc_array((entries.data, places), shape=(len(keys), len(arc)))
         program.add_columns(balance_part, program.load_rows[:, arc], np.zeros(len(arc)))
         # HiGHS does not solve a model that has no column.
-        empty = (sparse.csc_array((each.shape[0], 1)) for each in (balance_part, program.load_rows))
+        empty = sparse.csc_array((len(keys), 1)), sparse.csc_array((program.load_rows.shape[0], 1))
         program.add_columns(*empty, np.zeros(1))
 
     def solve(self, costs: Floats, limits: LoadLimits, search: Context) -> LinearStatus:

@@ -32,7 +32,8 @@ class PathProgram:
         self._head[self._head == problem.num_nodes] += 1
         self._by_tail = np.argsort(self._tail, kind="stable")
         heap = new_heap(4 * (problem.num_arcs + nodes))
-        self._labels = pricing.Labels(np.zeros(nodes), *np.zeros((2, nodes), np.int64), heap)
+        last_arc, row = np.zeros((2, nodes), np.int64)
+        self._labels = pricing.Labels(np.zeros(nodes), last_arc, row, heap)
         most = len(amounts) + problem.num_products
         sizes = 1, most + 1, _ARCS_PER_PATH * most + 4 * nodes, most, most, most
         self._found = pricing.Found(*(np.zeros(size, np.int64) for size in sizes))
