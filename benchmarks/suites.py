@@ -26,7 +26,7 @@ class Instances:
 
     def __init__(self, bench):
         self.measure, self.folder = bench.measure, bench.instances
-        self.measure, self.run, self.path = bench.measure, bench.run, bench.path
+        self.run, self.path = bench.run, bench.path
         self.known = cache(bench.references)
         sun = self.known("sun")
         self.large = [name for name in sun if sun[name]["gip_2005"]]

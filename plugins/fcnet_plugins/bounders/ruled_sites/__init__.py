@@ -71,7 +71,7 @@ class RuledSiteBound:
             return Bound(-np.inf, can_improve=True)
         memory, began = search.memory(self, _Memory), search.elapsed
         memory.progress = memory.progress or self._begin(memory, search)
-        bound = memory.progress and memory.progress.advance(routing)
+        bound = memory.progress.advance(routing) if memory.progress else None
         memory.seconds += search.elapsed - began
         return bound
 

@@ -46,4 +46,5 @@ class Packing:
     def probe(self, gap: float) -> tuple[Floats, int]:
         """After `solve`, return what reversing each free item's choice costs, and the work."""
         penalties = np.zeros(len(self._weights))
-        return penalties, covering.probe_sites(*self._arguments, gap, penalties)
+        arguments: Any = *self._arguments, gap, penalties
+        return penalties, covering.probe_sites(*arguments)

@@ -136,7 +136,7 @@ class RuledRelaxation(SiteRelaxation):
             if not view.excess(is_open).any():
                 break
             is_broken |= view.excess(is_open)
-        return is_open
+        return np.asarray(is_open)
 
     def _pack_lanes(self, whole: Ints, lanes: Ints) -> None:
         """Give some open sites the values and shipments of 0-1 knapsacks."""

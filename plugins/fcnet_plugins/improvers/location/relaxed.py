@@ -153,7 +153,7 @@ class RelaxedDesign:
         self.calibrate(most_price)
         self.move_to(self.counts)
         switches["best"] = switches["count"]
-        trials *= max(np.count_nonzero(switches["count"] > switches["least"]), _LEAST_OPEN)
+        trials *= max(int(np.count_nonzero(switches["count"] > switches["least"])), _LEAST_OPEN)
         tolerance = float(self.totals["tolerance"])
         best, made, progress, start = math.inf, 0, 0.0, self.estimate - tolerance
         while progress < 1 and not search.stopped:

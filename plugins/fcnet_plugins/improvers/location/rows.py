@@ -113,8 +113,9 @@ def _inverse_mean(index: Ints, weight: Floats, size: int) -> Floats:
 
 
 def _rows(lower: Any, upper: Any, charge: Any, count: int, row: Ints, *entries: Any) -> _Rows:
-    by_row = (np.broadcast_to(each, count).astype(np.float64) for each in (lower, upper, charge))
-    return _Rows(*by_row, row, *(np.broadcast_to(each, len(row)) for each in entries))  # type: ignore[call-arg]
+    columns: list[Any] = [np.full(count, each, np.float64) for each in (lower, upper, charge)]
+    columns += [np.broadcast_to(each, len(row)) for each in (row, *entries)]
+    return _Rows(*columns)
 
 
 def _joined(parts: list[_Rows]) -> _Rows:
@@ -137,8 +138,9 @@ def _own_rows(problem: RoutingProblem, layout: Layout) -> list[_Rows]:
         is_counted_once = problem.is_forced[rows.arc] & (rows.term != Term.LOAD)
         arcs = np.append(rows.arc, np.where(is_counted_once, -1, reverse[rows.arc]))
         kept = np.flatnonzero((arcs >= 0) & (layout.place[arcs] >= 0))
-        row, _, term, weight = (each.take(kept, mode="wrap") for each in rows[3:])
-        parts.append(_Rows(*rows[:3], row, layout.place[arcs[kept]], term, weight))
+        entry = kept % max(len(rows.arc), 1)
+        columns = rows.row[entry], layout.place[arcs[kept]], rows.term[entry], rows.weight[entry]
+        parts.append(_Rows(*rows[:3], *columns))
     return parts
 
 

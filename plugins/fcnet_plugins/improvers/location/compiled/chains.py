@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from fcnet.kernels import Ints, helper, inline, kernel, wide
 from fcnet_plugins.improvers.location.compiled.borrowing import borrowed
 from fcnet_plugins.improvers.location.compiled.flows import end_trial, penalise, transfer, undo
-from fcnet_plugins.improvers.location.compiled.state import State, pick, random
+from fcnet_plugins.improvers.location.compiled.state import NO, YES, State, pick, random
 
 # An arc that flow may move to, and its reduced cost. The options into the same node run from
 # `first` to `end`, and those out of the same tail from `leaving` to `leaving_end` in a second list.
@@ -145,7 +145,7 @@ def anneal_flows(
                 _try_chain(state, choices, old, -temperature * math.log(1 - random(state)))
             if not (totals.violated or totals.broken) and totals.cost + totals.premium < best:
                 best = totals.cost + totals.premium
-                end_trial(state, np.True_)
+                end_trial(state, YES)
         totals.work += _STEPS_PER_CHAIN * rounds[1]
         _adapt_weights(state, choices[2], rates[0], rates[1])
     return best
@@ -154,4 +154,4 @@ def anneal_flows(
 @kernel
 def return_to_best(state: State) -> None:
     """Go back to the flows that were last committed."""
-    end_trial(borrowed(state), np.False_)
+    end_trial(borrowed(state), NO)

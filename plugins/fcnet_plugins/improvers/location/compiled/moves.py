@@ -2,13 +2,19 @@
 
 import math
 
-import numpy as np
-
 from fcnet.kernels import Ints, helper, inline, wide
 from fcnet_plugins.improvers.location.compiled.balancing import MOST_PASSES, marginal_cost
 from fcnet_plugins.improvers.location.compiled.design import excess, set_count
 from fcnet_plugins.improvers.location.compiled.flows import loads, used_arc
-from fcnet_plugins.improvers.location.compiled.state import OUTSIDE, Rules, State, pick, random
+from fcnet_plugins.improvers.location.compiled.state import (
+    NO,
+    OUTSIDE,
+    YES,
+    Rules,
+    State,
+    pick,
+    random,
+)
 
 SWAP_SITE, OPEN_SITE, CLOSE_SITE, SWAP_FEED, ADD_FEED, CUT_FEED, ADD_LOAD, MOVE_LOAD, FLIP = range(
     9
@@ -143,7 +149,7 @@ def _change_site(state: State, rules: Rules, customer: int, kind: int) -> None:
         if random(state) < _WHOLE_GROUP:
             _close_group(state, rules, arc)
     if kind != CLOSE_SITE:
-        _feed(state, rules, _site_near(state, customer, np.False_), amount, np.False_)
+        _feed(state, rules, _site_near(state, customer, NO), amount, NO)
 
 
 @inline
@@ -155,9 +161,9 @@ def _change_feed(state: State, rules: Rules, customer: int, kind: int) -> None:
     moved = count if random(state) < 0.5 and kind == SWAP_FEED else 1
     if kind in (SWAP_FEED, ADD_FEED):
         amount = flow * (moved if kind == SWAP_FEED else random(state)) / max(count, 1)
-        _feed(state, rules, wide(state.arcs[arc].head), amount, np.True_)
+        _feed(state, rules, wide(state.arcs[arc].head), amount, YES)
     if kind == MOVE_LOAD:
-        site = _site_near(state, customer, np.True_)
+        site = _site_near(state, customer, YES)
         site = site if random(state) < 0.8 else _site_of(state, customer)
         other = _arc_towards(state, site, kind)
         if other >= 0 and other != arc:
@@ -174,7 +180,7 @@ def _flip(state: State, rules: Rules, arc: int) -> None:
     else:
         amount = state.totals[0].usual_load
         set_count(state, rules, arc, loads(amount, state.terms[arc].size))
-        _feed(state, rules, wide(state.arcs[arc].tail), amount, np.False_)
+        _feed(state, rules, wide(state.arcs[arc].tail), amount, NO)
 
 
 @inline
@@ -220,7 +226,7 @@ def change_design(state: State, rules: Rules, kinds: Ints) -> None:
             _change_feed(state, rules, customer, kind)
         goes_on = random(state) < _GOING_ON
         if goes_on:
-            draw, site = random(state), _site_near(state, customer, np.True_)
+            draw, site = random(state), _site_near(state, customer, YES)
             site = site if draw < _NEARBY else _site_of(state, customer)
             customer = _customer_of(state, site if draw < 1 - _ANYWHERE else wide(OUTSIDE))
     repairs = 0

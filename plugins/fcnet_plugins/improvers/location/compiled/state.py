@@ -4,7 +4,7 @@ Node 0 is the outside, and the customers are the last nodes. The arcs into custo
 lanes. All others are upstream, and come first. A node's incoming arcs stand together.
 """
 
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from fcnet.kernels import Ints, inline
 
 OUTSIDE = 0
+# numba would compile a helper again for each literal that it is called with.
+YES, NO = cast("bool", np.True_), cast("bool", np.False_)
 
 
 def _record(*, floats: str = "", longs: str = "", ints: str = "", flags: str = "") -> np.dtype[Any]:

@@ -2,14 +2,12 @@
 
 import math
 
-import numpy as np
-
 from fcnet.kernels import Floats, Ints, helper, kernel, wide
 from fcnet_plugins.improvers.location.compiled.balancing import balance, price_nodes
 from fcnet_plugins.improvers.location.compiled.borrowing import borrowed
 from fcnet_plugins.improvers.location.compiled.design import conclude, list_active
 from fcnet_plugins.improvers.location.compiled.moves import breach, change_design, label_nodes
-from fcnet_plugins.improvers.location.compiled.state import Rules, State, random
+from fcnet_plugins.improvers.location.compiled.state import NO, Rules, State, random
 
 # The designs that have been tried, by the last bits of their hashes, and their estimates.
 Tried = tuple[Ints, Floats]
@@ -53,7 +51,7 @@ def walk(
         place, fine = totals.design & (len(designs) - 1), breach_price * breach(rules)
         is_known = designs[place] == totals.design and estimates[place] > ceiling
         if is_known or fine > abs(ceiling) + breach_price * 1e-3:
-            conclude(state, rules, np.False_)
+            conclude(state, rules, NO)
             continue
         designs[place] = totals.design
         estimate = balance(state, rules, ceiling - fine, wide(_ROUNDS))
