@@ -72,6 +72,8 @@ def _choices(design: RelaxedDesign, widest: float) -> Choices:
     layout, arcs, nodes = design.layout, design.state.arcs, design.state.nodes
     head, reduced = arcs["head"], design.reduced_costs()
     is_whole = layout.is_whole[head]
+    # A split that one lane may be too small to mend needs every way out, such as a shortage.
+    reduced[(nodes["soles"][head] > 1) & ~is_whole & (reduced < layout.prohibitive / 2)] = 0.0
     usual = design.totals["usual_demand"]
     is_option = (reduced * np.where(is_whole, layout.demand[head], usual) <= widest) | (
         design.state.terms["is_forced"] & (reduced < np.inf)

@@ -15,7 +15,7 @@ from fcnet_plugins.improvers.location.relaxed import RelaxedDesign
 _MOST_KEPT = 200
 _FIRST_EFFORT, _LONGEST, _MOST_EFFORT = 200.0, 6400.0, 200_000.0  # Chains for each option.
 _LEAST_PROMISE, _MUCH = 2e-5, 2e-3  # As shares of the cost.
-_MOST_TURNS = 3
+_MOST_TURNS, _WIDENING = 3, 1.6
 
 
 @attrs.define(eq=False)
@@ -27,6 +27,7 @@ class Candidate:
     estimate: float
     effort: float = _FIRST_EFFORT
     cost: float = math.inf
+    failures: int = 0
 
 
 class Designs:
@@ -87,9 +88,10 @@ class Designs:
         self.relaxed.move_to(self.counts_of(candidate))
         self.relaxed.calibrate()
         self.relaxed.move_to(self.counts_of(candidate))
-        # Where no solution has been found, the lanes of low reduced cost may hold none.
-        breadth = (effort / _FIRST_EFFORT) ** (0.1 if candidate.cost < math.inf else 0.7)
+        # Where anneals have found no solution, the lanes of low reduced cost may hold none.
+        breadth = (effort / _FIRST_EFFORT) ** 0.1 * _WIDENING**candidate.failures
         if (flows := assign(self.relaxed, search, effort, breadth)) is None:
+            candidate.failures += 1
             return
         before = routing.snapshot()
         cost = routing.objective if routing.is_feasible else math.inf

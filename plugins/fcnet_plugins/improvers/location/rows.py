@@ -139,8 +139,8 @@ def _own_rows(problem: RoutingProblem, layout: Layout) -> list[_Rows]:
         arcs = np.append(rows.arc, np.where(is_counted_once, -1, reverse[rows.arc]))
         kept = np.flatnonzero((arcs >= 0) & (layout.place[arcs] >= 0))
         entry = kept % max(len(rows.arc), 1)
-        columns = rows.row[entry], layout.place[arcs[kept]], rows.term[entry], rows.weight[entry]
-        parts.append(_Rows(*rows[:3], *columns))
+        moved = rows._replace(row=rows.row[entry], arc=layout.place[arcs[kept]])
+        parts.append(moved._replace(term=rows.term[entry], weight=rows.weight[entry]))
     return parts
 
 
