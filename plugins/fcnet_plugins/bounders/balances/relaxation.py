@@ -58,18 +58,21 @@ class Relaxation:
         self.scales = np.append(scales, row_scales(model, rows))
         self.is_row = np.arange(len(self.scales)) >= len(places)
         ends = np.arange(len(arcs)) + arcs["lanes"]
+        most_offers = int((arcs["last"][ends] - arcs["first"]).max(initial=0))
         most_lanes = int(arcs["lanes"].max(initial=1))
         self._space = Space(
             arcs,
             items,
             np.flatnonzero(arcs["lanes"]),
             self.states,
-            *np.zeros((2, len(places))),
-            *np.zeros((2, 3 * len(model))),
-            np.zeros(len(model)),
-            np.zeros(most_lanes, CANDIDATE),
-            np.zeros(3 * most_lanes, CHOICE),
-            np.empty(int((arcs["last"][ends] - arcs["first"]).max(initial=0)) + 1, OFFER),
+            prices=np.zeros(len(places)),
+            lack=np.zeros(len(places)),
+            term_prices=np.zeros(3 * len(model)),
+            terms=np.zeros(3 * len(model)),
+            tolls=np.zeros(len(model)),
+            candidates=np.zeros(most_lanes, CANDIDATE),
+            choices=np.zeros(3 * most_lanes, CHOICE),
+            offers=np.empty(most_offers + 1, OFFER),
         )
         self._active = np.arange(len(arcs))
         self._in_rows = 3 * rows.arc + rows.term

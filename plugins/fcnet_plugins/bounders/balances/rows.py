@@ -47,8 +47,8 @@ def row_scales(model: Model, rows: Rows) -> Floats:
 
 def _block(upper: Floats, row: Ints, arc: Ints, term: Any, weight: Any) -> Rows:
     term, weight = np.broadcast_to(term, len(row)), np.broadcast_to(weight, len(row))
-    whole = (each.astype(np.int64) for each in (row, arc, term))
-    return Rows(upper.astype(np.float64), *whole, weight.astype(np.float64))
+    row, arc, term = (each.astype(np.int64) for each in (row, arc, term))
+    return Rows(upper.astype(np.float64), row, arc, term, weight.astype(np.float64))
 
 
 def _chosen(is_kept: Any, upper: Floats, row: Ints, arc: Ints, term: Any, weight: Any) -> Rows:

@@ -39,7 +39,7 @@ def rewarded(problem: RoutingProblem, term: Term) -> Ints:
     """Return the arcs of which some row may ask for more of a term."""
     rows = problem.rows
     side = np.where(rows.weight > 0, rows.lower[rows.row], rows.upper[rows.row])
-    return rows.arc[(rows.term == term) & np.isfinite(side)]
+    return np.extract((rows.term == term) & np.isfinite(side), rows.arc)
 
 
 def within_cost(problem: RoutingProblem, most_cost: float) -> RoutingProblem:
@@ -47,7 +47,7 @@ def within_cost(problem: RoutingProblem, most_cost: float) -> RoutingProblem:
     unit_cost = problem.least_cost + (problem.fixed / problem.load_size)[problem.holder]
     np.minimum.at(unit_cost, problem.holder, unit_cost.copy())
     unit_cost = unit_cost[problem.holder]
-    earnings = -unit_cost[unit_cost < 0] @ problem.max_flow[unit_cost < 0]
+    earnings = float(-unit_cost[unit_cost < 0] @ problem.max_flow[unit_cost < 0])
     money = max(most_cost - problem.offset + earnings, 0.0) * (1 + _ROUNDING)
     most = np.divide(money, unit_cost, out=np.full(len(unit_cost), np.inf), where=unit_cost > 0)
     return attrs.evolve(problem, capacity=np.minimum(problem.capacity, most), is_integral=False)
