@@ -117,6 +117,17 @@ def test_a_search_that_finds_nothing_proves_nothing():
     assert causes(two_products(glass=2, fixed=1), method=Idle())
 
 
+def test_a_method_with_parts_by_name_runs_inside_another():
+    class Outer:
+        def supports(self, problem):
+            return True
+
+        def run(self, routing, search):
+            search.run(Auto(), routing)
+
+    assert fcnet.solve(depots().build(), Outer(), iterations=30).objective == 200
+
+
 def test_a_part_that_says_nothing_is_never_run_on_rules(caplog):
     class Old:
         def improve(self, basis, search):

@@ -127,7 +127,8 @@ class Study:
 
     def _spread_depots(self, count: int) -> Ints:
         """Choose depots one by one, each to shorten the deliveries most."""
-        nearest, chosen = np.full(len(self.customers), 2.0 * _SIDE), []
+        nearest = np.full(len(self.customers), 2.0 * _SIDE)
+        chosen: list[int] = []
         for _ in range(count):
             total = np.minimum(self.delivery_km, nearest).sum(axis=1)
             total[chosen] = np.inf
@@ -170,7 +171,7 @@ class Study:
 
     def _land(self, rules: Collection[str]) -> Floats:
         """Return the part of each depot's charge that does not go by its size."""
-        return np.ceil(0.3 * self.charge) if "sizes" in rules else self.charge
+        return np.asarray(np.ceil(0.3 * self.charge) if "sizes" in rules else self.charge)
 
     def _nodes(self, rules: Collection[str], intakes: int) -> _Columns:
         counts = len(self.plants), len(self.depots), len(self.customers), intakes
@@ -202,8 +203,8 @@ class Study:
         low = np.minimum(net, 0)
         return Products(
             names=tuple(f"Product {i + 1}" for i in range(net.shape[1])),
-            min_net=ByProduct(*np.nonzero(low), low[low != 0]),
-            max_net=ByProduct(*np.nonzero(net), net[net != 0]),
+            min_net=_nonzero_entries(low),
+            max_net=_nonzero_entries(net),
         )
 
     def _groups(self, rules: Collection[str], sizes: Ints) -> Groups:
@@ -220,7 +221,7 @@ class Study:
         for number in np.unique(region):
             terms = {}
             if "shared-capacity" in rules:
-                terms["capacity"] = np.ceil(max(1.02 * loads[number], 0.3 * loads.mean()))
+                terms["capacity"] = np.ceil(np.maximum(1.02 * loads[number], 0.3 * loads.mean()))
             if "shared-charge" in rules:
                 terms["fixed"] = np.ceil(self.charge.mean() * (1 + 5 * (number % 2)))
             if terms:
@@ -270,3 +271,8 @@ def _some(rng: Generator, rows: int, cols: int) -> Any:
 def _all_pairs(starts: Ints, ends: Ints, km: Floats, rate: float) -> _Columns:
     ends_of_arcs = {"tail": starts.repeat(len(ends)), "head": np.tile(ends, len(starts))}
     return {**ends_of_arcs, "km": km.ravel(), "cost": (rate * km.ravel()).round(2), "fixed": 0.0}
+
+
+def _nonzero_entries(amounts: Floats) -> ByProduct:
+    node, product = np.nonzero(amounts)
+    return ByProduct(node, product, amounts[node, product])

@@ -133,6 +133,8 @@ def unsupported(slot: Slot, part: Any, problem: Problem) -> str | None:
 
     A loop can pass over one of several parts in a field, and over a method.
     """
+    if isinstance(part, str):  # It is looked at when it is called.
+        return None
     try:
         supports = getattr(part, "supports", None)
         if not (supports(problem) if callable(supports) else problem.is_plain):

@@ -37,7 +37,10 @@ def _study(products: str = "", **rules: dict[str, Any]) -> Network:
     builder.add_limit("CO2", **rules.get("limit", {}))
     builder.add_node("plant", supply=amounts(200, 300))
     for depot in (f"depot {number}" for number in range(_DEPOTS)):
-        site = {"fixed": rng.integers(30, 90), "capacity": 40 * max(len(products), 1)}
+        site: dict[str, Any] = {
+            "fixed": rng.integers(30, 90),
+            "capacity": 40 * max(len(products), 1),
+        }
         builder.add_node(depot, groups=["depots"], **site, **rules.get("depot", {}))
         builder.add_arc("plant", depot, cost=amounts(1, 4), fixed=9, **rules.get("trunk", {}))
     for customer in (f"customer {number}" for number in range(_CUSTOMERS)):
