@@ -39,6 +39,7 @@ names = {slot: [each.name for each in registry.installed().entries(slot)] for sl
 from fcnet_plugins.improvers import Descent
 from fcnet_plugins.solvers import NetworkSimplex
 methods = [name for name in names[registry.METHOD] if name not in ("highs", "scip", "cp-sat")]
+methods.remove("general")
 methods += [fcnet.GhostImage(solver=each)
             for each in (*names[registry.SOLVER], NetworkSimplex(pricing="numpy"))]
 methods += [fcnet.GhostImage(improvers=[name]) for name in names[registry.IMPROVER]]
@@ -52,6 +53,10 @@ with events.on_compile(lambda kernel, types: print("compiled", kernel.__name__, 
         fcnet.solve(small, iterations=2, workers=2, start=start)
         fcnet.solve(generate(family, 15_000, seed=1), "regional", iterations=2, time_limit=1)
     fcnet.solve(fcnet.Network.from_arrays([0], [1], [2, -2], capacity=1))
+    for products in 1, 3:
+        study = generate("study", (6, 40), rules="count,single-source,trucks", products=products)
+        for method in "auto", "gip":
+            fcnet.solve(study, method, iterations=25, time_limit=2)
 for name, kernel in decorators.KERNELS.items():
     declared = [signatures.signature_of(kernel, kind) for kind in (False, True)]
     for used in set(kernel.signatures) - set(declared):

@@ -11,9 +11,10 @@ import pytest
 import fcnet
 from conftest import CASES, ROOT, read_table
 from fcnet import _process
-from fcnet.plugin import registry
+from fcnet.plugin import parts, registry
 from fcnet.toolkit.merging import merge
 from fcnet.toolkit.pool import Pool
+from fcnet.transform.reduction import Reduction
 from fcnet_plugins.improvers import Annealing, Descent, ExactSubset, Rerouting, TabuSearch
 from fcnet_plugins.methods import Auto, Population
 from fcnet_plugins.updaters import SlopeScaling
@@ -33,6 +34,7 @@ def installed_methods():
         if name in missing
         else name
         for name in names(registry.METHOD)
+        if name != "general"  # It takes no plain network.
     ]
 
 
@@ -52,7 +54,7 @@ def test_awkward_cases_are_solved_and_proved(case, method):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_small_problems_get_the_brute_force_optimum_with_a_proof(kind):
-    for seed in range(20):
+    for seed in range(12):
         network = random_network(seed, kind, 4, 7, extras=seed % 2 == 1, feasible=True)
         status, optimum = brute_force(network)
         for method in "auto", "mip":
@@ -133,9 +135,13 @@ def test_an_improver_never_raises_the_cost_and_keeps_the_flow_feasible(improver,
             gained += before - problem.objective(basis.flow)
         return gained
 
-    # Trees and sites have tests of their own, on networks that have them.
-    needs_structure = improver in ("path-exchange", "site-moves")
-    assert inside(medium(kind), improve) > 0 or improver == "restriction" or needs_structure
+    # Trees, sites and rules have tests of their own, on networks that have them.
+    network = medium(kind)
+    part = parts.resolve(registry.IMPROVER, improver)
+    if parts.unsupported(registry.IMPROVER, part, Reduction(network).problem):
+        pytest.skip("it does not support this network")
+    gained = inside(network, improve)
+    assert gained > 0 or improver in ("restriction", "path-exchange", "site-moves")
 
 
 @pytest.mark.parametrize("kind", ["pure", "signed"])

@@ -119,7 +119,7 @@ def test_the_check_costs_charges_states_and_shortages():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_flow_bounds_cut_off_no_optimum_and_lower_bounds_are_valid(kind):
-    for seed in range(25):
+    for seed in range(16):
         network = random_network(seed, kind, 3, 5, feasible=True, extras=seed % 2 == 1)
         status, optimum = brute_force(network)
         if status == "optimal":

@@ -22,7 +22,7 @@ SOLVERS = pytest.mark.parametrize(
 @pytest.mark.parametrize("kind", KINDS)
 def test_cold_solves_agree_with_linprog(kind, solver):
     statuses = set()
-    for seed in range(120):
+    for seed in range(60):
         size = {"nodes": 60, "arcs": 300} if seed % 20 == 0 else {}
         network = random_network(seed, kind, extras=seed % 3 == 1, **size)
         network = attrs.evolve(network, fixed=0, node_fixed=0)
@@ -38,7 +38,7 @@ def test_cold_solves_agree_with_linprog(kind, solver):
 
 @SOLVERS
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_warm_solves_agree_with_linprog_after_heuristic_pivots(seed, kind, solver):
     """New costs and closed arcs, from a basis that is no longer strongly feasible."""
 

@@ -10,6 +10,7 @@ other memory, so pass arcs through `Basis.arc_indices` first.
 """
 
 from fcnet._jit.ahead import early
+from fcnet._jit.chance import random_bits
 from fcnet._jit.decorators import brief, helper, inline, kernel, wide
 from fcnet._jit.heap import Heap, heap_clear, heap_least, heap_pop, heap_push, heap_size, new_heap
 from fcnet._jit.signatures import FloatMatrix, Int32s, Matrix, ReadOnly
@@ -69,6 +70,7 @@ __all__ = [
     "next_in_tree",
     "pivot",
     "preview",
+    "random_bits",
     "reduced_cost",
     "remember",
     "wide",

@@ -65,12 +65,12 @@ _FOUNDER_IMPROVERS = (
     RouteAnnealing(rebuild=True, keeps_start=False, stiffness=20, step=0.5),
 )
 _IMPROVERS = (
-    _RELOCATION,
     Annealing(),
     Annealing(start_temperature=0.25, end_temperature=0.05, idle_price=0.15),
     _COLD_WALK,
     Rerouting(needs_trunks=True),
     SiteMoves(),
+    _RELOCATION,
     _ROUTE_WALK,
     attrs.evolve(_ROUTE_WALK, stiffness=20, step=0.5),
     attrs.evolve(_ROUTE_WALK, start_temperature=0.08, sweeps=100),

@@ -1,4 +1,4 @@
-"""Random numbers for the walks, which follow from a counter and so need no state."""
+"""Turn random bits into the draws of a walk."""
 
 import numpy as np
 
@@ -7,15 +7,6 @@ from fcnet.kernels import inline
 # Quantiles of the exponential distribution: the rise in energy, in units of the
 # temperature, that a draw may accept. Looking one up is cheaper than a logarithm.
 ALLOWANCES = -np.log((np.arange(1024) + 0.5) / 1024)
-
-
-@inline
-def random_bits(counter: np.uint64) -> np.uint64:
-    """Hash a counter to 64 random bits, with the mixing steps of SplitMix64."""
-    bits = counter * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return bits ^ (bits >> np.uint64(31))
 
 
 @inline

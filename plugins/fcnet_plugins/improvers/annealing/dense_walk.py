@@ -3,9 +3,19 @@
 import numpy as np
 
 from fcnet import kernels
-from fcnet.kernels import FloatMatrix, Floats, Handle, Int32s, Ints, inline, kernel, wide
+from fcnet.kernels import (
+    FloatMatrix,
+    Floats,
+    Handle,
+    Int32s,
+    Ints,
+    inline,
+    kernel,
+    random_bits,
+    wide,
+)
 from fcnet_plugins.improvers.annealing.arc_table import Layout, Terms
-from fcnet_plugins.improvers.annealing.chance import ALLOWANCES, byte, pick, random_bits
+from fcnet_plugins.improvers.annealing.chance import ALLOWANCES, byte, pick
 from fcnet_plugins.improvers.annealing.routes import (
     CHARGE,
     LEVEL,

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fcnet import kernels
-from fcnet.kernels import Floats, Handle, Int32s, Ints, early, inline, kernel, wide
-from fcnet_plugins.improvers.annealing.chance import ALLOWANCES, byte, pick, random_bits
+from fcnet.kernels import Floats, Handle, Int32s, Ints, early, inline, kernel, random_bits, wide
+from fcnet_plugins.improvers.annealing.chance import ALLOWANCES, byte, pick
 
 _STEPS_PER_SLICE = 4_000_000
 _UNIFORM_SHARE = 0.15  # Of the draws, so that an arc never accepted still gets its chance.

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from fcnet import RoutingProblem
-from fcnet.kernels import inline, new_heap
+from fcnet.kernels import inline, new_heap, random_bits
 from fcnet.routing_kernels import Array, Real, RoutingHandle, Whole, Workspace
-from fcnet_plugins.improvers.annealing.chance import random_bits
 
 _HEAP = new_heap(0).dtype
 
