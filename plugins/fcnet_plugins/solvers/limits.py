@@ -80,7 +80,8 @@ class LoadLimits(NamedTuple):
 def _sums(problem: RoutingProblem, terms: Floats) -> Floats:
     """Add up each row's entries that are not loads."""
     rows = problem.rows
-    return np.bincount(rows.row, np.where(rows.term == Term.LOAD, 0, terms), len(rows.lower)) * 1.0
+    counted = np.where(rows.term == Term.LOAD, 0, terms)
+    return np.bincount(rows.row, counted, len(rows.lower)).astype(float)
 
 
 def _is_second_source(problem: RoutingProblem, flows: ProductFlows) -> Bools:

@@ -221,7 +221,9 @@ class Study:
         for number in np.unique(region):
             terms = {}
             if "shared-capacity" in rules:
-                terms["capacity"] = np.ceil(np.maximum(1.02 * loads[number], 0.3 * loads.mean()))
+                terms["capacity"] = float(
+                    np.ceil(np.maximum(1.02 * loads[number], 0.3 * loads.mean()))
+                )
             if "shared-charge" in rules:
                 terms["fixed"] = np.ceil(self.charge.mean() * (1 + 5 * (number % 2)))
             if terms:

@@ -85,7 +85,9 @@ class PlainView:
 
     def sums(self, openness: Any) -> Floats:
         """Return the sum of each row."""
-        return np.bincount(self.row, self.weight * openness[self.site], len(self.limits))
+        return np.bincount(self.row, self.weight * openness[self.site], len(self.limits)).astype(
+            float
+        )
 
     def excess(self, is_open: Bools) -> Bools:
         """Mark the rows that some open sites break."""

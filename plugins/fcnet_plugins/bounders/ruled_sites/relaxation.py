@@ -59,7 +59,8 @@ class RuledRelaxation(SiteRelaxation):
             subgradient[nodes:] = 0.0
             return super().evaluate(scaled[:nodes], subgradient[:nodes], chosen)
         prices = scaled[nodes:] * self._row_scales
-        self._surcharges = np.bincount(view.site, view.weight * prices[view.row], len(chosen))
+        priced = view.weight * prices[view.row]
+        self._surcharges = np.bincount(view.site, priced, len(chosen)).astype(float)
         value = super().evaluate(scaled[:nodes], subgradient[:nodes], chosen)
         subgradient[nodes:] = (view.sums(chosen) - view.limits) * self._row_scales
         self.work += _STEPS_PER_CALL // 2

@@ -23,7 +23,7 @@ class ArcProgram:
         nodes = np.append(entries.row, given.index).astype(np.int64)
         keys = nodes * problem.num_products + np.append(product[entries.col], given.product)
         keys, rows = np.unique(keys, return_inverse=True)
-        balances = np.bincount(rows[entries.nnz :], given.value, len(keys)) * 1.0
+        balances = np.bincount(rows[entries.nnz :], given.value, len(keys)).astype(float)
         places = rows[: entries.nnz], entries.col
         # The load of an arc with one column is limited by that column's bounds.
         self._columns = np.bincount(self._holder, minlength=problem.num_arcs)

@@ -41,7 +41,7 @@ class Terms:
         order = np.lexsort((self.member, self.is_node, self.kind, self.row))
         terms = self[order]
         keys = np.array([terms.row, terms.member, terms.is_node, terms.kind])
-        is_first = np.diff(keys, prepend=-1).any(axis=0)
+        is_first = np.asarray(np.diff(keys, prepend=-1).any(axis=0))
         place, count = np.cumsum(is_first) - 1, int(is_first.sum())
         total, size = (sum_by(place, each, count) for each in (terms.weight, np.abs(terms.weight)))
         return attrs.evolve(terms[is_first], weight=total)[np.abs(total) > NOISE * size]
