@@ -16,6 +16,7 @@ from fcnet_plugins.improvers.rerouting import Rerouting
 from fcnet_plugins.improvers.restart import Restart
 from fcnet_plugins.improvers.restriction import Restriction
 from fcnet_plugins.improvers.route_annealing import RouteAnnealing
+from fcnet_plugins.improvers.rules_first import RulesFirst
 from fcnet_plugins.improvers.site_moves import SiteMoves
 from fcnet_plugins.improvers.sweep import Sweep
 from fcnet_plugins.improvers.tabu import TabuSearch
@@ -34,6 +35,7 @@ __all__ = [
     "Restart",
     "Restriction",
     "RouteAnnealing",
+    "RulesFirst",
     "SiteMoves",
     "Sweep",
     "TabuSearch",
@@ -58,6 +60,7 @@ def fcnet_improvers() -> dict[str, Callable[..., fcnet.Improver]]:
         "restart": Restart,
         "restriction": Restriction,
         "route-annealing": RouteAnnealing,
+        "rules-first": RulesFirst,
         "site-moves": SiteMoves,
         "sweep": Sweep,
         "tabu": TabuSearch,

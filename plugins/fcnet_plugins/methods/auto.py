@@ -35,6 +35,7 @@ from fcnet_plugins.improvers import (
     Rerouting,
     Restart,
     RouteAnnealing,
+    RulesFirst,
     SiteMoves,
 )
 from fcnet_plugins.methods.general import General
@@ -171,7 +172,7 @@ class Auto(Population):
         default=Regional(visits=WALKING_VISITS), validator=attrs.validators.instance_of(Regional)
     )
     routed: Routed = attrs.field(
-        default=Routed(final_improvers=FixedDesign()),
+        default=Routed(final_improvers=FixedDesign(), fallback_improvers=RulesFirst()),
         validator=attrs.validators.instance_of(Routed),
     )
     general: General = attrs.field(

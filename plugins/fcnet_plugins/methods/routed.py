@@ -13,6 +13,7 @@ from fcnet import Bounder, Improver, Problem, Routing, Search
 from fcnet.settings import number, several, whole
 from fcnet.toolkit import BoundScheduler, OperatorSelector, Step
 from fcnet_plugins.methods.bound_credit import BoundCredit
+from fcnet_plugins.methods.path_bound import path_bound
 from fcnet_plugins.methods.routed_population import RoutedPopulation
 
 
@@ -30,6 +31,8 @@ class Routed:
     founder_improvers
         These take turns at making the first solution, the founders and the newcomers. If any
         has a true `replaces_founders`, the others try only for the first solution.
+    fallback_improvers
+        These follow one of `founder_improvers` that leaves the search without a solution.
     improvers
         A copy of a member gets one of these, and then competes for a place.
     final_improvers
@@ -38,7 +41,8 @@ class Routed:
         These work on the best solution, and compete with `improvers` for the time.
     bounders
         These prove lower bounds. One that has ``is_due(search)`` is called when that says so. The
-        others get from 2% to 60% of the time, by the pace at which their bounds rise.
+        others get from 2% to 60% of the time, by the pace at which their bounds rise. If there
+        are any, the cheapest paths give a rough bound before all else.
     size
         The number of founders. By default it grows with the root of the budget.
     opening
@@ -46,6 +50,7 @@ class Routed:
     """
 
     founder_improvers: tuple[Improver | str, ...] = attrs.field(default=(), converter=several)
+    fallback_improvers: tuple[Improver | str, ...] = attrs.field(default=(), converter=several)
     improvers: tuple[Improver | str, ...] = attrs.field(default=(), converter=several)
     final_improvers: tuple[Improver | str, ...] = attrs.field(default=(), converter=several)
     best_improvers: tuple[Improver | str, ...] = attrs.field(default=(), converter=several)
@@ -67,13 +72,20 @@ class Routed:
         recipes = itertools.cycle(founders or [final])
         leading = [each for each in founders if getattr(each[0], "replaces_founders", False)]
         later = itertools.cycle(leading) if leading else recipes
+        fallbacks = _usable(self.fallback_improvers, search)
 
         def found() -> float:
-            return population.found(next(later if search.has_solution else recipes))
+            gain = population.found(next(later if search.has_solution else recipes))
+            for fallback in fallbacks:
+                if not (search.has_solution or search.stopped):
+                    population.found([fallback, *final])
+            return gain
 
+        bounders = _usable(self.bounders, search)
+        if bounders and search.worker == 0:  # The first solution may take all of the time.
+            search.raise_bound(path_bound(routing.problem))
         if not search.has_solution and search.next_iteration():
             found()
-        bounders = _usable(self.bounders, search)
         sharing = [each for each in bounders if not hasattr(each, "is_due")]
         credit = BoundCredit(sharing, self.opening, routing, search)
         bounds = BoundScheduler([each for each in bounders if each not in sharing], routing, search)

@@ -12,7 +12,7 @@ from fcnet.mip.idle import keep_open
 from fcnet.mip.linear_model import tidy
 from fcnet.mip.pairs import Pairs, count_pairs
 from fcnet.mip.scaling import is_well_scaled
-from fcnet.mip.solving import Answer, solve_pairs, solve_plain, solve_subset, solve_whole
+from fcnet.mip.solving import Answer, solve_any, solve_pairs, solve_plain, solve_subset, solve_whole
 from fcnet.mip.structure import is_fed, rank_at_head
 from fcnet.mip.verdicts import is_feasible
 from fcnet.mip.whole_problem import can_formulate
@@ -34,6 +34,7 @@ __all__ = [
     "is_well_scaled",
     "keep_open",
     "rank_at_head",
+    "solve_any",
     "solve_pairs",
     "solve_plain",
     "solve_subset",

@@ -166,6 +166,33 @@ def solve_pairs(
     return Answer(flows=flows, bound=bound, is_solved=end.is_solved, iterations=end.iterations)
 
 
+def solve_any(
+    search: Search, problem: RoutingProblem, *, seconds: float, nodes: int
+) -> ProductFlows | None:
+    """Have HiGHS find some solution of a problem, which need not be that of the search.
+
+    Parameters
+    ----------
+    search
+        Gives the clock and the solver's seed.
+    problem
+        The problem. Its costs only steer.
+    seconds, nodes
+        As in `solve_subset`.
+
+    Returns
+    -------
+    ProductFlows or None
+        The first solution that HiGHS found, if any.
+    """
+    most = estimated_loads(problem, problem.max_flow)
+    stated = RoutingFormulation(problem, most_load=most, is_strong=False)
+    seconds = _allowed(seconds, search)
+    request = Request(stated.model, _seed(search), seconds, nodes, takes_first=True)
+    *_, end = GatedSearch(search, stated.model, stated.gates, stated.gated, None).run(request)
+    return None if end.values is None else stated.flows_of(end.values)
+
+
 def solve_whole(search: Search, *, seconds: float, nodes: int) -> Iterator[Answer]:
     """Have HiGHS search the whole of a `RoutingProblem`, from the best solution if there is one.
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from contextlib import nullcontext
 
 import attrs
@@ -15,6 +16,7 @@ from fcnet_plugins.improvers.location.relaxed import RelaxedDesign
 _FIRST_TRIALS, _GROWTH = 10, 2.0  # For each open arc.
 _WARMING, _COOLING, _MOST_HEAT = 1.6, 0.7, 1.0
 _SHARE_OF_TIME = 0.4  # The most that a walk takes of what is left.
+_PATIENCE = 0.3  # Of that, after which the first call leaves a design that breaks rules to others.
 _GENTLE_PRICES = 0.0, 1.0, 4.0, 4.0, 6.0, 6.0, 8.0, 8.0, 12.0  # In regrets.
 
 
@@ -94,7 +96,9 @@ class Relocation:
         relaxed, flows = designs.relaxed, routing.snapshot().flows
         start = designs.visit(relaxed.counts_of(flows)) if routing.is_feasible else None
         if relaxed.has_choices:
-            self._walk(relaxed, search, min(memory.trials, self.trials), memory.heat)
+            deadline = search.elapsed + memory.patience * search.seconds_left
+            self._walk(relaxed, search, min(memory.trials, self.trials), memory.heat, deadline)
+        memory.patience = math.inf
         end = designs.visit(relaxed.counts)
         memory.trials = min(memory.trials * _GROWTH, self.trials)
         if start and end is start:
@@ -104,15 +108,23 @@ class Relocation:
         if candidate := designs.most_promising():
             designs.solve(candidate, routing)
 
-    def _walk(self, relaxed: RelaxedDesign, search: Search, trials: float, hot: float) -> None:
-        """Cool once. With loads, the first part may pay for them by the unit."""
+    def _walk(
+        self, relaxed: RelaxedDesign, search: Search, trials: float, hot: float, deadline: float
+    ) -> None:
+        """Cool once, unless no sound design is met by the deadline.
+
+        With loads, the first part may pay for them by the unit.
+        """
         cold, is_first = self.end_temperature, not search.has_solution
         is_loose = relaxed.has_loads and (is_first or search.rng.random() < 0.5)
         with relaxed.without_loads() if is_loose else nullcontext():
             # Multipliers grow without end in a design that cannot work, and say little of others.
             for most_price in _GENTLE_PRICES if is_first else ():
-                if not relaxed.is_sound:
-                    relaxed.cool((hot, hot / 3), 2 * trials, _SHARE_OF_TIME / 2, most_price)
+                if relaxed.is_sound:
+                    break
+                if search.elapsed > deadline:
+                    return
+                relaxed.cool((hot, hot / 3), 2 * trials, _SHARE_OF_TIME / 2, most_price)
             relaxed.cool((hot, cold), trials, _SHARE_OF_TIME / (1 + is_loose))
         if is_loose:
             relaxed.cool((min(hot, 2 * cold), cold), trials, _SHARE_OF_TIME / 2)
@@ -122,3 +134,4 @@ class Relocation:
 class _Memory:
     trials: float
     heat: float
+    patience: float = _PATIENCE

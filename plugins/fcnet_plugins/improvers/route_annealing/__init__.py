@@ -58,6 +58,8 @@ class RouteAnnealing(Schedule):
         # Flows that are not feasible yet deserve more than one try at repair.
         is_due = routing.is_feasible or search.rng.random() < _REBUILD_SHARE
         course.prepare(routing, self.rebuild and is_due, self.follows_pool)
+        if routing.is_feasible and not search.has_solution:
+            search.offer(routing)
         if not search.stopped:
             course.anneal(routing, self)
         is_dearer = start and self.keeps_start and routing.objective > start.objective

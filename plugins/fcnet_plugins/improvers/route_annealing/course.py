@@ -61,8 +61,6 @@ class Course:
         routing.keep()
         if not routing.is_feasible:
             self._construct(routing)
-        if routing.is_feasible and not search.has_solution:
-            search.offer(routing)
 
     def _construct(self, routing: Routing) -> None:
         search, problem, demands = self._search, self._problem, routing.demands

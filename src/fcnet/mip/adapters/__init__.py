@@ -33,6 +33,7 @@ class Request(NamedTuple):
     wants_proof: bool = False
     is_strict: bool = False  # Whether HiGHS is to use its finest tolerances.
     is_brief: bool = False  # Whether HiGHS is to leave out what pays only in a long run.
+    takes_first: bool = False  # Whether HiGHS is to end at its first solution.
 
 
 class LinearRequest(NamedTuple):

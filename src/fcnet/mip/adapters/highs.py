@@ -39,6 +39,7 @@ def solve(request: Request | LinearRequest, report: Report, highs: Any = None) -
     _set(highs, _PROVING if request.wants_proof else {})
     _set(highs, _BRIEF if request.is_brief else {})
     _set(highs, _STRICT if request.is_strict else {})
+    _set(highs, {"mip_max_improving_sols": 1} if request.takes_first else {})
     highs.setOptionValue("random_seed", request.seed)
     if request.seconds < math.inf:
         highs.setOptionValue("time_limit", request.seconds)
