@@ -219,7 +219,7 @@ class Study:
         region = bearing.argsort().argsort() * count // len(self.depots)
         loads = sum_by(region, self.load, count)
         for number in np.unique(region):
-            terms = {}
+            terms: dict[str, Any] = {}
             if "shared-capacity" in rules:
                 terms["capacity"] = float(
                     np.ceil(np.maximum(1.02 * loads[number], 0.3 * loads.mean()))
