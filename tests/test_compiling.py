@@ -40,6 +40,7 @@ from fcnet_plugins.improvers import Descent
 from fcnet_plugins.solvers import NetworkSimplex
 methods = [name for name in names[registry.METHOD] if name not in ("highs", "scip", "cp-sat")]
 methods.remove("general")
+names[registry.SOLVER].remove("routing")
 methods += [fcnet.GhostImage(solver=each)
             for each in (*names[registry.SOLVER], NetworkSimplex(pricing="numpy"))]
 methods += [fcnet.GhostImage(improvers=[name]) for name in names[registry.IMPROVER]]
@@ -172,7 +173,8 @@ def test_the_command_finds_a_plugins_kernels_and_names_those_that_it_leaves(tmp_
 def test_shipped_code_takes_helpers_only_from_folders_that_its_cache_follows():
     ahead.import_kernels()
     compiled = {path: decorated(path, "helper", "inline", "kernel", "brief") for path in SOURCES}
-    followed = [CORE / name for name in CORE_PACKAGES]
+    # The routing's helpers take its handle, whose type follows their source.
+    followed = [CORE / name for name in (*CORE_PACKAGES, "routing")]
     for module in list(sys.modules.values()):
         path = Path(vars(module).get("__file__") or "")
         for value in vars(module).values() if compiled.get(path) else ():
