@@ -1,5 +1,6 @@
 """What the lower bounds in pyproject.toml are for: each test fails with some older highspy."""
 
+import numpy as np
 import pytest
 
 import fcnet
@@ -37,3 +38,10 @@ def test_reading_a_model_prints_nothing(capfd):
     """HiGHS 1.16.0 prints its banner, which would spoil the output of --json."""
     fcnet.read(ROOT / "examples" / "plants.lp")
     assert capfd.readouterr().out == ""
+
+
+def test_numpy_indexes_long_text_by_arc_numbers():
+    """Before 2.2, such an index gives an array that crashes whoever reads it."""
+    texts = ["x" * 30, "y" * 40, "z"]
+    column = np.array(texts, dtype=np.dtypes.StringDType())
+    assert column[np.array([2, 1, 0], dtype=np.int32)].tolist() == texts[::-1]

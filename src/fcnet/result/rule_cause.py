@@ -48,13 +48,13 @@ class ProductBottleneck(Bottleneck):
         return {**super().to_dict(), "product": self.product}
 
 
-@attrs.frozen(kw_only=True, eq=False, repr=False)
+@attrs.frozen(eq=False, repr=False)
 class DirectedCycle(Cycle):
     """A cycle that may be one product's, and may run against two-way arcs."""
 
-    product: str | None
-    reverse: Bools
-    unit_costs: Floats
+    product: str | None = attrs.field(kw_only=True)
+    reverse: Bools = attrs.field(kw_only=True)
+    unit_costs: Floats = attrs.field(kw_only=True)
 
     @property
     def message(self) -> str:
